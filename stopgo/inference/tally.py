@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
+from stopgo.compiled import helper, kernel
 from stopgo.tracks.bouts import Bout
 
 RULES = ("ahead_behind", "all", "reversed")
@@ -67,7 +67,7 @@ def _scan(
     )
 
 
-@njit(cache=True)
+@kernel
 def _accumulate(
     time: np.ndarray,
     s: np.ndarray,
@@ -129,7 +129,7 @@ def _accumulate(
     return waits
 
 
-@njit(cache=True)
+@helper
 def _stimuli(
     place: np.ndarray, state: np.ndarray, walkers: int, order: np.ndarray, prompts: np.ndarray
 ) -> None:

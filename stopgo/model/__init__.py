@@ -6,6 +6,8 @@ Names load on first use, so that reading a parameters file does not pay for numb
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from stopgo.moved import moved
+
 if TYPE_CHECKING:
     from stopgo.model.cascades import cascade_rates as cascade_rates
     from stopgo.model.cascades import simulate_cascades as simulate_cascades
@@ -31,6 +33,8 @@ if TYPE_CHECKING:
     from stopgo.model.simulation import simulate_positions as simulate_positions
     from stopgo.model.trajectory import Trajectory as Trajectory
     from stopgo.model.trajectory import simulate_trajectory as simulate_trajectory
+
+moved(__name__, "stopgo", "compiled")
 
 _MODULES = {
     "cascades": ["cascade_rates", "simulate_cascades"],

@@ -10,8 +10,8 @@ import numpy as np
 from numba import types, uint64
 from numba.extending import intrinsic
 
+from stopgo.compiled import helper, kernel
 from stopgo.errors import NotEstimable
-from stopgo.model.compiled import helper, kernel
 from stopgo.model.parameters import Parameters
 from stopgo.model.rates import start_rate, stop_rate
 

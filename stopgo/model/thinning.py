@@ -17,7 +17,7 @@ from llvmlite import ir
 from numba import types, uint64
 from numba.extending import intrinsic
 
-from stopgo.model.compiled import helper, kernel
+from stopgo.compiled import helper, kernel
 
 RULES = ("ahead_behind", "all", "reversed")
 GAVE_UP = -1

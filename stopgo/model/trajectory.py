@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stopgo.compiled import kernel
 from stopgo.errors import NotEstimable
 from stopgo.model.checks import Seed
-from stopgo.model.compiled import kernel
 from stopgo.model.parameters import Changes, Parameters
 from stopgo.model.plan import Plan, Start, times_within
 

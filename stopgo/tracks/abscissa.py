@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from numba import njit
 
+from stopgo.compiled import kernel
 from stopgo.settings import AbscissaSettings
 from stopgo.tracks.groups import split_groups
 from stopgo.tracks.path import Path, group_centre, mean_position, trace_path
@@ -91,7 +91,7 @@ def project(x: np.ndarray, y: np.ndarray, centre: np.ndarray, path: Path) -> tup
     return _project(x, y, centre, segments, path.leg[starts], segment)
 
 
-@njit(cache=True)
+@kernel
 def _project(
     x: np.ndarray,
     y: np.ndarray,

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from numba import njit
+
+from stopgo.compiled import kernel
 
 # A turn sharper than 120 degrees is a reversal: those who were last now lead.
 REVERSAL_COSINE = -0.5
@@ -106,7 +107,7 @@ def _length(centre: np.ndarray, records: np.ndarray, ruler: float) -> float:
     return float(np.hypot(*np.diff(centre[frame], axis=0).T)[leg[1:] == leg[:-1]].sum())
 
 
-@njit(cache=True)
+@kernel
 def _thin(centre: np.ndarray, records: np.ndarray, ruler: float) -> tuple[np.ndarray, np.ndarray]:
     """The frames at which the centre has moved one ruler further, and the leg of each."""
     frame = np.empty(2 * len(centre) + 2 * len(records), np.int64)

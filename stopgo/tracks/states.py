@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from numba import njit
 
+from stopgo.compiled import helper, kernel
 from stopgo.tracks.gait import Gait
 from stopgo.tracks.groups import Group, split_groups
 
@@ -78,7 +78,7 @@ def _frame_speed(x: np.ndarray, y: np.ndarray, group: Group, window: int) -> np.
     return np.where(np.isnan(x), np.nan, speed)
 
 
-@njit(cache=True)
+@kernel
 def _segment(
     x: np.ndarray,
     y: np.ndarray,
@@ -130,7 +130,7 @@ def _segment(
     return state, frames[:total], animals[:total], entered[:total]
 
 
-@njit(cache=True)
+@helper
 def _smooth_glitches(x: np.ndarray, y: np.ndarray, reach: float) -> None:
     """Put back each lone fix that lies `reach` or more from both its neighbours: it would pass for a walk."""
     for k in range(2, len(x) - 2):
@@ -142,13 +142,13 @@ def _smooth_glitches(x: np.ndarray, y: np.ndarray, reach: float) -> None:
                 x[k], y[k] = (x[k - 1] + x[k + 1]) / 2, (y[k - 1] + y[k + 1]) / 2
 
 
-@njit(cache=True)
+@helper
 def _apart(x: np.ndarray, y: np.ndarray, first: int, second: int) -> float:
     """The squared distance between two fixes."""
     return (x[second] - x[first]) ** 2 + (y[second] - y[first]) ** 2
 
 
-@njit(cache=True)
+@helper
 def _mark_scored(scored: np.ndarray, marks: np.ndarray) -> tuple[bool, int]:
     count = 0
     for k in range(1, len(scored)):
@@ -158,7 +158,7 @@ def _mark_scored(scored: np.ndarray, marks: np.ndarray) -> tuple[bool, int]:
     return scored[0] == 1, count
 
 
-@njit(cache=True)
+@helper
 def _mark_crossings(
     x: np.ndarray, y: np.ndarray, window: int, threshold: float, margin: float, marks: np.ndarray
 ) -> tuple[bool, int]:
@@ -178,7 +178,7 @@ def _mark_crossings(
     return initial, count
 
 
-@njit(cache=True)
+@helper
 def _place(x: np.ndarray, y: np.ndarray, low: float, high: float, pace: float, stopping: bool) -> float:
     """The distance covered between two instants says how much of that time was spent walking."""
     covered = np.sqrt((_at(x, high) - _at(x, low)) ** 2 + (_at(y, high) - _at(y, low)) ** 2)
@@ -192,7 +192,7 @@ def _place(x: np.ndarray, y: np.ndarray, low: float, high: float, pace: float, s
     return when + 2e-4 if abs(when - np.rint(when)) < 1e-4 else when
 
 
-@njit(cache=True)
+@helper
 def _at(values: np.ndarray, frame: float) -> float:
     whole = min(int(frame), len(values) - 2)
     return values[whole] + (frame - whole) * (values[whole + 1] - values[whole])

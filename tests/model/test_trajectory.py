@@ -90,7 +90,7 @@ def test_kernels_run_where_the_source_cannot_be_written_beside(tmp_path, home_is
     """A file in the folder's place blocks it for any user, root included."""
     (tmp_path / "__pycache__").touch()
     (tmp_path / "loop.py").write_text(
-        "from stopgo.model.compiled import kernel\n@kernel\ndef twice(x): return 2 * x\n"
+        "from stopgo.compiled import kernel\n@kernel\ndef twice(x): return 2 * x\n"
     )
     home = tmp_path / "home"
     home.mkdir() if home_is_writable else home.touch()

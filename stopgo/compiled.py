@@ -1,4 +1,4 @@
-"""How the model's inner loops are compiled."""
+"""How inner loops are compiled."""
 
 from collections.abc import Callable
 from typing import Any
