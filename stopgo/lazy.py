@@ -6,7 +6,10 @@ from typing import Any
 
 
 def exports(package: str, **modules: list[str]) -> tuple[list[str], Callable[[str], Any]]:
-    """A package's `__all__` and `__getattr__`, from the names that each of its modules provides."""
+    """A package's `__all__` and `__getattr__`, from the names that each of its modules provides.
+
+    A module that has been declared as `moved` is found by its old name.
+    """
     home = {name: module for module, names in modules.items() for name in names}
 
     def load(name: str) -> Any:

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from stopgo.cli.design_options import add_design_arguments, chosen_design, true_parameters
+from stopgo.model.rules import PAPERS_RULE, RULE_NAMES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,8 +14,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design_arguments(parser)
     parser.add_argument(
         "--rule",
-        choices=["ahead_behind", "all", "reversed"],
-        default="ahead_behind",
+        choices=RULE_NAMES,
+        default=PAPERS_RULE.name,
         help="who stimulates a switch (default: the paper's rule)",
     )
     parser.add_argument("--compress", action="store_true", help="write tracks.csv.gz")

@@ -24,7 +24,7 @@ def run(arguments: argparse.Namespace) -> None:
         if getattr(arguments, name) is not None and getattr(arguments, name) < 1:
             raise InputError(f"--{name} is {getattr(arguments, name)}: give a whole number above 0.")
     parameters, design = true_parameters(arguments), chosen_design(arguments)
-    from stopgo.inference.power import run_trials, summarise_trials
+    from stopgo.analysis.power import run_trials, summarise_trials
 
     seeds = range(arguments.seed * 10**6, arguments.seed * 10**6 + arguments.studies)
     trials = run_trials(

@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from stopgo.events.rates import cell_rates
-    from stopgo.inference.regression import fit_regression
+    from stopgo.inference.by_regression.regression import fit_regression
     from stopgo.readers.latencies import read_latencies
 
     table = read_latencies(arguments.file)

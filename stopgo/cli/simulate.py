@@ -13,6 +13,7 @@ from stopgo.cli.model_options import (
 )
 from stopgo.errors import InputError
 from stopgo.files import plain, to_json
+from stopgo.model.rules import PAPERS_RULE, RULE_NAMES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,8 +44,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--rule",
-        choices=["ahead_behind", "all", "reversed"],
-        default="ahead_behind",
+        choices=RULE_NAMES,
+        default=PAPERS_RULE.name,
         help="who stimulates a switch (default: walkers ahead and stopped animals behind, as in the paper)",
     )
     parser.add_argument(

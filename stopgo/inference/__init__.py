@@ -1,6 +1,13 @@
 """Estimates of the model's parameters, their uncertainty, and whether the model deserves them."""
 
 from stopgo.lazy import exports
+from stopgo.moved import moved
+
+moved(__name__, f"{__name__}.by_regression", "calibration", "paper_fit", "regression", "spontaneous")
+moved(__name__, f"{__name__}.by_likelihood", "comparison", "correction", "likelihood", "observation")
+moved(__name__, f"{__name__}.by_likelihood", "poisson", "tally")
+moved(__name__, f"{__name__}.predicting", "effort", "predictions", "predictive")
+moved(__name__, "stopgo.analysis", "power", "sweep")
 
 __all__, __getattr__ = exports(
     __name__,

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from statsmodels.stats.multitest import multipletests
 
 from stopgo.errors import NotEstimable
 from stopgo.events.cascades import find_cascades
@@ -34,6 +33,8 @@ def find_leaders(
     bouts: Sequence[Bout], quorum: float = 1.0, permutations: int = 999, seed: int = 1
 ) -> Leaders:
     """Test each trait by shuffling: who began, which attempts succeeded, and the order within each event."""
+    from statsmodels.stats.multitest import multipletests
+
     rng = np.random.default_rng(seed)
     by_group: dict[str, list[Bout]] = {}
     for bout in bouts:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
 
 from stopgo.errors import NotEstimable
 
@@ -31,6 +30,7 @@ def sample(
 ) -> tuple[np.ndarray, Convergence]:
     """Shuffled draws from a density that takes a batch of points, starting from a Gaussian guess at it."""
     import emcee
+    from scipy import stats
 
     guess = stats.multivariate_t(start, 1.2 * covariance, df=5)
 

@@ -11,6 +11,7 @@ from stopgo.model import thinning
 from stopgo.model.checks import Seed, generator, group_size, positive
 from stopgo.model.parameters import Changes, Parameters, phases
 from stopgo.model.rates import start_rate, stop_rate
+from stopgo.model.rules import rule_named
 
 Start = tuple[ArrayLike, ArrayLike]
 MOST_PROPOSALS = 3e8  # for one group: some seconds of computing
@@ -41,9 +42,7 @@ class Plan:
         observe: ArrayLike = (),
     ) -> None:
         self.size, self.duration, self.v = group_size(size), positive("duration", duration), parameters.v
-        if rule not in thinning.RULES:
-            raise InputError(f"'rule' is {rule!r}: choose from {', '.join(thinning.RULES)}.")
-        self.rule = thinning.RULES.index(rule)
+        self.rule = rule_named(rule)
         self.positions, self.moving = _initial_state(start, self.size)
         ends, values = zip(*phases(parameters, changes, self.duration), strict=True)
         self.times = np.array(sorted({*ends, *times_within(observe, self.duration).tolist()}))
@@ -64,7 +63,8 @@ class Plan:
         switches = thinning.run_groups(
             generator(seed, stream),
             self.tables,
-            self.rule,
+            int(self.rule.starts),
+            int(self.rule.stops),
             self.times,
             self.phase_at,
             self.positions / self.v,

@@ -14,6 +14,7 @@ from stopgo.errors import InputError
 from stopgo.model.checks import Seed, finite, whole
 from stopgo.model.parameters import Changes, Parameters
 from stopgo.model.plan import Batch, Plan, Start
+from stopgo.model.rules import PAPERS_RULE
 from stopgo.progress import progress
 
 T = TypeVar("T")
@@ -49,15 +50,15 @@ def simulate(
     seed: Seed,
     *,
     threads: int = 1,
-    rule: str = "ahead_behind",
+    rule: str = PAPERS_RULE.name,
     start: Start | None = None,
     changes: Changes = (),
     burn_in: float = 0.0,
 ) -> Simulation:
     """Simulate `replicates` groups of `size` for `duration` seconds, exactly.
 
-    `rule` says who stimulates: "ahead_behind" (the paper: walkers ahead, stopped animals behind), "all"
-    (wherever they stand) or "reversed". `start` is (positions in m, moving); by default all stand at 0.
+    `rule` names who stimulates, from `stopgo.model.rules`; by default walkers ahead and stopped animals
+    behind, as in the paper. `start` is (positions in m, moving); by default all stand at 0.
     `changes` lists (time, parameters) that take over during the run. The first `burn_in` seconds are
     left out of the distance. The result does not depend on `threads`.
 
@@ -110,7 +111,7 @@ def simulate_positions(
     seed: Seed,
     *,
     threads: int = 1,
-    rule: str = "ahead_behind",
+    rule: str = PAPERS_RULE.name,
     start: Start | None = None,
     changes: Changes = (),
 ) -> Iterable[tuple[np.ndarray, np.ndarray]]:

@@ -18,8 +18,8 @@ from numba import types, uint64
 from numba.extending import intrinsic
 
 from stopgo.compiled import helper, kernel
+from stopgo.model.rules import Heeds
 
-RULES = ("ahead_behind", "all", "reversed")
 GAVE_UP = -1
 RATE, CEILING, WAIT, CHANCE, SCALE = 0, 2, 4, 5, 6  # columns of `plan.thinning_table`
 BLOCK = 128
@@ -137,7 +137,8 @@ def _insert(space: tuple[Array, ...], state: int, b: int, key: float, animal: in
 def run_groups(
     rng: np.random.Generator,
     tables: Array,
-    rule: int,
+    starts_heed: int,
+    stops_heed: int,
     times: Array,
     phase_at: Array,
     start: Array,
@@ -157,6 +158,7 @@ def run_groups(
     keys, animals, edges, before, slots, blocks = space
     size, switches = len(start), 0
     single = size < BLOCK  # No block can fill, so none has to be looked for or kept count of.
+    unlike_sheep = starts_heed != Heeds.AS_SHEEP or stops_heed != Heeds.AS_SHEEP
     for group in range(len(positions)):
         for state in range(2):
             blocks[state], before[state, 1] = 1, 0
@@ -196,8 +198,8 @@ def run_groups(
                     target = _below(edges[other], 0, blocks[other] - 1, key)
                     first, past = before[other, uint64(target)], before[other, uint64(target + 1)]
                     stimulus = first + _below(keys, slots[other, uint64(target)], past - first, key)
-                if rule:
-                    stimulus = opposite if rule == 1 else opposite - stimulus
+                if unlike_sheep and (heeds := stops_heed if state else starts_heed) != Heeds.AS_SHEEP:
+                    stimulus = opposite if heeds == Heeds.EVERYONE else opposite - stimulus
                 ceiling = table[uint64(opposite), CEILING + state]
                 if (draw - index) * ceiling >= table[uint64(stimulus), RATE + state]:
                     continue

@@ -10,6 +10,7 @@ from stopgo.errors import NotEstimable
 from stopgo.model.checks import Seed
 from stopgo.model.parameters import Changes, Parameters
 from stopgo.model.plan import Plan, Start, times_within
+from stopgo.model.rules import PAPERS_RULE
 
 MOST_SWITCHES = 10_000_000
 
@@ -51,7 +52,7 @@ def simulate_trajectory(
     duration: float,
     seed: Seed,
     *,
-    rule: str = "ahead_behind",
+    rule: str = PAPERS_RULE.name,
     start: Start | None = None,
     changes: Changes = (),
 ) -> Trajectory:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from stopgo import model
 from stopgo.model import SHEEP
+from stopgo.model.rules import PAPERS_RULE
 from stopgo.paper.part import CONSTANT_STOP, HALF_HOUR, RED, WITH_CONSTANT_STOP, Part, listed, panels
 from stopgo.paper.walks import draw_walk
 
@@ -46,7 +47,7 @@ def _realisations(part: Part, number: str, parameters: model.Parameters, kind: s
 
 
 def _cohesion(part: Part) -> None:
-    def run(parameters: model.Parameters, duration: float, rule: str = "ahead_behind") -> model.Simulation:
+    def run(parameters: model.Parameters, duration: float, rule: str = PAPERS_RULE.name) -> model.Simulation:
         seed = part.seed("cohesion", parameters, duration, rule)
         return model.simulate(
             parameters, 4, duration, part.count(10_000, 100), seed, rule=rule, threads=part.threads

@@ -10,7 +10,7 @@ import jinja2
 from stopgo.cleaning.account import describe_input
 from stopgo.cleaning.labels import FAULT_LABELS
 from stopgo.files import read_json, write_text
-from stopgo.inference.poisson import PRIOR_SD
+from stopgo.inference.by_likelihood.poisson import PRIOR_SD
 from stopgo.report import answers, cautions, sheep, words
 from stopgo.report.data_tables import data_tables
 from stopgo.report.findings import Findings

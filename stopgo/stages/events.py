@@ -51,8 +51,8 @@ def events(job: Job) -> None:
 
 def regression(job: Job) -> dict[str, Any]:
     """Both regressions, `mu_I_star`, and the test of its form."""
-    from stopgo.inference.paper_fit import cascade_durations, fit_paper
-    from stopgo.inference.spontaneous import compare_stop_forms
+    from stopgo.inference.by_regression.paper_fit import cascade_durations, fit_paper
+    from stopgo.inference.by_regression.spontaneous import compare_stop_forms
 
     job.needs("gait")
     found = Events(*(job.table(name) for name in ("cascades", "latencies", "walks")))

@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stopgo.analysis.sweep import sweep_gait
 from stopgo.errors import NotEstimable
 from stopgo.files import replacing
-from stopgo.inference import predictive
-from stopgo.inference.comparison import compare_models
-from stopgo.inference.correction import correct_likelihood
-from stopgo.inference.effort import as_parameters
-from stopgo.inference.likelihood import fit_likelihood
-from stopgo.inference.observation import Observer, measure_noise
-from stopgo.inference.sweep import sweep_gait
+from stopgo.inference.by_likelihood.comparison import compare_models
+from stopgo.inference.by_likelihood.correction import correct_likelihood
+from stopgo.inference.by_likelihood.likelihood import fit_likelihood
+from stopgo.inference.by_likelihood.observation import Observer, measure_noise
+from stopgo.inference.predicting import predictive
+from stopgo.inference.predicting.effort import as_parameters
 from stopgo.inference.synchrony import measure_synchrony
 from stopgo.model.parameters import Parameters
 from stopgo.stages.job import Job

@@ -6,7 +6,7 @@ import pandas as pd
 
 from stopgo.errors import NotEstimable
 from stopgo.files import write_text
-from stopgo.inference.effort import as_parameters
+from stopgo.inference.predicting.effort import as_parameters
 from stopgo.model.parameters import FORMAT_VERSION, Parameters, read_parameters, write_parameters
 from stopgo.stages.job import Job
 from stopgo.stages.loading import load_travel
@@ -20,7 +20,7 @@ _ORIGINS = {
 
 def calibration(job: Job) -> dict[str, Any]:
     """`mu_A` calibrated on distance, once with each method's other parameters."""
-    from stopgo.inference.calibration import calibrate
+    from stopgo.inference.by_regression.calibration import calibrate
 
     job.needs("gait")
     results: dict[str, dict[str, Any]] = {}

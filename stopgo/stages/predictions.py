@@ -7,8 +7,8 @@ import pandas as pd
 
 from stopgo.errors import NotEstimable
 from stopgo.files import read_json
-from stopgo.inference.effort import replicates_for, travel_by_size
-from stopgo.inference.predictions import predict_groups, predict_pulse
+from stopgo.inference.predicting.effort import replicates_for, travel_by_size
+from stopgo.inference.predicting.predictions import predict_groups, predict_pulse
 from stopgo.model import Simulation, coexistence_map, simulate, simulate_trajectory, solve_density
 from stopgo.stages.job import Job
 from stopgo.stages.layout import GROUPS_PER_JOB, parts

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stopgo.inference.tally import tally_switches
+from stopgo.inference.by_likelihood.tally import tally_switches
 from stopgo.model import SHEEP, simulate_trajectory, solve_density
 from stopgo.stages.job import Job
 from stopgo.tracks import Bout

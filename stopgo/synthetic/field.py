@@ -3,7 +3,6 @@
 import cmath
 
 import numpy as np
-from scipy.signal import lfilter
 
 
 def wander(rng: np.random.Generator, shape: tuple[int, ...], memory: float) -> np.ndarray:
@@ -11,6 +10,8 @@ def wander(rng: np.random.Generator, shape: tuple[int, ...], memory: float) -> n
     draws = rng.standard_normal(shape)
     if memory == 0:
         return draws
+    from scipy.signal import lfilter
+
     keep = np.exp(-1 / memory)
     draws[1:] *= np.sqrt(1 - keep**2)
     return lfilter([1.0], [1.0, -keep], draws, axis=0)

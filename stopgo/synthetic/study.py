@@ -9,6 +9,7 @@ import pandas as pd
 from stopgo.errors import InputError
 from stopgo.files import replacing, write_text
 from stopgo.model import Parameters, simulate_trajectory
+from stopgo.model.rules import PAPERS_RULE
 from stopgo.progress import progress
 from stopgo.synthetic.design import Design
 from stopgo.synthetic.field import follow_route, wander
@@ -31,7 +32,7 @@ class SyntheticStudy:
 
 
 def generate_study(
-    parameters: Parameters, design: Design | None = None, seed: int = 1, rule: str = "ahead_behind"
+    parameters: Parameters, design: Design | None = None, seed: int = 1, rule: str = PAPERS_RULE.name
 ) -> SyntheticStudy:
     """Run the individual-based model along winding paths, and observe it with grazing moves and noise."""
     design = design or Design()

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from stopgo.errors import NotEstimable
-from stopgo.inference.predictions import _pool
+from stopgo.inference.predicting.predictions import _pool
 from stopgo.model import SHEEP, Simulation, simulate
 from stopgo.settings import Settings
 from stopgo.stages import predictions, tracks

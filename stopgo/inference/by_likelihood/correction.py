@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from stopgo.errors import NotEstimable
-from stopgo.inference.likelihood import IS_RATE, Likelihood
-from stopgo.inference.observation import Observer
-from stopgo.inference.poisson import Cells, Prior, posterior_mode
-from stopgo.inference.tally import tally_switches
+from stopgo.inference.by_likelihood.likelihood import Likelihood
+from stopgo.inference.by_likelihood.observation import Observer
+from stopgo.inference.by_likelihood.points import FITTED, IS_RATE, Law, Laws
+from stopgo.inference.by_likelihood.poisson import Cells, Prior, posterior_mode
+from stopgo.inference.by_likelihood.tally import tally_switches
 from stopgo.progress import progress
 
 _STUDIES = 64  # in each round that measures the bias and its slopes
@@ -33,12 +34,11 @@ def correct_likelihood(fit: Likelihood, observer: Observer, seed: int = 1) -> Li
             raise NotEstimable(_failure("it runs away from the fitted values"))
         tally = tally_switches(observer.observe(fit.parameters(observer.gait.walking_speed, point), rng))
         # The prior is centred on the truth, so that what the data cannot see gets no correction.
-        anchors = np.column_stack([point.reshape(2, 4), fit.size_exponents])
         modes = [
-            posterior_mode(Cells.of(tally, kind), Prior(anchors[kind], np.arange(5) < 4))[0]
-            for kind in (0, 1)
+            posterior_mode(Cells.of(tally, kind), Prior(np.array(truth), np.array(FITTED)))[0]
+            for kind, truth in enumerate(Laws.at(point, fit.size_exponents))
         ]
-        return whiten @ (np.concatenate([mode[:4] for mode in modes]) - point)
+        return whiten @ (Laws(*map(Law._make, modes)).point - point)
 
     point = fit.mode
     for _ in range(10):
@@ -49,15 +49,14 @@ def correct_likelihood(fit: Likelihood, observer: Observer, seed: int = 1) -> Li
             break
     for _ in range(4):
         # Orthogonal columns that sum to zero make the slopes and the mean independent of each other.
-        design = np.linalg.qr(np.column_stack([np.ones(_STUDIES), rng.standard_normal((_STUDIES, 8))]))[0][
-            :, 1:
-        ]
+        random = rng.standard_normal((_STUDIES, len(point)))
+        design = np.linalg.qr(np.column_stack([np.ones(_STUDIES), random]))[0][:, 1:]
         offsets = design * np.sqrt(_STUDIES) * reach
         biases = np.array(
             [bias(point + errors @ offset) for offset in progress(offsets, "Correcting for observation")]
         )
         # A ridge, as a slope is seldom far from 0.3 in these units and is poorly measured over a short reach.
-        response = np.eye(8) + biases.T @ offsets / (_STUDIES * reach**2 + 0.3**-2)
+        response = np.eye(len(point)) + biases.T @ offsets / (_STUDIES * reach**2 + 0.3**-2)
         if np.linalg.det(response) <= 0 or np.abs(np.linalg.eigvals(response)).min() < 0.1:
             raise NotEstimable(_failure("very different rates look the same at this frame rate and noise"))
         step = np.linalg.solve(response, whiten @ (fit.mode - point) - biases.mean(axis=0))
@@ -71,7 +70,9 @@ def correct_likelihood(fit: Likelihood, observer: Observer, seed: int = 1) -> Li
     # The simulations are finite, and their own error joins the interval.
     scatter = (fit.points - fit.mode) @ whiten.T + rng.standard_normal(fit.points.shape) / np.sqrt(_STUDIES)
     points = point + np.linalg.solve(response, scatter.T).T @ errors.T
-    return replace(fit, mode=point, points=points, gamma_bias=tuple((fit.mode - point)[3::4].tolist()))
+    removed = Laws.at(fit.mode - point, fit.size_exponents)
+    gamma_bias = float(removed.start.gamma), float(removed.stop.gamma)
+    return replace(fit, mode=point, points=points, gamma_bias=gamma_bias)
 
 
 def _size(step: np.ndarray) -> float:

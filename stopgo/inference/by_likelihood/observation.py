@@ -5,8 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import minimum_filter1d
-from scipy.optimize import nnls
 
 from stopgo.model import Parameters, simulate_trajectory
 from stopgo.synthetic.field import wander
@@ -28,6 +26,8 @@ def measure_noise(tracks: pd.DataFrame, gait: Gait) -> pd.DataFrame:
     Error and grazing are not told apart; both blur states and order. The components are fitted to the
     mean squared displacement within long stops.
     """
+    from scipy.optimize import nnls
+
     groups = list(split_groups(tracks))
     lags = _LAGS * min(group.interval for group in groups)
     squares, pairs = np.zeros((len(lags), 2)), np.zeros(len(lags))
@@ -57,6 +57,8 @@ def measure_noise(tracks: pd.DataFrame, gait: Gait) -> pd.DataFrame:
 
 def _standing(place: np.ndarray, moving: np.ndarray, group: Group, gait: Gait) -> np.ndarray:
     """The frames that lie well inside a stop."""
+    from scipy.ndimage import minimum_filter1d
+
     window = gait.window(group.interval)
     still = (moving == 0) & np.isfinite(place)
     still[group.records[group.records[:, 0] < len(still), 0]] = False

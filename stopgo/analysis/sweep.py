@@ -3,15 +3,14 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from stopgo.errors import NotEstimable
 from stopgo.events import extract_events
-from stopgo.inference.comparison import compare_models
-from stopgo.inference.likelihood import natural, parameter_names
-from stopgo.inference.poisson import Cells, posterior_mode
-from stopgo.inference.tally import tally_switches
+from stopgo.inference.by_likelihood.comparison import compare_models
+from stopgo.inference.by_likelihood.likelihood import likeliest, parameter_names
+from stopgo.inference.by_likelihood.points import natural, size_exponents
+from stopgo.inference.by_likelihood.tally import tally_switches
 from stopgo.progress import progress
 from stopgo.settings import EventSettings, LikelihoodSettings
 from stopgo.tracks import Gait, classify_states, split_bouts
@@ -58,9 +57,7 @@ def sweep_gait(
         except NotEstimable:
             rows.append(row)
             continue
-        tally = tally_switches(bouts)
-        cells = [(Cells.of(tally, kind), k) for kind, k in enumerate((0.0, float("mu_I_star" in names)))]
-        mode = np.concatenate([posterior_mode(own, own.prior(k))[0][:4] for own, k in cells])
+        mode = likeliest(tally_switches(bouts), size_exponents(names)).point
         found = dict(
             zip(("imitates_starts", "imitates_stops"), comparison.imitation["found"].tolist(), strict=True)
         )

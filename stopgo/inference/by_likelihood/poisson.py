@@ -1,17 +1,15 @@
-"""The likelihood of one kind of switch, its priors, and its mode.
-
-A point is (log mu, log alpha, beta, gamma, k), where the spontaneous rate is mu / N**k.
-"""
+"""The likelihood of one kind of switch, its priors, and its mode. A point is a `Law` as an array."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stopgo.inference.tally import Tally
+from stopgo.inference.by_likelihood.points import FITTED, PRIOR_WIDTHS, Law
+from stopgo.inference.by_likelihood.tally import Tally
 from stopgo.model.rates import switch_rate
+from stopgo.model.rules import Heeds
 
-# A rate may be 400 times above or below the study's overall one, and an exponent from -3 to 3.
-PRIOR_SD = np.array([3.0, 3.0, 1.5, 1.5, 1.0])
+PRIOR_SD = np.array(PRIOR_WIDTHS)
 
 
 @dataclass(frozen=True)
@@ -43,7 +41,7 @@ class Cells:
     exposure: np.ndarray
 
     @classmethod
-    def of(cls, tally: Tally, kind: int, rule: int = 0) -> "Cells":
+    def of(cls, tally: Tally, kind: int, rule: Heeds = Heeds.AS_SHEEP) -> "Cells":
         """The cells that were ever occupied."""
         count, exposure = tally.count[:, rule, kind], tally.exposure[:, rule, kind]
         used = exposure.any(axis=0) | count.any(axis=0)
@@ -60,16 +58,19 @@ class Cells:
         return replace(self, count=count, exposure=exposure)
 
     def prior(self, k: float) -> Prior:
-        """Centred on the overall rate, so that the unit of time does not matter; `k` is fixed."""
+        """Centred on the overall rate, so that the unit of time does not matter. `k`: the size exponent."""
         overall = np.log((self.count.sum() + 0.5) / self.exposure.sum())
-        return Prior(np.array([overall, overall, 0, 0, k]), np.array([True, True, True, True, False]))
+        centre = Law(log_mu=overall, log_alpha=overall, beta=0, gamma=0, size_exponent=k)
+        return Prior(np.array(centre), np.array(FITTED))
 
     def rates(self, points: np.ndarray) -> np.ndarray:
         """The rate in each cell, at one point or a batch of them."""
-        log_mu, log_alpha, beta, gamma, k = points.T[..., None]
-        return switch_rate(
-            np.exp(log_mu) / self.size**k, np.exp(log_alpha), beta, gamma, self.stimulus, self.size
-        )
+        law = Law(*points.T[..., None])
+        alpha = np.exp(law.log_alpha)
+        return switch_rate(self._unprompted(law), alpha, law.beta, law.gamma, self.stimulus, self.size)
+
+    def _unprompted(self, law: Law) -> np.ndarray:
+        return np.exp(law.log_mu) / self.size**law.size_exponent
 
     def log_likelihood(self, points: np.ndarray) -> np.ndarray:
         """Of each block, along the last axis."""
@@ -82,11 +83,15 @@ class Cells:
     def scores(self, point: np.ndarray, free: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each block's gradient of the log likelihood, and the total Fisher information."""
         rates = self.rates(point)
-        alone = np.exp(point[0]) / self.size ** point[4] / rates
-        logs = np.log([np.maximum(self.stimulus, 1), self.size - self.stimulus, self.size])
-        slopes = np.array([alone, 1 - alone, (1 - alone) * logs[0], (alone - 1) * logs[1], -alone * logs[2]])[
-            free
-        ]
+        alone = self._unprompted(Law(*point)) / rates
+        of_log_rate = Law(
+            log_mu=alone,
+            log_alpha=1 - alone,
+            beta=(1 - alone) * np.log(np.maximum(self.stimulus, 1)),
+            gamma=(alone - 1) * np.log(self.size - self.stimulus),
+            size_exponent=-alone * np.log(self.size),
+        )
+        slopes = np.array(of_log_rate)[free]
         expected = self.exposure * rates
         return (self.count - expected) @ slopes.T, (slopes * expected.sum(axis=0)) @ slopes.T
 

@@ -8,15 +8,15 @@ import pandas as pd
 from scipy.linalg import block_diag
 
 from stopgo.errors import NotEstimable
+from stopgo.inference.by_likelihood.points import PRIOR_WIDTHS, Law, Laws, natural, size_exponents
+from stopgo.inference.by_likelihood.poisson import Cells, Prior, posterior_mode
+from stopgo.inference.by_likelihood.tally import KINDS, Tally, tally_switches
 from stopgo.inference.estimate import Estimate
-from stopgo.inference.poisson import PRIOR_SD, Cells, Prior, posterior_mode
 from stopgo.inference.sampling import Convergence, sample
-from stopgo.inference.tally import KINDS, Tally, tally_switches
 from stopgo.model import Parameters
 from stopgo.settings import LikelihoodSettings
 from stopgo.tracks.bouts import Bout
 
-IS_RATE = np.array([True, True, False, False] * 2)
 _DRAWS = 4000
 
 
@@ -60,7 +60,7 @@ class Likelihood:
     @property
     def size_exponents(self) -> tuple[float, float]:
         """The power of N that divides the spontaneous rate of starts, and of stops."""
-        return 0.0, float("mu_I_star" in self.names)
+        return size_exponents(self.names)
 
 
 def parameter_names(settings: LikelihoodSettings) -> tuple[str, ...]:
@@ -68,9 +68,11 @@ def parameter_names(settings: LikelihoodSettings) -> tuple[str, ...]:
     return "mu_A", "alpha_A", "beta_A", "gamma_A", settings.spontaneous_stop, "alpha_I", "beta_I", "gamma_I"
 
 
-def natural(points: np.ndarray) -> np.ndarray:
-    """Points with the rates out of their logs."""
-    return np.where(IS_RATE, np.exp(points), points)
+def likeliest(tally: Tally, size_exponents: tuple[float, float]) -> Laws:
+    """The mode of the posterior, without its sampling."""
+    both = [Cells.of(tally, kind) for kind in range(len(KINDS))]
+    modes = (posterior_mode(cells, cells.prior(k))[0] for cells, k in zip(both, size_exponents, strict=True))
+    return Laws(*map(Law._make, modes))
 
 
 def fit_likelihood(
@@ -83,22 +85,23 @@ def fit_likelihood(
     rng = np.random.default_rng(seed)
     names = parameter_names(settings)
     modes, covariances, plain, widened, tables, convergence = [], [], [], [], [], {}
-    for kind, k in enumerate((0.0, float(settings.spontaneous_stop == "mu_I_star"))):
+    for kind, k in enumerate(size_exponents(names)):
         cells = Cells.of(tally, kind)
         pooled, prior = cells.pooled(), cells.prior(k)
         mode, covariance = posterior_mode(cells, prior)
         draws, convergence[KINDS[kind]] = _sample(pooled, prior, mode, covariance, rng)
         stretch = _between_blocks(cells.scores(mode, prior.free)[0], tally.group, covariance)
-        modes.append(mode[:4])
+        centre = Law(*mode).fitted
+        modes.append(centre)
         covariances.append(covariance)
         plain.append(draws)
-        widened.append(mode[:4] + (draws - mode[:4]) @ stretch.T)
+        widened.append(centre + (draws - centre) @ stretch.T)
         columns = {"size": cells.size, "stimulus": cells.stimulus, "count": pooled.count[0]}
         table = pd.DataFrame({"kind": KINDS[kind], **columns}).astype(dict.fromkeys(columns, int))
         tables.append(table.assign(exposure=pooled.exposure[0], fitted=cells.rates(mode)))
     spread = np.cov(np.hstack(plain).T)
     # The share of each posterior variance that follows the prior's, were that made wider.
-    from_prior = (spread**2 / np.tile(PRIOR_SD[:4], 2) ** 2).sum(axis=1) / np.diag(spread)
+    from_prior = (spread**2 / Laws(PRIOR_WIDTHS, PRIOR_WIDTHS).point ** 2).sum(axis=1) / np.diag(spread)
     return Likelihood(
         names=names,
         at_prior=tuple(name for name, share in zip(names, from_prior, strict=True) if share > 1 / 3),
@@ -115,7 +118,7 @@ def fit_likelihood(
 
 def require_switches(tally: Tally, least: int) -> None:
     """Refuse a study with too few starts or stops."""
-    starts, stops = tally.count[:, 0].sum(axis=(0, 2)).astype(int)
+    starts, stops = tally.switches.sum(axis=1).astype(int)
     if min(starts, stops) < least:
         raise NotEstimable(
             f"The likelihood needs {least} starts and {least} stops by animals seen in a group, in "
@@ -128,10 +131,10 @@ def _sample(
     cells: Cells, prior: Prior, mode: np.ndarray, covariance: np.ndarray, rng: np.random.Generator
 ) -> tuple[np.ndarray, Convergence]:
     def log_posterior(free: np.ndarray) -> np.ndarray:
-        points = np.column_stack([free, np.full(len(free), prior.mean[4])])
+        points = np.column_stack([free, np.full(len(free), Law(*prior.mean).size_exponent)])
         return cells.log_likelihood(points)[:, 0] + prior.log_density(points)
 
-    draws, convergence = sample(log_posterior, mode[:4], covariance, rng, effective_draws=_DRAWS)
+    draws, convergence = sample(log_posterior, Law(*mode).fitted, covariance, rng, effective_draws=_DRAWS)
     return draws[:_DRAWS], convergence
 
 

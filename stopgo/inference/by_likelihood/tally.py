@@ -7,16 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from stopgo.compiled import helper, kernel
+from stopgo.model.rules import Heeds
 from stopgo.tracks.bouts import Bout
 
-RULES = ("ahead_behind", "all", "reversed")
 KINDS = ("start", "stop")  # indexed by the state that is left
 _BLOCKS = 12
+_WAYS = len(Heeds)
 
 
 @dataclass(frozen=True)
 class Tally:
-    """`count` and `exposure` (animal seconds) are indexed by block, rule, kind and cell.
+    """`count` and `exposure` (animal seconds) are indexed by block, who is heeded, kind and cell.
 
     A cell is a group `size` and a `stimulus`. A block is a group, or a stretch of one where groups are
     few; `group` numbers the group of each block.
@@ -28,16 +29,21 @@ class Tally:
     exposure: np.ndarray
     group: np.ndarray
 
+    @property
+    def switches(self) -> np.ndarray:
+        """How many there were, by kind and block."""
+        return self.count[:, Heeds.AS_SHEEP].sum(axis=2).T
+
 
 def tally_switches(bouts: Sequence[Bout]) -> Tally:
-    """Count the switches, and the time at risk, under each rule of who stimulates whom."""
+    """Count the switches, and the time at risk, for each way of `Heeds`."""
     sizes = np.unique([bout.size for bout in bouts]).astype(int)
     offsets = dict(zip(sizes.tolist(), np.cumsum(sizes) - sizes, strict=True))
     frames: dict[str, int] = {}
     for bout in bouts:
         frames[bout.group] = frames.get(bout.group, 0) + len(bout.time)
     pieces = 1 if len(frames) >= 10 else math.ceil(_BLOCKS / max(1, len(frames)))
-    count, exposure = np.zeros((2, len(frames) * pieces, len(RULES), 2, sizes.sum()))
+    count, exposure = np.zeros((2, len(frames) * pieces, len(Heeds), 2, sizes.sum()))
     number, done = {name: k for k, name in enumerate(frames)}, dict.fromkeys(frames, 0)
     for bout in bouts:
         place = done[bout.group] + np.arange(len(bout.time))
@@ -53,7 +59,7 @@ def rescaled_waits(bout: Bout, rates: np.ndarray) -> np.ndarray:
 
     If the rates are right, and switches are seen exactly, these are exponential with mean 1.
     """
-    count, exposure = np.zeros((2, 1, len(RULES), 2, bout.size))
+    count, exposure = np.zeros((2, 1, len(Heeds), 2, bout.size))
     return _scan(bout, np.zeros(len(bout.time), np.int64), 0, count, exposure, rates)
 
 
@@ -81,7 +87,7 @@ def _accumulate(
     rates: np.ndarray,
 ) -> np.ndarray:
     size, walkers, j = len(state), 0, 0
-    order, prompts = np.arange(size), np.zeros((3, size), np.int64)
+    order, prompts = np.arange(size), np.zeros((_WAYS, size), np.int64)
     place, walked, hazard, waits = np.empty(size), np.empty(size), np.zeros(size), np.empty(len(when))
     for animal in range(size):
         walkers += state[animal]
@@ -90,8 +96,8 @@ def _accumulate(
         while last < len(when) and when[last] <= end:
             last += 1
         if last == j and (walkers == 0 or walkers == size):
-            for rule in range(3):
-                exposure[block[k], rule, state[0], offset] += size * (end - now)
+            for heeds in range(_WAYS):
+                exposure[block[k], heeds, state[0], offset] += size * (end - now)
             for animal in range(size):
                 hazard[animal] += rates[state[0], 0] * (end - now)
             continue
@@ -114,14 +120,18 @@ def _accumulate(
                 if half == 0 or switching:
                     _stimuli(place, state, walkers, order, prompts)
                 for animal in range(size if half == 0 else 0):
-                    hazard[animal] += rates[state[animal], prompts[0, animal]] * (until - now)
-                    for rule in range(3):
-                        exposure[block[k], rule, state[animal], offset + prompts[rule, animal]] += until - now
+                    hazard[animal] += rates[state[animal], prompts[Heeds.AS_SHEEP.value, animal]] * (
+                        until - now
+                    )
+                    for heeds in range(_WAYS):
+                        exposure[block[k], heeds, state[animal], offset + prompts[heeds, animal]] += (
+                            until - now
+                        )
             now = until
             if switching:
                 animal = who[j]
-                for rule in range(3):
-                    count[block[k], rule, state[animal], offset + prompts[rule, animal]] += 1
+                for heeds in range(_WAYS):
+                    count[block[k], heeds, state[animal], offset + prompts[heeds, animal]] += 1
                 waits[j], hazard[animal] = hazard[animal], 0.0
                 walkers += 1 - 2 * state[animal]
                 state[animal] = 1 - state[animal]
@@ -133,7 +143,7 @@ def _accumulate(
 def _stimuli(
     place: np.ndarray, state: np.ndarray, walkers: int, order: np.ndarray, prompts: np.ndarray
 ) -> None:
-    """Each animal's stimulus under each rule. The order barely changes, so insertion sorts it fast."""
+    """Each animal's stimulus for each way of `Heeds`. The order barely changes: insertion is fast."""
     for i in range(1, len(order)):
         animal, j = order[i], i
         while j > 0 and place[order[j - 1]] > place[animal]:
@@ -145,5 +155,7 @@ def _stimuli(
         animal = order[rank]
         opposite = len(order) - walkers if state[animal] else walkers
         prompting = rank - walkers_behind if state[animal] else walkers - walkers_behind
-        prompts[0, animal], prompts[1, animal], prompts[2, animal] = prompting, opposite, opposite - prompting
+        prompts[Heeds.AS_SHEEP.value, animal] = prompting
+        prompts[Heeds.EVERYONE.value, animal] = opposite
+        prompts[Heeds.THE_REST.value, animal] = opposite - prompting
         walkers_behind += state[animal]

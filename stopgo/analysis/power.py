@@ -12,14 +12,14 @@ import pandas as pd
 
 from stopgo.errors import NotEstimable
 from stopgo.events import extract_events
-from stopgo.inference.calibration import calibrate
-from stopgo.inference.comparison import compare_models
-from stopgo.inference.correction import correct_likelihood
-from stopgo.inference.effort import as_parameters
+from stopgo.inference.by_likelihood.comparison import compare_models
+from stopgo.inference.by_likelihood.correction import correct_likelihood
+from stopgo.inference.by_likelihood.likelihood import fit_likelihood
+from stopgo.inference.by_likelihood.observation import Observer, measure_noise
+from stopgo.inference.by_regression.calibration import calibrate
+from stopgo.inference.by_regression.paper_fit import PaperFit, fit_paper
 from stopgo.inference.estimate import Estimate
-from stopgo.inference.likelihood import fit_likelihood
-from stopgo.inference.observation import Observer, measure_noise
-from stopgo.inference.paper_fit import PaperFit, fit_paper
+from stopgo.inference.predicting.effort import as_parameters
 from stopgo.model import Parameters
 from stopgo.progress import progress
 from stopgo.settings import CalibrationSettings, LikelihoodSettings

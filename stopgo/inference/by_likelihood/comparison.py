@@ -6,20 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stopgo.inference.likelihood import require_switches
-from stopgo.inference.poisson import Cells, Prior, posterior_mode
-from stopgo.inference.tally import KINDS, RULES, Tally, tally_switches
+from stopgo.inference.by_likelihood.likelihood import require_switches
+from stopgo.inference.by_likelihood.points import Law
+from stopgo.inference.by_likelihood.poisson import Cells, Prior, posterior_mode
+from stopgo.inference.by_likelihood.tally import KINDS, Tally, tally_switches
+from stopgo.model.rules import INDEPENDENT, MODELS, PAPERS_RULE, UNINHIBITED, Rule
 from stopgo.tracks.bouts import Bout
 
-# Each model: the rule that counts its stimulus, and which of mu, alpha, beta, gamma and k are free.
-# k is free in all, so that a spontaneous rate that depends on group size cannot pass for imitation.
-MODELS = {
-    "independent": ("all", (1, 0, 0, 0, 1)),
-    "no_inhibition": ("ahead_behind", (1, 1, 1, 0, 1)),
-    "ahead_behind": ("ahead_behind", (1, 1, 1, 1, 1)),
-    "all": ("all", (1, 1, 1, 1, 1)),
-    "reversed": ("reversed", (1, 1, 1, 1, 1)),
-}
 _MOST_FOLDS = 30
 
 
@@ -42,17 +35,20 @@ class Comparison:
 def compare_models(
     bouts: Sequence[Bout], min_switches: int = 30, gamma_bias: Sequence[float] = (0, 0)
 ) -> Comparison:
-    """Cross-validate the five models. Raises NotEstimable if there are too few switches.
+    """Cross-validate each of `MODELS`. Raises NotEstimable if there are too few switches.
 
     Observation alone makes some inhibition appear. `gamma_bias`, from `correct_likelihood`, is how much,
     for starts and for stops; the model without inhibition is allowed that much.
+
+    Animals with a memory of their own can pass for imitators here: see `measure_synchrony` too.
     """
     tally = tally_switches(bouts)
     require_switches(tally, min_switches)
     scores = {
-        name: np.array([_held_out(tally, kind, name, gamma_bias[kind]) for kind in (0, 1)]) for name in MODELS
+        name: np.array([_held_out(tally, kind, rule, gamma_bias[kind]) for kind in (0, 1)])
+        for name, rule in MODELS.items()
     }
-    switches = tally.count[:, 0].sum(axis=2).T
+    switches = tally.switches
     best = max(MODELS, key=lambda name: scores[name].sum())
     rows = [
         (name, scores[name].sum(), *_total((scores[best] - scores[name]).sum(axis=0), switches.sum(axis=0)))
@@ -62,27 +58,32 @@ def compare_models(
     ranking = ranking.sort_values("score", ascending=False, ignore_index=True)
     # For pairs some models are the same, and rounding must not choose between them.
     close = set(ranking.loc[ranking["behind"] <= 2 * ranking["se"] + 1e-3, "model"])
-    within = ["independent", "no_inhibition"] if best == "ahead_behind" else ["independent"]
+    within = [INDEPENDENT.name, UNINHIBITED.name] if best == PAPERS_RULE.name else [INDEPENDENT.name]
     chosen = next(name for name in (*within, best) if name in close)
-    rival = next(name for name in ranking["model"] if name != "independent")
+    rival = next(name for name in ranking["model"] if MODELS[name].imitates)
     gains = [
-        (name, *_total(scores[rival][kind] - scores["independent"][kind], switches[kind]))
+        (name, *_total(scores[rival][kind] - scores[INDEPENDENT.name][kind], switches[kind]))
         for kind, name in enumerate(KINDS)
     ]
     imitation = pd.DataFrame(gains, columns=["kind", "gain", "se"])
-    imitation["found"] = (imitation["gain"] > 2 * imitation["se"]) & (chosen != "independent")
+    imitation["found"] = (imitation["gain"] > 2 * imitation["se"]) & MODELS[chosen].imitates
     held_out = "groups" if len(set(tally.group)) == len(tally.group) else "time blocks"
     return Comparison(ranking, chosen, imitation, held_out, len(tally.group))
 
 
-def _held_out(tally: Tally, kind: int, model: str, gamma: float) -> np.ndarray:
+def _held_out(tally: Tally, kind: int, rule: Rule, gamma: float) -> np.ndarray:
     """Each block's log likelihood, at the parameters fitted without it."""
-    rule, free = MODELS[model]
-    cells = Cells.of(tally, kind, RULES.index(rule))
-    mean = cells.prior(0.0).mean
-    mean[1] = mean[1] if free[1] else -np.inf
-    mean[3] = mean[3] if free[3] else gamma
-    prior = Prior(mean, np.array(free, dtype=bool))
+    cells = Cells.of(tally, kind, (rule.starts, rule.stops)[kind])
+    centre = Law(*cells.prior(0.0).mean)
+    if not rule.imitates:
+        centre = centre._replace(log_alpha=-np.inf)
+    if not rule.inhibited:
+        centre = centre._replace(gamma=gamma)
+    # The exponent is free in all, so that a spontaneous rate that depends on size cannot pass for imitation.
+    free = Law(
+        log_mu=True, log_alpha=rule.imitates, beta=rule.imitates, gamma=rule.inhibited, size_exponent=True
+    )
+    prior = Prior(np.array(centre), np.array(free))
     overall = posterior_mode(cells, prior)[0]
     folds = np.arange(len(tally.group)) % _MOST_FOLDS
     scores = np.zeros(len(folds))

@@ -8,8 +8,8 @@ import pandas as pd
 
 from stopgo.errors import NotEstimable
 from stopgo.events.cascades import find_cascades
-from stopgo.inference.observation import Observer
-from stopgo.inference.tally import rescaled_waits
+from stopgo.inference.by_likelihood.observation import Observer
+from stopgo.inference.by_likelihood.tally import rescaled_waits
 from stopgo.model import Parameters
 from stopgo.model.rates import start_rate, stop_rate
 from stopgo.progress import progress

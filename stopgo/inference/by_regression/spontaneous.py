@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from stopgo.errors import NotEstimable
 from stopgo.inference.estimate import Estimate
@@ -31,6 +30,8 @@ class StopForm:
 
 def fit_spontaneous_stops(walks: pd.DataFrame, min_events: int = 5, seed: int = 1) -> SpontaneousStops:
     """Fit exponential durations. A spell cut short by a gap adds its time, and no stop."""
+    from scipy import stats
+
     groups = _by_group(walks)
     stops, time = groups["stops"].sum(), groups["time"].sum()
     if stops < min_events:
@@ -53,6 +54,7 @@ def fit_spontaneous_stops(walks: pd.DataFrame, min_events: int = 5, seed: int = 
 
 def compare_stop_forms(walks: pd.DataFrame) -> StopForm:
     """Test a constant `mu_I` against `mu_I_star / N`, by a quasi-Poisson regression over groups."""
+    from scipy import stats
     from statsmodels.genmod.families import Poisson
     from statsmodels.genmod.generalized_linear_model import GLM
 

@@ -6,8 +6,8 @@ from scipy import optimize, stats
 
 from stopgo.errors import NotEstimable
 from stopgo.inference import Observer, correct_likelihood, fit_likelihood, measure_noise
-from stopgo.inference.poisson import Cells, posterior_mode
-from stopgo.inference.tally import rescaled_waits, tally_switches
+from stopgo.inference.by_likelihood.poisson import Cells, posterior_mode
+from stopgo.inference.by_likelihood.tally import rescaled_waits, tally_switches
 from stopgo.model import SHEEP, simulate_trajectory
 from stopgo.model.rates import start_rate, stop_rate
 from stopgo.settings import LikelihoodSettings

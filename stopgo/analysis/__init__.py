@@ -1,0 +1,1 @@
+"""The one chain of steps from tracks to answers, every decision between methods, and the typed results."""

@@ -1,0 +1,1 @@
+"""The paper's own estimates: from the latencies of collective events, and the distance travelled."""

@@ -1,0 +1,1 @@
+"""What the fitted parameters predict, and whether the study looks like that."""
