@@ -22,6 +22,7 @@ from stopgo.progress import progress
 from stopgo.readers.files import matches
 from stopgo.readers.fixes import Fault, RawFixes
 from stopgo.readers.limits import check_animals, check_fixes
+from stopgo.readers.wording import worded_for
 
 _REJECTED = ("no_time", "flagged", "at_zero", "impossible", "wild_time", "conflict", "jump", "isolated")
 
@@ -54,7 +55,11 @@ class _Unusable(Exception):
 
 def clean_fixes(raw: RawFixes, settings: CleaningSettings | None = None) -> CleanFixes:
     """Drop faulty fixes, put each group on one clock, bridge short gaps and leave long ones unknown."""
-    settings = settings or CleaningSettings()
+    with worded_for(raw.source):
+        return _clean(raw, settings or CleaningSettings())
+
+
+def _clean(raw: RawFixes, settings: CleaningSettings) -> CleanFixes:
     groups: list[_Group] = []
     left_out = list(raw.left_out)
     doubts = defaultdict(list)

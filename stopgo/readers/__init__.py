@@ -1,4 +1,4 @@
-"""From a user's files to one table of fixes. Imports lazily, because the Snakefile loads the settings."""
+"""From files or a data frame to one table of fixes. Imports lazily, for the Snakefile's sake."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

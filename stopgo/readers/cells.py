@@ -45,11 +45,11 @@ class Cells:
 
     def text(self, column: int) -> pa.ChunkedArray:
         """The cells as trimmed text."""
-        return pc.utf8_trim_whitespace(self.columns[column].cast(pa.string()).fill_null(""))
+        return pc.utf8_trim_whitespace(_as_text(self.columns[column]))
 
     def labels(self, column: int) -> pd.Categorical:
         """The cells as typed, less surrounding spaces; an empty cell is missing."""
-        codes, values = distinct(self.columns[column].cast(pa.string()).fill_null(""))
+        codes, values = distinct(_as_text(self.columns[column]))
         names = pd.Categorical([composed(v.strip()) or None for v in values.to_pylist()])
         return pd.Categorical.from_codes(names.codes[codes], names.categories.astype("str"))
 
@@ -62,6 +62,11 @@ class Cells:
     def numbers(self, column: int) -> np.ndarray:
         """The cells as floats. A cell without a digit is missing, whatever its spelling."""
         cells = self.columns[column]
+        if pa.types.is_temporal(cells.type):
+            raise InputError(
+                f"{self.where(column, 0)} is a date or a time, not a number. Name the right column under "
+                "input.columns in study.yaml."
+            )
         if not is_text(cells):
             return _finite(cells.cast(pa.float64(), safe=False))
         comma = self.decimal == "," or (self.decimal is None and self.likely_comma)
@@ -131,6 +136,13 @@ def distinct(text: pa.ChunkedArray | pa.Array) -> tuple[np.ndarray, pa.Array]:
     if isinstance(coded, pa.ChunkedArray):
         coded = coded.combine_chunks()
     return coded.indices.to_numpy(), coded.dictionary
+
+
+def _as_text(cells: pa.ChunkedArray) -> pa.ChunkedArray:
+    if pa.types.is_timestamp(cells.type) and cells.type.tz:
+        # Through pandas, since Arrow has no table of time zones on Windows.
+        cells = pa.chunked_array([pa.array(cells.to_pandas().dt.tz_localize(None))])
+    return cells.cast(pa.string()).fill_null("")
 
 
 def _finite(numbers: pa.ChunkedArray | pa.Array) -> np.ndarray:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from stopgo.errors import InputError
+from stopgo.readers.cells import Cells
 from stopgo.readers.fixes import Part
 from stopgo.readers.settings import InputSettings
 from stopgo.readers.sheets import Sheet
@@ -35,9 +36,14 @@ def read_sheet(sheet: Sheet, settings: InputSettings) -> Part:
     check_shape(int(sheet.rows), len({label[:-2] for label in labels}), sheet.place)
     cells = sheet.load(rows[-1] + 1, ["frame", *(" ".join(label[1:]) for label in labels)], range(width))
     cells.decimal = settings.decimal
-    frames = cells.numbers(0)
+    return read_cells(cells, cells.numbers(0), labels, settings)
+
+
+def read_cells(cells: Cells, frames: np.ndarray, labels: Sequence[Label], settings: InputSettings) -> Part:
+    """Read a table whose last columns are those that `labels` describes, with its rows in any order."""
+    first = len(cells.names) - len(labels)
     order = np.argsort(frames, kind="stable")[: np.isfinite(frames).sum()]
-    part = _part(frames[order], labels, lambda i: cells.numbers(i + 1)[order], sheet.place, settings)
+    part = _part(frames[order], labels, lambda i: cells.numbers(first + i)[order], cells.place, settings)
     part.warnings += cells.warnings
     return part
 

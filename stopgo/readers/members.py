@@ -11,6 +11,7 @@ from stopgo.errors import InputError
 from stopgo.readers.files import composed, matches
 from stopgo.readers.fixes import Part
 from stopgo.readers.settings import InputSettings
+from stopgo.readers.wording import FRAME
 
 TOP_GROUP = "all"  # not the folder's name, so that renaming a study changes nothing
 
@@ -31,9 +32,9 @@ def name_animals(read: Sequence[tuple[PurePosixPath, Part]], settings: InputSett
         elif settings.group_per_file or (part.film and len(films[name.parent]) > 1):
             group = name.with_suffix("") / (part.sheet or "")
         if part.group is None:
-            part.group = _constant(group.as_posix() if group.name else TOP_GROUP, len(part.time))
+            part.group = same_label(group.as_posix() if group.name else TOP_GROUP, len(part.time))
         if part.id is None:
-            part.id = _constant(part.sheet or name.stem, len(part.time))
+            part.id = same_label(part.sheet or name.stem, len(part.time))
     if any(len(own) > 1 for own in films.values()) and not settings.group_per_file:
         return [
             "Each film was taken as a group of its own. If two files are versions of one film, such as raw "
@@ -49,7 +50,8 @@ def name_animals(read: Sequence[tuple[PurePosixPath, Part]], settings: InputSett
     return []
 
 
-def _constant(label: str, count: int) -> pd.Categorical:
+def same_label(label: str, count: int) -> pd.Categorical:
+    """One name for each of `count` rows."""
     label = composed(label.encode(errors="replace").decode())
     return pd.Categorical.from_codes(np.zeros(count, np.int8), [label])
 
@@ -59,9 +61,11 @@ def leave_out(
 ) -> tuple[pd.DataFrame, list[dict[str, str]]]:
     """The table without the groups and animals that are left out, and an entry for each with its reason."""
     groups = list(table["group"].cat.categories)
-    unknown = [name for name in settings.leave_out if name not in groups and not Path(place, name).is_dir()]
+    folder = place != FRAME and Path(place).is_dir()
+    unread = [name for name in settings.leave_out if folder and Path(place, name).is_dir()]
+    unknown = [name for name in settings.leave_out if name not in groups and name not in unread]
     unknown += [name for name in settings.events_only or [] if not any(matches(g, [name]) for g in groups)]
-    whole = Path(place).is_dir()  # one file of a study need not hold every name
+    whole = folder or place == FRAME  # one file of a study need not hold every name
     if unknown and whole:
         raise InputError(
             f"{place}: study.yaml names the group '{unknown[0]}' under input.leave_out or input.events_only, "

@@ -11,6 +11,7 @@ from stopgo.readers.stamps import SERIAL_1970
 
 SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 _EPOCH_RANGE = (6e8, 4e9)  # 1989 to 2096, in seconds
+_SAMPLE = 100_000  # fixes that are enough to show how the times advance
 
 
 @dataclass(frozen=True)
@@ -34,18 +35,23 @@ def frame_times(frames: np.ndarray, rate: float | None, place: str) -> np.ndarra
     return np.asarray(frames, float) / rate
 
 
-def numeric_times(cells: Cells, column: int, unit: str | None, has_date: bool) -> Times:
+def numeric_times(
+    cells: Cells, column: int, unit: str | None, has_date: bool, animals: np.ndarray | None = None
+) -> Times:
     """Seconds from a column of numbers in `unit`, which their size settles if they are epoch values."""
     values = cells.numbers(column)
     known = np.flatnonzero(np.isfinite(values))
     if not len(known):
         return Times(values, "number", "no times")
-    middle = float(np.median(values[known[:: len(known) // 1000 + 1]]))
+    middle = float(np.median(values[known], overwrite_input=True))
     where = cells.where(column, known[0])
     if unit not in SECONDS:
         unit = next((u for u in SECONDS if _EPOCH_RANGE[0] < middle * SECONDS[u] < _EPOCH_RANGE[1]), None)
         if unit not in ("ns", "us", "ms", "s"):
-            _refuse_disguised(np.unique(values[known[:100_000]]), middle, has_date, where)
+            if animals is not None:  # one animal's steps, since collars need not fix at the same instants
+                codes, counts = np.unique(animals[known], return_counts=True)
+                known = known[animals[known] == codes[counts.argmax()]]
+            _refuse_disguised(np.unique(values[known])[:_SAMPLE], middle, has_date, where)
             unit = "s"
     if unit == "d" and 20_000 < middle < 80_000:
         return Times(np.round((values - SERIAL_1970) * 86400, 3), "date", "a spreadsheet's days")

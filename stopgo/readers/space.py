@@ -8,6 +8,7 @@ from stopgo.readers.settings import InputSettings
 
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "in": 0.0254}
 _FARTHEST = 1e12  # metres or pixels
+_SAMPLE = 50_000  # fixes that are enough to tell degrees from metres
 _PLACEHOLDERS = (-99999, -9999, -999, 9999, 99999)
 
 
@@ -74,7 +75,9 @@ def _scale(part: Part, settings: InputSettings) -> None:
 
 def _refuse_degrees_as_metres(part: Part) -> None:
     """Columns called x and y often hold degrees; as metres, the animals would creep in a thimble."""
-    rows = np.flatnonzero(np.isfinite(part.time + part.x + part.y) & (part.x != 0))[:50_000]
+    rows = np.flatnonzero(np.isfinite(part.time + part.x + part.y) & (part.x != 0))
+    if len(rows) > _SAMPLE:  # the earliest, whatever the order of the rows
+        rows = rows[part.time[rows] <= np.partition(part.time[rows], _SAMPLE)[_SAMPLE]]
     if len(rows) < 5:
         return
     low, high = np.quantile([part.x[rows], part.y[rows]], [0.05, 0.95], axis=1)
@@ -143,7 +146,5 @@ def local_metres(lon: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarr
     from pyproj import Proj
 
     # A median that is one of the values, so that it also holds across the date line.
-    centre = [
-        round(float(np.quantile(v[:: len(v) // 10_000 + 1], 0.5, method="lower")), 2) for v in (lon, lat)
-    ]
+    centre = [round(float(np.quantile(values, 0.5, method="lower")), 2) for values in (lon, lat)]
     return Proj(proj="tmerc", lon_0=centre[0], lat_0=centre[1], ellps="WGS84")(lon, lat)

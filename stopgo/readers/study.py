@@ -1,6 +1,8 @@
-"""A folder of files to one table of fixes, in seconds and metres."""
+"""A folder, a file or a data frame to one table of fixes, in seconds and metres."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from os import PathLike
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -14,6 +16,7 @@ from stopgo.progress import progress
 from stopgo.readers.files import matches, study_files
 from stopgo.readers.fixes import Clock, Fault, NotTracks, Part, RawFixes
 from stopgo.readers.formats import damage_explained, read_source
+from stopgo.readers.frames import read_frame
 from stopgo.readers.homography import fit_homography
 from stopgo.readers.limits import check_fixes
 from stopgo.readers.members import leave_out, name_animals
@@ -21,16 +24,43 @@ from stopgo.readers.settings import InputSettings
 from stopgo.readers.sources import Source, unpack
 from stopgo.readers.space import local_metres, standardise
 from stopgo.readers.stamps import AmbiguousDates
+from stopgo.readers.wording import FRAME, for_frame, worded_for
 
 
-def read_study(path: str | Path, settings: InputSettings | None = None) -> RawFixes:
-    """Read every track file in a folder, or one file. Faulty rows are marked, not dropped.
+def read_study(path: str | Path | pd.DataFrame, settings: InputSettings | None = None) -> RawFixes:
+    """Read every track file in a folder, one file, or a data frame. Faulty rows are marked, not dropped.
 
     Raises InputError, naming the file and the setting that settles it, for anything ambiguous.
+    A data frame may have its rows in any order, and is not changed.
     """
-    path, settings = Path(path), settings or InputSettings()
+    settings = settings or InputSettings()
+    if isinstance(path, pd.DataFrame):
+        return _read_frame(path, settings)
+    if not isinstance(path, str | PathLike):
+        kind = f"{type(path).__module__.partition('.')[0]}.{type(path).__name__}".removeprefix("builtins.")
+        raise InputError(f"The tracks must be one pandas data frame, a file or a folder, not a {kind}.")
+    path = Path(path)
     _refuse_misnamed_settings(path)
-    read, passed_over = _read_parts(path, settings)
+    raw = _combined(*_read_parts(path, settings), str(path), settings)
+    # Paths within the study, so that what is reported does not depend on where it is kept.
+    root = f"{path if path.is_dir() else path.parent}/"
+    return replace(raw, warnings=[warning.removeprefix(root) for warning in raw.warnings])
+
+
+def _read_frame(frame: pd.DataFrame, settings: InputSettings) -> RawFixes:
+    with worded_for(FRAME):
+        part, completed = read_frame(frame, settings)
+        raw = _combined([(PurePosixPath(FRAME), part)], [], FRAME, completed)
+    return replace(raw, settings=settings, warnings=[for_frame(warning) for warning in raw.warnings])
+
+
+def _combined(
+    read: list[tuple[PurePosixPath, Part]],
+    passed_over: list[dict[str, Any]],
+    place: str,
+    settings: InputSettings,
+) -> RawFixes:
+    """One table in metres from the parts, which are used up."""
     parts = [part for _, part in read]
     clock = _common_clock(parts)
     faults = [standardise(part, settings) for part in parts]
@@ -50,13 +80,11 @@ def read_study(path: str | Path, settings: InputSettings | None = None) -> RawFi
             "Set input.crs in study.yaml, or make them two studies."
         )
     table = _joined(parts, faults)
-    del read, parts, faults
-    table, left_out = leave_out(table, settings, str(path))
-    residual = _to_metres(table, next(iter(units)), clock, settings, str(path), warnings)
-    # Paths within the study, so that what is reported does not depend on where it is kept.
-    root = f"{path if path.is_dir() else path.parent}/"
-    warnings = [warning.removeprefix(root) for warning in warnings]
-    return RawFixes(table, clock, str(path), settings, files, left_out, warnings, residual)
+    read.clear()
+    del parts, faults
+    table, left_out = leave_out(table, settings, place)
+    residual = _to_metres(table, next(iter(units)), clock, settings, place, warnings)
+    return RawFixes(table, clock, place, settings, files, left_out, warnings, residual)
 
 
 def _refuse_misnamed_settings(path: Path) -> None:

@@ -162,7 +162,7 @@ def _data_rows(
             nobody |= keep & cells.among(column, layout.unassigned)
         if not (count := int(nobody.sum())):
             continue
-        place = f"{cells.place}, line {cells.lines[nobody.argmax()]}"
+        place = f"{cells.place}, {cells.counted} {cells.lines[nobody.argmax()]}"
         message = f"{place}: column '{cells.names[column]}' is empty in {count:,} of {int(keep.sum()):,} rows"
         if count == keep.sum() or (count > max(2, keep.sum() / 10) and not layout.unassigned):
             raise InputError(f"{message}. Fill it in, or set input.columns.{role} to another column or none.")
@@ -223,7 +223,7 @@ def _doubts(part: Part, layout: Layout, settings: InputSettings) -> list[str]:
             "input.control_points; input.unit: m confirms metres."
         )
     if settings.frame_rate and "frame" not in part.columns and not layout.rows_are_frames:
-        steps = np.diff(np.unique(part.time[:10_000]))
+        steps = np.diff(np.unique(part.time)[:10_000])
         unsaid = not settings.time_unit and not layout.headers[layout.roles.get("time", 0)].unit
         message = f"input.frame_rate has no effect on the column '{part.columns.get('time', 'time')}'"
         if (

@@ -47,11 +47,14 @@ def read_times(cells: Cells, layout: Layout, animals: np.ndarray, settings: Inpu
         typed = cells.columns[column]
         stamps = _from_pandas(typed.cast(pa.timestamp(typed.type.unit)).to_pandas(), typed.type.tz is None)
     elif pa.types.is_duration(cells.columns[column].type):
-        return Times(cells.columns[column].to_pandas().dt.total_seconds().to_numpy(), "number", "durations")
+        seconds = cells.columns[column].to_pandas().dt.total_seconds().to_numpy()
+        if date is None or not _starts_anew_each_day(seconds, cells.labels(date), animals):
+            return Times(seconds, "number", "durations")
+        stamps = _on_days(seconds, cells, date, settings)
     elif settings.time_format or not _holds_numbers(cells.columns[column]):
         stamps = _from_text(cells, column, date, settings)
     else:
-        times = numeric_times(cells, column, settings.time_unit or header.unit, date is not None)
+        times = numeric_times(cells, column, settings.time_unit or header.unit, date is not None, animals)
         if times.clock == "date":
             stamps = Stamps(times.seconds, np.ones(len(animals), bool), True)
         elif date is not None and _starts_anew_each_day(times.seconds, cells.labels(date), animals):
@@ -153,7 +156,7 @@ def _checked(cells: Cells, column: int, text: pa.ChunkedArray, stamps: Stamps) -
             iso = pc.match_substring_regex(written, r"^\d{4}-\d\d-\d\d$").to_numpy()
             if iso.any() and count_matching(cells.text(column).filter(lost), "-") >= iso.sum():
                 stamps.seconds[rows[iso]] = parse_stamps(noon.filter(iso), None, cells.place).seconds
-                stamps.local[rows[iso]] = stamps.local[~lost][0]
+                stamps.local[rows[iso]] = stamps.local[~lost].mean() > 0.5
         lost[rows] = np.isnan(stamps.seconds[rows])
         lost[rows] &= pc.match_substring_regex(cells.text(column).take(rows), r"\d").to_numpy()
         cells.unreadable(column, lost, stamps.seconds, "a date and time that stopgo can read", _SET_FORMAT)
