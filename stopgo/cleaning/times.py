@@ -12,7 +12,7 @@ from stopgo.cleaning.settings import CleaningSettings, parse_limit
 from stopgo.cleaning.track import Track, runs
 from stopgo.errors import InputError
 from stopgo.readers.fixes import RawFixes
-from stopgo.readers.zones import LOCAL_RANGE
+from stopgo.readers.times.zones import LOCAL_RANGE
 
 _YEAR = 365.25 * 86400
 _SLACK = 0.005  # seconds, so that jitter does not decide on which side of the window a fix falls

@@ -12,14 +12,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from stopgo.errors import InputError
-from stopgo.readers import deeplabcut
-from stopgo.readers.cells import Cells, is_text
 from stopgo.readers.fixes import Part
-from stopgo.readers.headers import CALENDAR, find_layout
+from stopgo.readers.formats import deeplabcut
+from stopgo.readers.formats.sheets import Sheet
 from stopgo.readers.members import TOP_GROUP, same_label
 from stopgo.readers.settings import InputSettings
-from stopgo.readers.sheets import Sheet
-from stopgo.readers.tables import read_table
+from stopgo.readers.tables.cells import Cells, is_text
+from stopgo.readers.tables.headers import CALENDAR, find_layout
+from stopgo.readers.tables.table import read_table
 from stopgo.readers.wording import FRAME
 
 Column = tuple[str, pd.Series]

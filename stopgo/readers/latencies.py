@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from stopgo.errors import InputError
-from stopgo.readers.cells import Cells
-from stopgo.readers.formats import damage_explained
-from stopgo.readers.headers import parse_header
-from stopgo.readers.sheets import parquet_sheet, workbook_sheets
-from stopgo.readers.sources import unpack
-from stopgo.readers.text import text_sheet
+from stopgo.readers.formats.detect import damage_explained
+from stopgo.readers.formats.sheets import parquet_sheet, workbook_sheets
+from stopgo.readers.formats.sources import unpack
+from stopgo.readers.formats.text import text_sheet
+from stopgo.readers.tables.cells import Cells
+from stopgo.readers.tables.headers import parse_header
 
 _KEYS = ("w", "r", "rate", "latency", "kind")
 _UNITS = {"latency": ("s", "sec", "secs", "seconds"), "rate": ("1/s", "/s", "s-1", "s^-1", "per s", "hz")}

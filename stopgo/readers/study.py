@@ -15,15 +15,15 @@ from stopgo.errors import InputError
 from stopgo.progress import progress
 from stopgo.readers.files import matches, study_files
 from stopgo.readers.fixes import Clock, Fault, NotTracks, Part, RawFixes
-from stopgo.readers.formats import damage_explained, read_source
+from stopgo.readers.formats.detect import damage_explained, read_source
+from stopgo.readers.formats.sources import Source, unpack
 from stopgo.readers.frames import read_frame
-from stopgo.readers.homography import fit_homography
 from stopgo.readers.limits import check_fixes
 from stopgo.readers.members import leave_out, name_animals
 from stopgo.readers.settings import InputSettings
-from stopgo.readers.sources import Source, unpack
-from stopgo.readers.space import local_metres, standardise
-from stopgo.readers.stamps import AmbiguousDates
+from stopgo.readers.space.homography import fit_homography
+from stopgo.readers.space.metres import local_metres, standardise
+from stopgo.readers.times.stamps import AmbiguousDates
 from stopgo.readers.wording import FRAME, for_frame, worded_for
 
 

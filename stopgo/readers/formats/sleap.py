@@ -7,10 +7,10 @@ import numpy as np
 
 from stopgo.errors import InputError
 from stopgo.readers.fixes import Part
-from stopgo.readers.headers import Layout
+from stopgo.readers.formats.sheets import Sheet
+from stopgo.readers.formats.video import check_shape, choose_part, dataset, texts, video_part
 from stopgo.readers.settings import InputSettings
-from stopgo.readers.sheets import Sheet
-from stopgo.readers.video import check_shape, choose_part, dataset, texts, video_part
+from stopgo.readers.tables.headers import Layout
 
 
 def read_sleap(file: Any, place: str, settings: InputSettings) -> Part:

@@ -10,14 +10,14 @@ from contextlib import contextmanager
 import pyarrow as pa
 
 from stopgo.errors import InputError
-from stopgo.readers import deeplabcut, gpx, idtracker, sleap, trex
 from stopgo.readers.fixes import NotTracks, Part
-from stopgo.readers.headers import find_header
+from stopgo.readers.formats import deeplabcut, gpx, idtracker, sleap, trex
+from stopgo.readers.formats.sheets import Sheet, parquet_sheet, workbook_sheets
+from stopgo.readers.formats.sources import Source
+from stopgo.readers.formats.text import text_sheet
 from stopgo.readers.settings import InputSettings
-from stopgo.readers.sheets import Sheet, parquet_sheet, workbook_sheets
-from stopgo.readers.sources import Source
-from stopgo.readers.tables import read_table
-from stopgo.readers.text import text_sheet
+from stopgo.readers.tables.headers import find_header
+from stopgo.readers.tables.table import read_table
 
 _BROKEN_STREAM = (OSError, EOFError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, pa.ArrowException)
 # What the libraries for binary formats raise when the structure is not what its signature promised.

@@ -10,13 +10,13 @@ import pandas as pd
 import pyarrow as pa
 
 from stopgo.errors import InputError
-from stopgo.readers.cells import Cells
 from stopgo.readers.fixes import Part
-from stopgo.readers.headers import find_layout
+from stopgo.readers.formats.sources import Source
 from stopgo.readers.limits import check_fixes
 from stopgo.readers.settings import InputSettings
-from stopgo.readers.sources import Source
-from stopgo.readers.times import read_times
+from stopgo.readers.tables.cells import Cells
+from stopgo.readers.tables.headers import find_layout
+from stopgo.readers.times.column import read_times
 
 
 def read_gpx(source: Source, settings: InputSettings) -> Part:

@@ -1,9 +1,9 @@
 """Movebank exports, with names spelt with hyphens, dots or underscores."""
 
 from stopgo.readers.fixes import NotTracks
-from stopgo.readers.headers import Layout
+from stopgo.readers.formats.sheets import Sheet
 from stopgo.readers.settings import InputSettings
-from stopgo.readers.sheets import Sheet
+from stopgo.readers.tables.headers import Layout
 
 _OUTLIERS = ("manuallymarkedoutlier", "algorithmmarkedoutlier", "importmarkedoutlier")
 

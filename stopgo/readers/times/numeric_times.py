@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from stopgo.errors import InputError
-from stopgo.readers.cells import Cells
 from stopgo.readers.fixes import Clock
-from stopgo.readers.stamps import SERIAL_1970
+from stopgo.readers.tables.cells import Cells
+from stopgo.readers.times.stamps import SERIAL_1970
 
 SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 _EPOCH_RANGE = (6e8, 4e9)  # 1989 to 2096, in seconds

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from stopgo.errors import InputError
-from stopgo.readers.cells import distinct
+from stopgo.readers.tables.cells import distinct
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _EPOCH = dt.date(1970, 1, 1).toordinal()

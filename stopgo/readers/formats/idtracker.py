@@ -7,11 +7,11 @@ import numpy as np
 
 from stopgo.errors import InputError
 from stopgo.readers.fixes import NotTracks, Part
-from stopgo.readers.headers import Layout
+from stopgo.readers.formats.sheets import Sheet
+from stopgo.readers.formats.sources import Source
+from stopgo.readers.formats.video import check_shape, dataset, stored_rate_warning, texts, video_part
 from stopgo.readers.settings import InputSettings
-from stopgo.readers.sheets import Sheet
-from stopgo.readers.sources import Source
-from stopgo.readers.video import check_shape, dataset, stored_rate_warning, texts, video_part
+from stopgo.readers.tables.headers import Layout
 
 PICKLED = (
     "{}: holds pickled Python objects, which can run code when opened, so stopgo does not open it. Export "

@@ -8,18 +8,18 @@ import numpy as np
 import pandas as pd
 
 from stopgo.errors import InputError
-from stopgo.readers import idtracker, movebank, sleap, trackr, trex
-from stopgo.readers.cells import FALSE, TRUE, Cells
 from stopgo.readers.fixes import Part
-from stopgo.readers.headers import Layout, check_layout, find_header, find_layout, known_unit, suffixed
+from stopgo.readers.formats import idtracker, movebank, sleap, trackr, trex
+from stopgo.readers.formats.sheets import Sheet
+from stopgo.readers.formats.video import choose_part
 from stopgo.readers.limits import check_animals, check_fixes
-from stopgo.readers.numeric_times import Times, frame_times
 from stopgo.readers.settings import InputSettings
-from stopgo.readers.sheets import Sheet
-from stopgo.readers.stamps import AmbiguousDates
-from stopgo.readers.states import read_states, unused_states
-from stopgo.readers.times import read_times, time_columns
-from stopgo.readers.video import choose_part
+from stopgo.readers.tables.cells import FALSE, TRUE, Cells
+from stopgo.readers.tables.headers import Layout, check_layout, find_header, find_layout, known_unit, suffixed
+from stopgo.readers.tables.states import read_states, unused_states
+from stopgo.readers.times.column import read_times, time_columns
+from stopgo.readers.times.numeric_times import Times, frame_times
+from stopgo.readers.times.stamps import AmbiguousDates
 
 _DIALECTS = (movebank.adapt, trackr.adapt, trex.adapt, idtracker.adapt, sleap.adapt)
 

@@ -10,12 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from stopgo.errors import InputError
-from stopgo.readers.cells import Cells, count_matching, distinct, is_text
-from stopgo.readers.headers import CALENDAR, Layout
-from stopgo.readers.numeric_times import Times, frame_times, numeric_times
 from stopgo.readers.settings import InputSettings
-from stopgo.readers.stamps import Stamps, parse_stamps
-from stopgo.readers.zones import to_utc
+from stopgo.readers.tables.cells import Cells, count_matching, distinct, is_text
+from stopgo.readers.tables.headers import CALENDAR, Layout
+from stopgo.readers.times.numeric_times import Times, frame_times, numeric_times
+from stopgo.readers.times.stamps import Stamps, parse_stamps
+from stopgo.readers.times.zones import to_utc
 
 _SET_FORMAT = "Give its pattern as input.time_format in study.yaml, such as '%d.%m.%Y %H.%M.%S'"
 

@@ -12,9 +12,9 @@ import numpy as np
 import pyarrow as pa
 
 from stopgo.errors import InputError
-from stopgo.readers.cells import Cells
+from stopgo.readers.formats.sources import Source
 from stopgo.readers.limits import check_fixes
-from stopgo.readers.sources import Source
+from stopgo.readers.tables.cells import Cells
 
 HEAD_ROWS = 200
 

@@ -13,10 +13,10 @@ import pyarrow.csv as arrow_csv
 
 from stopgo.errors import InputError
 from stopgo.progress import progress
-from stopgo.readers.cells import Cells
+from stopgo.readers.formats.sheets import HEAD_ROWS, Sheet
+from stopgo.readers.formats.sources import Source
 from stopgo.readers.limits import check_fixes
-from stopgo.readers.sheets import HEAD_ROWS, Sheet
-from stopgo.readers.sources import Source
+from stopgo.readers.tables.cells import Cells
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 _BLOCK = 1 << 22  # characters parsed at a time; a ragged row slows only its own block

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from stopgo.errors import InputError
-from stopgo.readers.cells import Cells
 from stopgo.readers.fixes import Part
+from stopgo.readers.formats.sheets import Sheet
+from stopgo.readers.formats.video import check_shape, choose_part, dataset, texts, video_part
 from stopgo.readers.settings import InputSettings
-from stopgo.readers.sheets import Sheet
-from stopgo.readers.video import check_shape, choose_part, dataset, texts, video_part
+from stopgo.readers.tables.cells import Cells
 
 Label = tuple[str, ...]  # scorer, individual (absent for a single animal), body part, coordinate
 

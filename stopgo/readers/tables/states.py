@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from stopgo.errors import InputError
-from stopgo.readers.cells import FALSE, TRUE, Cells
-from stopgo.readers.headers import Header
 from stopgo.readers.settings import InputSettings
+from stopgo.readers.tables.cells import FALSE, TRUE, Cells
+from stopgo.readers.tables.headers import Header
 
 _WALKING = (*TRUE, "walking", "walk", "moving", "move", "active")
 _STOPPED = (*FALSE, "stopped", "stop", "still", "stationary", "resting", "rest", "inactive")

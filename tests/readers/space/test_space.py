@@ -4,8 +4,8 @@ from pyproj import Geod
 
 from stopgo.errors import InputError
 from stopgo.readers.fixes import Fault
-from stopgo.readers.homography import fit_homography
 from stopgo.readers.settings import ControlPoint
+from stopgo.readers.space.homography import fit_homography
 from tests.readers.herd import herd, read, read_text, warned
 from tests.readers.writers import filmed, on_earth
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from stopgo.errors import InputError
 from stopgo.readers.fixes import NotTracks, Part
-from stopgo.readers.headers import Layout, named_pairs
-from stopgo.readers.idtracker import PICKLED, array_header
+from stopgo.readers.formats.idtracker import PICKLED, array_header
+from stopgo.readers.formats.sheets import Sheet
+from stopgo.readers.formats.sources import Source
+from stopgo.readers.formats.video import choose_part, stored_rate_warning
 from stopgo.readers.limits import check_fixes
-from stopgo.readers.numeric_times import frame_times
 from stopgo.readers.settings import InputSettings
-from stopgo.readers.sheets import Sheet
-from stopgo.readers.sources import Source
-from stopgo.readers.video import choose_part, stored_rate_warning
+from stopgo.readers.tables.headers import Layout, named_pairs
+from stopgo.readers.times.numeric_times import frame_times
 
 # The bare X and Y are the head, which swings; the centres of the body come first.
 _POINTS = ("wcentroid", "centroid", "pcentroid", "head")

@@ -9,8 +9,8 @@ import pandas as pd
 from stopgo.errors import InputError
 from stopgo.readers.fixes import Part
 from stopgo.readers.limits import check_animals, check_bytes, check_fixes
-from stopgo.readers.numeric_times import frame_times
 from stopgo.readers.settings import InputSettings
+from stopgo.readers.times.numeric_times import frame_times
 
 
 def choose_part(found: Mapping[str, int], wanted: str | None, place: str, notes: list[str]) -> str:

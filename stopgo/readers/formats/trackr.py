@@ -1,8 +1,8 @@
 """trackR's tables, before and after trackFixer."""
 
-from stopgo.readers.headers import Layout
+from stopgo.readers.formats.sheets import Sheet
 from stopgo.readers.settings import InputSettings
-from stopgo.readers.sheets import Sheet
+from stopgo.readers.tables.headers import Layout
 
 
 def adapt(layout: Layout, sheet: Sheet, stem: str, settings: InputSettings) -> None:
