@@ -1,6 +1,7 @@
 """A table of rates or latencies per cell, as people who score video keep it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import closing
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 
 from stopgo.errors import InputError
 from stopgo.readers.formats.detect import damage_explained
-from stopgo.readers.formats.sheets import parquet_sheet, workbook_sheets
+from stopgo.readers.formats.sheets import Sheet, parquet_sheet, workbook_sheets
 from stopgo.readers.formats.sources import unpack
 from stopgo.readers.formats.text import text_sheet
 from stopgo.readers.tables.cells import Cells
@@ -29,20 +30,29 @@ def read_latencies(path: str | Path) -> pd.DataFrame:
             raise InputError(f"{path}: holds {len(sources)} files. Unpack it and name one.")
         start = sources[0].start(4)
         if start == b"PAR1":
-            sheets = [parquet_sheet(sources[0])]
+            found = _tables([parquet_sheet(sources[0])])
         elif start == b"PK\x03\x04":
-            sheets = list(workbook_sheets(sources[0], None))
+            with closing(workbook_sheets(sources[0], None)) as sheets:
+                found = _tables(sheets)
         else:
-            sheets = [text_sheet(sources[0], None, lambda head: int(any(map(_columns, head))))]
-        found = [(sheet, row) for sheet in sheets for row, names in enumerate(sheet.head) if _columns(names)]
-        if len({id(sheet) for sheet, _ in found}) != 1:
+            found = _tables([text_sheet(sources[0], None, lambda head: int(any(map(_columns, head))))])
+        if len(found) != 1:
             raise InputError(
                 f"{path}: expected one table with a header of W, R and either rate or latency. W counts the "
                 "animals that had already switched, and R those that had not."
             )
-        sheet, row = found[0]
-        columns = _columns(sheet.head[row])
-        return _validated(sheet.load(row + 1, sheet.head[row], sorted(columns.values())), columns)
+        return _validated(*found[0])
+
+
+def _tables(sheets: Iterable[Sheet]) -> list[tuple[Cells, dict[str, int]]]:
+    """The cells and columns of each sheet that has the header, loaded while its workbook is open."""
+    found = []
+    for sheet in sheets:
+        for row, names in enumerate(sheet.head):
+            if columns := _columns(names):
+                found.append((sheet.load(row + 1, names, sorted(columns.values())), columns))
+                break
+    return found
 
 
 def _columns(names: Sequence[str]) -> dict[str, int]:

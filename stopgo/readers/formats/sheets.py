@@ -2,7 +2,7 @@
 
 import datetime as dt
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -49,8 +49,8 @@ def parquet_sheet(source: Source) -> Sheet:
     return Sheet(source.place, "Parquet", [header], load, rows=rows)
 
 
-def workbook_sheets(source: Source, only: str | None) -> Iterator[Sheet]:
-    """The visible sheets of an Excel workbook, or the one named."""
+def workbook_sheets(source: Source, only: str | None) -> Generator[Sheet, None, None]:
+    """The visible sheets of an Excel workbook, or the one named. Each is to be loaded before the next."""
     import openpyxl
 
     with source.seekable() as stream, warnings.catch_warnings():
