@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stopgo.errors import InputError
-from stopgo.readers.files import composed, matches
+from stopgo.readers.files import composed, has_folder, matches
 from stopgo.readers.fixes import Part
 from stopgo.readers.settings import InputSettings
 from stopgo.readers.wording import FRAME
@@ -62,7 +62,7 @@ def leave_out(
     """The table without the groups and animals that are left out, and an entry for each with its reason."""
     groups = list(table["group"].cat.categories)
     folder = place != FRAME and Path(place).is_dir()
-    unread = [name for name in settings.leave_out if folder and Path(place, name).is_dir()]
+    unread = [name for name in settings.leave_out if folder and has_folder(Path(place), name)]
     unknown = [name for name in settings.leave_out if name not in groups and name not in unread]
     unknown += [name for name in settings.events_only or [] if not any(matches(g, [name]) for g in groups)]
     whole = folder or place == FRAME  # one file of a study need not hold every name

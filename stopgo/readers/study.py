@@ -13,7 +13,7 @@ from pandas.api.types import union_categoricals
 
 from stopgo.errors import InputError
 from stopgo.progress import progress
-from stopgo.readers.files import matches, study_files
+from stopgo.readers.files import matches, name_within, study_files
 from stopgo.readers.fixes import Clock, Fault, NotTracks, Part, RawFixes
 from stopgo.readers.formats.detect import damage_explained, read_source
 from stopgo.readers.formats.sources import Source, unpack
@@ -40,10 +40,11 @@ def read_study(path: str | Path | pd.DataFrame, settings: InputSettings | None =
         kind = f"{type(path).__module__.partition('.')[0]}.{type(path).__name__}".removeprefix("builtins.")
         raise InputError(f"The tracks must be one pandas data frame, a file or a folder, not a {kind}.")
     path = Path(path)
+    files = study_files(path, settings.ignore)
     _refuse_misnamed_settings(path)
-    raw = _combined(*_read_parts(path, settings), str(path), settings)
+    raw = _combined(*_read_parts(path, files, settings), str(path), settings)
     # Paths within the study, so that what is reported does not depend on where it is kept.
-    root = f"{path if path.is_dir() else path.parent}/"
+    root = (path if path.is_dir() else path.parent).as_posix().removesuffix("/") + "/"
     return replace(raw, warnings=[warning.removeprefix(root) for warning in raw.warnings])
 
 
@@ -96,12 +97,12 @@ def _refuse_misnamed_settings(path: Path) -> None:
 
 
 def _read_parts(
-    path: Path, settings: InputSettings
+    path: Path, files: Sequence[Path], settings: InputSettings
 ) -> tuple[list[tuple[PurePosixPath, Part]], list[dict[str, Any]]]:
     """Each file's fixes with its path within the study, and the files that were passed over."""
     sources = []
-    for file in study_files(path, settings.ignore):
-        name = PurePosixPath(file.relative_to(path).as_posix() if path.is_dir() else file.name)
+    for file in files:
+        name = name_within(path if path.is_dir() else path.parent, file)
         with damage_explained(str(file), structure=True):
             sources += unpack(file, name, settings.ignore)
     read: list[tuple[PurePosixPath, Part]] = []

@@ -1,5 +1,6 @@
 import gzip
 import tracemalloc
+from contextlib import suppress
 
 import h5py
 import numpy as np
@@ -40,7 +41,8 @@ def members(raw):
 
 
 def test_a_subfolder_is_a_group_and_a_file_is_an_animal(folder):
-    (folder / "b" / "loop").symlink_to(folder)
+    with suppress(OSError):  # Windows lets few users make links
+        (folder / "b" / "loop").symlink_to(folder)
     assert len(study_files(folder)) == 5
     assert members(read(folder)) == {"a": ["ewe", "ram"], "all": ["01", "1"], "b/day 1": ["ewe"]}
     assert members(read(folder / "a", group_per_file=True)) == {"ewe": ["ewe"], "ram": ["ram"]}

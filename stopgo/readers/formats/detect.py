@@ -5,7 +5,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import pyarrow as pa
 
@@ -89,11 +89,13 @@ def _read_sheet(sheet: Sheet, source: Source, settings: InputSettings) -> Part:
 
 def _read_workbook(source: Source, settings: InputSettings) -> list[Part]:
     parts, others = [], []
-    for sheet in workbook_sheets(source, settings.sheet):
-        if deeplabcut.header_rows(sheet.head) or find_header(sheet.head, settings)[1] >= 4:
-            parts.append(_read_sheet(sheet, source, settings))
-        else:
-            others.append(sheet)
+    # A notebook keeps the last error alive, and Windows lets nobody save a workbook that is still open.
+    with closing(workbook_sheets(source, settings.sheet)) as sheets:
+        for sheet in sheets:
+            if deeplabcut.header_rows(sheet.head) or find_header(sheet.head, settings)[1] >= 4:
+                parts.append(_read_sheet(sheet, source, settings))
+            else:
+                others.append(sheet)
     if not parts and not others:
         raise InputError(f"{source.place}: the workbook is empty. Export it again, or remove it.")
     if not parts:

@@ -7,7 +7,7 @@ import io
 import lzma
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -16,7 +16,7 @@ from typing import IO, Any
 import pyarrow as pa
 
 from stopgo.errors import InputError
-from stopgo.readers.files import is_passed_over
+from stopgo.readers.files import composed, is_passed_over
 from stopgo.readers.limits import check_bytes
 
 _CODECS: dict[bytes, Callable[[Any], Any]] = {
@@ -25,6 +25,7 @@ _CODECS: dict[bytes, Callable[[Any], Any]] = {
     b"\xfd7zXZ": lzma.open,
     b"\x28\xb5\x2f\xfd": lambda stream: pa.CompressedInputStream(stream, "zstd"),
 }
+_NAME_IS_UTF8 = 0x800  # a flag of a zip archive's member
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -78,23 +79,34 @@ def unpack(file: Path, name: PurePosixPath, ignore: Sequence[str]) -> list[Sourc
     """The sources in `file`: itself, what it holds compressed, or the members of a zip archive."""
     if not file.is_file():
         raise InputError(f"{file}: a broken link, or not a regular file. Remove it from the study.")
-    source = _decompressed(Source(str(file), name, file.stat().st_size, partial(file.open, "rb")))
+    source = _decompressed(Source(file.as_posix(), name, file.stat().st_size, partial(file.open, "rb")))
     if source.packed or source.start(2) != b"PK":
         return [source]
     members = source.members()
     if {"[Content_Types].xml", "mimetype"} & set(members) or all(m.endswith(".npy") for m in members):
         return [source]
     with zipfile.ZipFile(file) as archive:
-        entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+        entries = [entry for entry in archive.infolist() if not _member_name(entry).endswith("/")]
     sources = []
-    for entry in sorted(entries, key=lambda entry: entry.filename):
-        inner = PurePosixPath(entry.filename.lstrip("/"))
+    for entry in sorted(entries, key=_member_name):
+        inner = PurePosixPath(_member_name(entry).lstrip("/"))
         folders = any(is_passed_over(folder, ignore, folder=True) for folder in inner.parents[:-1])
         if not folders and not is_passed_over(inner, ignore):
             opener = partial(_member, file, entry.filename)
-            member = Source(f"{file}/{inner}", name.parent / inner, entry.file_size, opener, packed=True)
+            member = Source(
+                f"{source.place}/{inner}", name.parent / inner, entry.file_size, opener, packed=True
+            )
             sources.append(_decompressed(member))
     return sources
+
+
+def _member_name(entry: zipfile.ZipInfo) -> str:
+    """As it was meant: Windows may write backslashes, and macOS writes UTF-8 without saying so."""
+    name = entry.filename
+    if not entry.flag_bits & _NAME_IS_UTF8:
+        with suppress(UnicodeError):
+            name = name.encode("cp437").decode("utf-8")
+    return composed(name.replace("\\", "/"))
 
 
 def _decompressed(source: Source) -> Source:
