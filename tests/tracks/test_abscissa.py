@@ -55,7 +55,7 @@ def test_matches_shapely_on_a_path_that_does_not_cross_itself():
     fixes = fixes_of(along + 8j * np.sin(along / 12) + 1j * np.array([0.3, -0.3, 0]))
     tracks, path = project_tracks(fixes)
     line = shapely.LineString(path[["x", "y"]])
-    twin = shapely.line_locate_point(line, shapely.points(tracks[["x", "y"]]))
+    twin = shapely.line_locate_point(line, shapely.points(tracks[["x", "y"]].to_numpy()))
     inside = (twin > 0) & (twin < line.length)
     np.testing.assert_allclose(tracks["s"][inside], twin[inside], atol=0.06)
 
