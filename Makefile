@@ -5,9 +5,10 @@ PYTHON ?= $(shell for p in python3 python3.11 python3.12 python3.13; do \
 	$$p -c '$(ENOUGH)' 2>/dev/null && echo $$p && break; done)
 CORES ?= all
 BIN := .venv/bin
+PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 BENCHMARKS ?= $(filter-out recovery,$(basename $(notdir $(shell grep -l __main__ benchmarks/*.py))))
 
-.PHONY: run test lint bench validate slurm pins
+.PHONY: run test lint bench validate slurm lowest wheels pins
 .NOTPARALLEL:
 
 run: .venv/has-run  ## analyse the studies in config.yaml
@@ -33,18 +34,25 @@ validate: .venv/has-bench  ## the long study of how well known parameters are re
 slurm: .venv/has-slurm  ## as root on Debian: a throwaway Slurm must give the same tables as a local run
 	bash .ci/slurm
 
-pins: .venv/has-run  ## after a change of dependencies; delete requirements.txt first to upgrade them all
-	$(BIN)/python -m pip install --quiet uv
+lowest: $(BIN)/uv  ## the tests at the lowest versions that pyproject.toml allows, in .venv-lowest
+	bash .ci/lowest
+
+wheels: $(BIN)/uv  ## Windows, both Macs and Linux must need no compiler
+	bash .ci/wheels
+
+pins: $(BIN)/uv  ## after a change of dependencies; delete requirements.txt first to upgrade them all
 	$(BIN)/uv pip compile pyproject.toml --quiet --all-extras --universal --python-version 3.11 \
 		--no-header --no-annotate --output-file requirements.txt
 
 # The last step in making it is the one that is looked for, so an interrupted set-up starts again.
 $(BIN)/activate:
 	@test -n "$(PYTHON)" || { echo "stopgo needs Python 3.11 or later: make PYTHON=/path/to/python" >&2; exit 1; }
-	$(PYTHON) -m venv .venv
+	@$(PYTHON) -m venv .venv
+
+$(BIN)/uv: | $(BIN)/activate
+	@$(PIP_INSTALL) uv
 
 .venv/has-%: pyproject.toml requirements.txt | $(BIN)/activate
 	@echo "Installing into .venv; the first time takes a few minutes."
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.txt \
-		--editable ".$(if $(filter run,$*),,[$*])"
+	@$(PIP_INSTALL) --constraint requirements.txt --editable ".$(if $(filter run,$*),,[$*])"
 	@touch $@
