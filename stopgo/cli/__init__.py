@@ -1,7 +1,10 @@
 """The `stopgo` command: a module per subcommand, each with `add_arguments` and `run`."""
 
 import argparse
+import codecs
 import importlib
+import io
+import json
 import sys
 from collections.abc import Sequence
 
@@ -21,8 +24,23 @@ COMMANDS = {
 }
 
 
+def _escaped(error: UnicodeError) -> tuple[str, int]:
+    """Letters as JSON escapes them, so that `--json` stays valid."""
+    assert isinstance(error, UnicodeEncodeError)
+    return json.dumps(error.object[error.start : error.end])[1:-1], error.end
+
+
+def _survive_any_name() -> None:
+    """Piped output on Windows is in a code page, which cannot hold every animal's or file's name."""
+    codecs.register_error("stopgo.escape", _escaped)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="stopgo.escape")
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one subcommand and return the exit status."""
+    _survive_any_name()
     words = list(sys.argv[1:] if argv is None else argv)
     parser = argparse.ArgumentParser(prog="stopgo", description="How animals decide to walk and to stop.")
     parser.add_argument("--version", action="version", version=f"stopgo {__version__}")

@@ -1,5 +1,7 @@
+import io
 import json
 import re
+import sys
 
 import pytest
 
@@ -29,6 +31,24 @@ def test_check_prints_json_and_changes_no_file(tmp_path, capsys):
     assert "SIMULATED" in shown
     assert "1: fixes outside the time window: 50; frames filled in short gaps: 1" in shown
     assert before == {file: file.read_bytes() for file in tmp_path.iterdir()}
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
+def test_output_survives_a_stream_that_cannot_hold_a_name(encoding, tmp_path, monkeypatch):
+    names = {"1": "Zoé", "2": "羊", "3": "🐑", "4": "Łania"}
+    WRITERS["long_csv"](HERD.assign(id=HERD.id.map(names), x=HERD.x.where(HERD.id != "4")), tmp_path)
+
+    def printed(*words):
+        streams = {name: io.TextIOWrapper(io.BytesIO(), encoding) for name in ("stdout", "stderr")}
+        for name, stream in streams.items():
+            monkeypatch.setattr(sys, name, stream)
+        assert main(["check", str(tmp_path), *words]) == 0
+        return [stream.seek(0) or stream.read() for stream in streams.values()]
+
+    out, err = printed()
+    assert "\\u7f8a" in out
+    assert "\\u0141ania" in err
+    assert json.loads(printed("--json")[0])["groups"][0]["animals"] == ["Zoé", "羊", "🐑"]
 
 
 def test_check_refuses_in_one_message(tmp_path, capsys):
