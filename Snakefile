@@ -24,7 +24,7 @@ rule all:
     default_target: True
     input:
         every_study("parameters", "summary", "report"),
-        [COMPARISON] if len(STUDIES) > 1 else [],
+        [COMPARISON, COMPARED] if len(STUDIES) > 1 else [],
         REFUSALS,
         rules.compile.output,
 

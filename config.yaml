@@ -15,4 +15,4 @@ events:
   quorum: 1            # share of the group that makes an event collective; 1 is the paper's rule
 
 simulation:
-  source: auto         # regression, likelihood or file
+  source: auto         # the corrected likelihood where there is one; or regression, likelihood, file

@@ -9,28 +9,22 @@ import argparse
 import os
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import suppress
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
 import pandas as pd
 
-from stopgo.errors import NotEstimable
+from stopgo.analysis.memory import InMemory
+from stopgo.analysis.outcome import need
 from stopgo.inference import (
-    Observer,
-    compare_models,
-    correct_likelihood,
-    fit_likelihood,
-    measure_noise,
-    measure_synchrony,
     run_trials,
     summarise_trials,
 )
 from stopgo.model import SHEEP, Parameters
 from stopgo.progress import progress
+from stopgo.settings import Settings
 from stopgo.synthetic import Design, generate_study
-from stopgo.tracks import classify_states, fit_gait, project_tracks, split_bouts
 
 TRUTHS = {
     "sheep": SHEEP,
@@ -87,19 +81,9 @@ def choose(generator: str, seed: int) -> tuple[str, bool, bool]:
     """The model chosen, whether imitation was found, and whether the time-shift test found synchrony."""
     parameters, rule, changes = GENERATORS[generator]
     design = Design(**{"noise": NOISES["precise"][seed % 3].noise} | changes)
-    fixes = generate_study(parameters, design, seed, rule).fixes
-    gait = fit_gait(fixes)
-    tracks, switches = classify_states(project_tracks(fixes)[0], gait)
-    bouts = split_bouts(tracks, switches)
-    comparison = compare_models(bouts)
-    # The slow correction only bears on the choice between these two.
-    if comparison.chosen in ("ahead_behind", "no_inhibition"):
-        with suppress(NotEstimable):
-            observer = Observer(bouts, gait, measure_noise(tracks, gait), seed)
-            fit = correct_likelihood(fit_likelihood(bouts, seed=seed), observer, seed)
-            comparison = compare_models(bouts, gamma_bias=fit.gamma_bias)
-    synchrony = generator == "independent" and measure_synchrony(bouts, 199, seed).p_value <= 0.05
-    return comparison.chosen, bool(comparison.imitation["found"].any()), synchrony
+    study = InMemory.from_clean(generate_study(parameters, design, seed, rule).fixes, Settings(seed=seed))
+    verdict = need(study.comparison)
+    return verdict.chosen, bool(verdict.kinds), verdict.together
 
 
 def models(studies: int, cores: int) -> None:

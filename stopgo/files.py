@@ -1,6 +1,7 @@
 """Small files in and out: writes that appear whole or not at all, and YAML read as typed."""
 
 import codecs
+import hashlib
 import json
 import math
 import os
@@ -35,14 +36,22 @@ def write_text(path: str | Path, text: str) -> None:
         partial.write_text(text, encoding="utf-8", newline="\n")
 
 
+def file_hash(path: Path) -> str:
+    """SHA-256 of a file's contents."""
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
 def plain(value: Any) -> Any:
-    """Turn dataclasses, arrays and data frames into JSON's types; NaN and infinity become None."""
+    """Turn dataclasses, settings, arrays and data frames into JSON's types; NaN and infinity become None."""
     if is_dataclass(value) and not isinstance(value, type):
         return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
+    if hasattr(value, "model_dump"):
+        return value.model_dump(mode="json")
     if hasattr(value, "columns"):
         return plain(value.to_dict("records"))
     if hasattr(value, "tolist"):

@@ -128,7 +128,8 @@ class SimulationSettings(Section):
     source: Literal["auto", "regression", "likelihood", "file"] = Field(
         default="auto",
         description="What feeds the simulations. `auto` takes `parameters_file` if there is one, else the "
-        "regression if it gives parameters that match the distances, else the likelihood.",
+        "corrected likelihood, else the regression if it matches the distances, else whichever could be "
+        "fitted. The report shows the predictions of both methods, whichever is handed on.",
     )
     parameters_file: str | None = Field(
         default=None, description="A parameters file, absolute or relative to the study folder."
@@ -140,6 +141,12 @@ class SimulationSettings(Section):
         if self.source == "file" and not self.parameters_file:
             raise ValueError("source 'file' needs parameters_file")
         return self
+
+    def file_in(self, study: Path) -> Path | None:
+        """The user's own parameters for a study's folder or file, if these settings call for them."""
+        if self.parameters_file is None or self.source not in ("auto", "file"):
+            return None
+        return (study if study.is_dir() else study.parent) / self.parameters_file
 
 
 class Settings(Section):
@@ -162,10 +169,14 @@ class Settings(Section):
 
 def load_settings(study: str | Path, defaults: Mapping[str, Any] | None = None) -> Settings:
     """The settings of a study folder (or of a file in one): its `study.yaml` laid over `defaults`."""
-    study = Path(study)
-    path = (study.parent if study.is_file() else study) / "study.yaml"
+    path = settings_file(Path(study))
     own = read_yaml(path) if path.is_file() else {}
     return validate(Settings, merge_settings(defaults or {}, own), str(path))
+
+
+def settings_file(study: Path) -> Path:
+    """Where a study's own settings are, if it has any."""
+    return (study.parent if study.is_file() else study) / "study.yaml"
 
 
 def merge_settings(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:

@@ -6,10 +6,12 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from stopgo.events import extract_events
+from stopgo.analysis.memory import InMemory
+from stopgo.analysis.outcome import need
+from stopgo.events import Events
 from stopgo.model import SHEEP, simulate_trajectory
 from stopgo.synthetic import Design, generate_study
-from stopgo.tracks import Bout, classify_states, fit_gait, project_tracks, split_bouts
+from stopgo.tracks import Bout
 
 
 def fixes_of(places, interval=1.0, group="g"):
@@ -55,13 +57,21 @@ def exact_bout(parameters, size, duration, seed, rule="ahead_behind", interval=0
     return Bout(f"n{size}-{seed}", ids, 0, time, *run.sample(time), run.time, run.animal, run.state)
 
 
+def exact_study(parameters=SHEEP, rule="ahead_behind", seed=0):
+    """Twelve groups of three sizes, seen without error."""
+    return [
+        exact_bout(parameters, size, 1800, seed + 10 * size + k, rule, 1)
+        for size in (2, 4, 8)
+        for k in range(4)
+    ]
+
+
 def analyse(fixes):
-    """Every stage up to the events, with default settings."""
-    gait = fit_gait(fixes)
-    tracks, switches = classify_states(project_tracks(fixes)[0], gait)
-    bouts = split_bouts(tracks, switches)
+    """Every step up to the events, with default settings."""
+    study = InMemory.from_clean(fixes)
+    found = Events(study.cascades, study.latencies, study.walks)
     return SimpleNamespace(
-        gait=gait, tracks=tracks, switches=switches, bouts=bouts, found=extract_events(bouts)
+        gait=need(study.gait), tracks=study.tracks, switches=study.switches, bouts=study.bouts, found=found
     )
 
 

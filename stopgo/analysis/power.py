@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import suppress
 from functools import partial
 from multiprocessing import get_context
 from typing import Any
@@ -10,22 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stopgo.errors import NotEstimable
-from stopgo.events import extract_events
-from stopgo.inference.by_likelihood.comparison import compare_models
-from stopgo.inference.by_likelihood.correction import correct_likelihood
-from stopgo.inference.by_likelihood.likelihood import fit_likelihood
-from stopgo.inference.by_likelihood.observation import Observer, measure_noise
-from stopgo.inference.by_regression.calibration import calibrate
-from stopgo.inference.by_regression.paper_fit import PaperFit, fit_paper
+from stopgo.analysis.calibration import calibrate_method
+from stopgo.analysis.estimates import ByName
+from stopgo.analysis.memory import InMemory
+from stopgo.analysis.outcome import attempt
 from stopgo.inference.estimate import Estimate
-from stopgo.inference.predicting.effort import as_parameters
 from stopgo.model import Parameters
 from stopgo.progress import progress
-from stopgo.settings import CalibrationSettings, LikelihoodSettings
+from stopgo.settings import LikelihoodSettings, Settings
 from stopgo.synthetic.design import Design
 from stopgo.synthetic.study import generate_study
-from stopgo.tracks import classify_states, fit_gait, measure_travel, project_tracks, split_bouts
 
 METHODS = ("likelihood", "uncorrected", "regression")
 
@@ -62,35 +55,20 @@ def summarise_trials(trials: pd.DataFrame) -> pd.DataFrame:
 
 
 def _trial(parameters: Parameters, design: Design, seed: int) -> pd.DataFrame:
-    found: dict[str, dict[str, Estimate | None]] = {method: {} for method in METHODS}
-    chosen, fixes = None, generate_study(parameters, design, seed).fixes
-    with suppress(NotEstimable):
-        gait = fit_gait(fixes)
-        tracks, switches = classify_states(project_tracks(fixes)[0], gait)
-        bouts = split_bouts(tracks, switches)
-        paper = fit_paper(extract_events(bouts), seed=seed)
-        found["regression"] = paper.estimates | {"mu_A": _calibrated(paper, tracks, gait.walking_speed, seed)}
-        form = "mu_I" if parameters.mu_I_star is None else "mu_I_star"
-        fit = fit_likelihood(bouts, LikelihoodSettings.model_validate({"spontaneous_stop": form}), seed)
-        found["uncorrected"] = fit.estimates
-        observer = Observer(bouts, gait, measure_noise(tracks, gait), seed)
-        with suppress(NotEstimable):
-            fit = correct_likelihood(fit, observer, seed)
-            found["likelihood"] = fit.estimates
-        chosen = compare_models(bouts, gamma_bias=fit.gamma_bias).chosen
+    likelihood = LikelihoodSettings(spontaneous_stop="mu_I" if parameters.mu_I_star is None else "mu_I_star")
+    fixes = generate_study(parameters, design, seed).fixes
+    study = InMemory.from_clean(fixes, Settings(seed=seed, likelihood=likelihood))
+    found: dict[str, ByName] = {method: {} for method in METHODS}
+    if regression := study.regression:
+        calibrated = attempt(calibrate_method, study, "regression")
+        found["regression"] = regression.estimates | {"mu_A": calibrated.mu_A if calibrated else None}
+    if fit := study.likelihood:
+        found["uncorrected"] = fit.uncorrected
+        found["likelihood"] = fit.estimates if fit.correction.applied else {}
+    truths = {name: value for name, value in parameters.as_dict().items() if name != "v"}
     rows: list[dict[str, Any]] = []
     for method in METHODS:
-        for name, truth in list(parameters.as_dict().items())[:8]:
+        for name, truth in truths.items():
             estimate = found[method].get(name) or Estimate(np.nan, np.nan, np.nan)
             rows.append({"seed": seed, "method": method, "parameter": name, "truth": truth, **vars(estimate)})
-    return pd.DataFrame(rows).assign(chosen=chosen)
-
-
-def _calibrated(paper: PaperFit, tracks: pd.DataFrame, v: float, seed: int) -> Estimate | None:
-    if paper.missing:
-        return None
-    central, draws = as_parameters(paper.draws.assign(mu_A=0.0), v, CalibrationSettings().draws)
-    try:
-        return calibrate(measure_travel(tracks), central, draws, seed).mu_A
-    except NotEstimable:
-        return None
+    return pd.DataFrame(rows).assign(chosen=study.comparison.chosen if study.comparison else None)

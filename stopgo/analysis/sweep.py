@@ -1,20 +1,70 @@
 """Which conclusions survive another threshold, or another smoothing."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from stopgo.analysis.imitation import judge_imitation
+from stopgo.analysis.likelihood import gamma_bias
+from stopgo.analysis.movement import continuous_bouts
+from stopgo.analysis.outcome import Result, attempt, need
+from stopgo.analysis.results import Study
 from stopgo.errors import NotEstimable
 from stopgo.events import extract_events
-from stopgo.inference.by_likelihood.comparison import compare_models
 from stopgo.inference.by_likelihood.likelihood import likeliest, parameter_names
 from stopgo.inference.by_likelihood.points import natural, size_exponents
 from stopgo.inference.by_likelihood.tally import tally_switches
 from stopgo.progress import progress
 from stopgo.settings import EventSettings, LikelihoodSettings
-from stopgo.tracks import Gait, classify_states, split_bouts
+from stopgo.tracks import Gait, classify_states
 from stopgo.tracks.groups import split_groups
+
+_OTHER_SHIFTS = 99  # in the time-shift test, at settings other than the study's own
+_CONCLUSIONS = {
+    "imitation of starts": "imitates_starts",
+    "imitation of stops": "imitates_stops",
+    "the best rule": "chosen",
+}
+
+
+@dataclass(frozen=True)
+class Sweep(Result):
+    """`table` is what `sweep_gait` gives."""
+
+    table: pd.DataFrame
+
+    @property
+    def concluded(self) -> pd.DataFrame:
+        """The rows that had enough switches for a conclusion."""
+        return self.table.dropna(subset="chosen") if "chosen" in self.table else self.table.iloc[:0]
+
+    @property
+    def robustness(self) -> dict[str, tuple[int, int]]:
+        """For each conclusion, at how many settings it is the study's own, and how many gave one."""
+        rows = self.concluded
+        return {
+            name: (int((rows[column] == used[column]).sum()), len(rows))
+            for _, used in rows[rows["used"]].iterrows()
+            for name, column in _CONCLUSIONS.items()
+        }
+
+
+def sweep(study: Study) -> Sweep:
+    """Repeat the analysis at other thresholds and smoothings."""
+    gait, settings = need(study.gait), study.settings
+    table = sweep_gait(
+        study.tracks,
+        gait,
+        settings.events,
+        settings.likelihood,
+        study.events_only,
+        study.excluded,
+        gamma_bias(study),
+        settings.checks.permutations,
+        settings.seed,
+    )
+    return Sweep(table)
 
 
 def sweep_gait(
@@ -25,6 +75,8 @@ def sweep_gait(
     events_only: Collection[str] = (),
     skip: pd.DataFrame | None = None,
     gamma_bias: Sequence[float] = (0, 0),
+    permutations: int = 999,
+    seed: int = 1,
 ) -> pd.DataFrame:
     """Repeat states, events, fit and comparison over a grid of `threshold` (m/s) and `smoothing` (s).
 
@@ -43,25 +95,24 @@ def sweep_gait(
     for share, frames in progress(grid, "Varying threshold and smoothing"):
         trial = replace(gait, threshold=share * gait.threshold, smoothing=gait.smoothing * frames / window)
         states, switches = classify_states(tracks, trial)
-        bouts = [bout for bout in split_bouts(states, switches, skip) if bout.group not in events_only]
+        bouts = continuous_bouts(states, switches, skip, events_only)
+        used = (share, frames) == (1.0, window)
         row = {
             "threshold": trial.threshold,
             "smoothing": trial.smoothing,
-            "used": (share, frames) == (1.0, window),
+            "used": used,
             "moving_fraction": states["moving"].astype(float).mean(),
             "starts": int(switches["moving"].sum()),
             "events": len(extract_events(bouts, events).events),
         }
-        try:
-            comparison = compare_models(bouts, likelihood.min_switches, gamma_bias)
-        except NotEstimable:
-            rows.append(row)
-            continue
-        mode = likeliest(tally_switches(bouts), size_exponents(names)).point
-        found = dict(
-            zip(("imitates_starts", "imitates_stops"), comparison.imitation["found"].tolist(), strict=True)
-        )
-        rows.append(
-            row | {"chosen": comparison.chosen} | found | dict(zip(names, natural(mode), strict=True))
-        )
+        shifts = permutations if used else _OTHER_SHIFTS
+        if verdict := attempt(judge_imitation, bouts, likelihood.min_switches, gamma_bias, shifts, seed):
+            mode = likeliest(tally_switches(bouts), size_exponents(names)).point
+            row |= {
+                "chosen": verdict.chosen,
+                "imitates_starts": "start" in verdict.kinds,
+                "imitates_stops": "stop" in verdict.kinds,
+                **dict(zip(names, natural(mode), strict=True)),
+            }
+        rows.append(row)
     return pd.DataFrame(rows)

@@ -6,13 +6,17 @@ import json
 import os
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import stopgo
+from stopgo.analysis.names import locate
+from stopgo.analysis.outcome import Answer, Caution
 from stopgo.errors import InputError, StopgoError
-from stopgo.files import write_text
-from stopgo.stages.catalogue import load_config, load_studies, locate, python_command
+from stopgo.files import read_json, write_text
+from stopgo.report.brief import brief
+from stopgo.stages.catalogue import load_config, load_studies, python_command
 from stopgo.stages.layout import COMPARISON, FILES
 
 
@@ -20,9 +24,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "study",
         type=Path,
-        nargs="+",
+        nargs="*",
         metavar="STUDY",
-        help="a folder of track files, or one file; or several",
+        help="a folder of track files, or one file; or several. Default: those that DIR/config.yaml lists",
     )
     parser.add_argument(
         "--out", type=Path, required=True, metavar="DIR", help="where tables and the report go"
@@ -39,14 +43,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if not find_spec("fcntl"):
+        raise StopgoError(
+            "the Snakemake workflow needs Linux or macOS; on Windows, run it inside WSL. From Python, "
+            "stopgo.analyse(STUDY).report('report.html') gives the same report on any system."
+        )
     cores = arguments.cores or (None if arguments.profile else "all")
     if cores not in ("all", None) and not (cores.isdecimal() and int(cores) > 0):
         raise InputError(f"--cores is '{cores}': give a whole number above 0, or 'all'.")
     out = arguments.out.resolve()
     if out.exists() and not out.is_dir():
         raise InputError(f"--out {arguments.out} is a file. Give a folder, new or old.")
-    entries = [_entry(path, out) for path in arguments.study]
-    studies = load_studies(load_config(out.glob("config.yaml"), {}) | {"studies": entries}, out)
+    config = load_config(out.glob("config.yaml"), {})
+    entries = [_entry(path, out) for path in arguments.study] or config["studies"]
+    if not entries:
+        raise InputError(f"give a STUDY, or list some under 'studies' in {arguments.out / 'config.yaml'}.")
+    studies = load_studies(config | {"studies": entries}, out)
     if all(study.fault for study in studies.values()):
         raise InputError("\n".join(str(study.fault) for study in studies.values()))
     root = workflow_folder()
@@ -58,20 +70,15 @@ def run(arguments: argparse.Namespace) -> int:
     if status == 0 and not outcome["ran"]:
         print("Nothing has changed: the results are up to date.", file=sys.stderr)
     if status == 0 or outcome["ran"]:
-        finished = {}
-        for entry, (name, study) in zip(entries, studies.items(), strict=True):
-            path = FILES["events" if arguments.until else "report"].format(study=name)
-            if not study.fault and path not in outcome["unfinished"]:
-                finished[entry] = path
-                print(arguments.out / path)
-        if len(finished) > 1 and not arguments.until:
-            compared = COMPARISON not in outcome["unfinished"]
-            if not compared:
-                # A study that failed holds the comparison back, so that is made again without it.
-                again, _ = _snakemake(words, list(finished), out)
-                compared = again == 0
-            if compared:
-                print(arguments.out / COMPARISON)
+        last = FILES["events" if arguments.until else "report"]
+        ended = [name for name in studies if last.format(study=name) not in outcome["unfinished"]]
+        finished = [name for name in ended if not studies[name].fault]
+        for name in finished:
+            if not arguments.until:
+                _tell(out / FILES["summary"].format(study=name))
+            print(arguments.out / last.format(study=name), flush=True)
+        if len(finished) > 1 and not arguments.until and COMPARISON not in outcome["unfinished"]:
+            print(arguments.out / COMPARISON)
     sys.stdout.flush()
     for cause in outcome["causes"]:
         print(cause, file=sys.stderr)
@@ -84,6 +91,15 @@ def workflow_folder() -> Path:
     return package / "_workflow" if (package / "_workflow").is_dir() else package.parent
 
 
+def _tell(path: Path) -> None:
+    """The answer, on standard error: standard output holds only paths, for scripts."""
+    summary = read_json(path)
+    answers, cautions = [Answer(**a) for a in summary["answers"]], [Caution(**c) for c in summary["cautions"]]
+    print(
+        f"\n{brief(summary['study'], summary['simulated'], answers, cautions)}\n", file=sys.stderr, flush=True
+    )
+
+
 def _entry(study: Path, out: Path) -> str:
     """As config.yaml would list it, so that plain `snakemake` in `out` takes it for the same study."""
     source = locate(study)
@@ -92,8 +108,6 @@ def _entry(study: Path, out: Path) -> str:
 
 def _profile(name: str, root: Path) -> str:
     if name == "slurm":
-        from importlib.util import find_spec
-
         if not find_spec("snakemake_executor_plugin_slurm"):
             raise InputError("--profile slurm needs a plugin: pip install snakemake-executor-plugin-slurm")
         return str(root / "profiles" / name)

@@ -1,5 +1,6 @@
 """A value with its 95 % interval."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,5 +27,16 @@ class Estimate:
         """Whether `value` lies in the interval."""
         return self.low <= value <= self.high
 
+    def overlaps(self, other: "Estimate") -> bool:
+        """Whether the two intervals share a value."""
+        return not (self.low > other.high or other.low > self.high)
+
     def __str__(self) -> str:
         return f"{self.median:.3g} [{self.low:.3g}, {self.high:.3g}]"
+
+
+def apart(these: Mapping[str, Estimate | None], those: Mapping[str, Estimate | None]) -> list[str]:
+    """The names for which both have an estimate, and the intervals do not overlap."""
+    return [
+        name for name, one in these.items() if one and (other := those.get(name)) and not one.overlaps(other)
+    ]

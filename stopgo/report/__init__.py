@@ -1,6 +1,9 @@
 """A study's findings as figures, tables and one offline page."""
 
 from stopgo.lazy import exports
+from stopgo.moved import moved
+
+moved(__name__, "stopgo.analysis", "words")
 
 __all__, __getattr__ = exports(
     __name__,

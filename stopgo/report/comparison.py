@@ -1,13 +1,17 @@
 """The page that sets several studies beside each other, and beside the paper's sheep."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.ticker import MaxNLocator
 
+from stopgo.analysis import answers
+from stopgo.analysis.results import Results
+from stopgo.analysis.words import PARAMETERS, absent, listed, percent, with_unit
 from stopgo.files import write_json
-from stopgo.report import answers, sheep
+from stopgo.inference.estimate import Estimate
+from stopgo.report import sheep
 from stopgo.report.figures import save
 from stopgo.report.figures.style import (
     COLOURS,
@@ -19,29 +23,39 @@ from stopgo.report.figures.style import (
     panels,
     styled,
 )
-from stopgo.report.findings import Findings
 from stopgo.report.page import embedded_figures, render, saved_tables
 from stopgo.report.table import Table, gathered, spread
-from stopgo.report.words import PARAMETERS, listed, percent, with_unit
 
 _MOST_DRAWN = 16
 _MARKS: dict[str, Any] = {
     "likelihood": (-0.15, {"color": COLOURS[0], "marker": "o", "label": "Likelihood"}),
     "regression": (0.15, {"color": COLOURS[1], "marker": "s", "label": "Regression"}),
-    "paper": (0, {"color": SHEEP_GREY, "marker": "D", "markerfacecolor": "white", "label": sheep.LABEL}),
+    "as published": (
+        0,
+        {"color": SHEEP_GREY, "marker": "D", "markerfacecolor": "white", "label": sheep.LABEL},
+    ),
 }
 
 
-def write_comparison(studies: Sequence[Findings], links: Sequence[str], folder: Path, page: Path) -> None:
+class _Line(NamedTuple):
+    study: str
+    simulated: bool
+    by_method: Mapping[str, Mapping[str, Estimate | None]]
+
+
+_SHEEP = _Line(sheep.LABEL, False, {"as published": sheep.ESTIMATES})
+
+
+def write_comparison(studies: Sequence[Results], links: Sequence[str], folder: Path, page: Path) -> None:
     """Write the `page`, with its figure and tables in `folder`. `links` are the addresses of the reports.
 
     Each study needs the steps quality, gait, comparison, checks and summary.
     """
-    rows = [(study.name, study.simulated, study.steps["summary"]["estimates"]) for study in studies]
+    rows = [_Line(study.name, study.simulated, study.summary.estimates.by_method) for study in studies]
     names = [
         name
         for name in PARAMETERS
-        if name in sheep.ESTIMATES or any(name in (own["likelihood"] or ()) for *_, own in rows)
+        if name in sheep.ESTIMATES or any(name in row.by_method.get("likelihood", ()) for row in rows)
     ]
     simulated = [study.name for study in studies if study.simulated]
     captions = {}
@@ -61,34 +75,34 @@ def write_comparison(studies: Sequence[Findings], links: Sequence[str], folder: 
         links={study.name: link for study, link in zip(studies, links, strict=True)},
         simulated=False,
         simulated_studies=simulated,
-        misfits=[study.name for study in studies if study.get("checks").get("fits") is False],
+        misfits=[study.name for study in studies if study.checks and not study.checks.fits],
         uncorrected=[study.name for study in studies if not _corrected(study)],
         figures=embedded_figures(folder),
         tables=saved_tables(tables, False, folder),
     )
 
 
-def _corrected(study: Findings) -> bool:
-    likelihood = study.steps["summary"]["likelihood"]
-    return not likelihood or likelihood["correction"]["applied"]
+def _corrected(study: Results) -> bool:
+    likelihood = study.summary.likelihood
+    return not likelihood or likelihood.correction.applied
 
 
 def _marked(name: str, simulated: bool) -> str:
     return f"{name} (SIMULATED)" if simulated else name
 
 
-def _overview(studies: Sequence[Findings]) -> Table:
+def _overview(studies: Sequence[Results]) -> Table:
     rows = []
     for study in studies:
-        groups, gait = study.steps["quality"]["groups"], study.get("gait")
+        gait = study.gait
         rows.append(
             {
                 "study": study.name,
                 "simulated": study.simulated,
-                "groups": len(groups),
-                "sizes": listed(sorted({len(group["animals"]) for group in groups})),
-                "walking_speed": gait["gait"]["walking_speed"] if gait else None,
-                "moving_fraction": gait.get("moving_fraction"),
+                "groups": len(study.quality.groups),
+                "sizes": listed(study.quality.sizes),
+                "walking_speed": gait.walking_speed if gait else None,
+                "moving_fraction": study.states.moving_fraction if gait else None,
                 "imitation": answers.imitation(study).headline,
                 "fit": answers.fit(study).headline if gait else "It cannot be used.",
             }
@@ -107,18 +121,13 @@ def _overview(studies: Sequence[Findings]) -> Table:
     )
 
 
-def _estimates(title: str, studies: list[tuple[str, bool, Any]], names: list[str]) -> Table:
-    found = [
-        (study, simulated, method, own[method])
-        for study, simulated, own in studies
-        for method in ("likelihood", "regression")
-        if own[method]
-    ]
-    rows = []
-    for study, simulated, method, values in [*found, (sheep.LABEL, False, "as published", sheep.ESTIMATES)]:
-        rows.append({"study": study, "simulated": simulated, "method": method})
-        for name in names:
-            rows[-1] |= spread(name, values.get(name))
+def _estimates(title: str, studies: list[_Line], names: list[str]) -> Table:
+    rows: list[dict[str, Any]] = []
+    for line in [*studies, _SHEEP]:
+        for method, values in line.by_method.items():
+            rows.append({"study": line.study, "simulated": line.simulated, "method": method})
+            for name in names:
+                rows[-1] |= spread(name, values.get(name))
     columns: dict[str, Any] = {
         "Study": lambda row: _marked(row["study"], row["simulated"]),
         "Method": "method",
@@ -127,20 +136,20 @@ def _estimates(title: str, studies: list[tuple[str, bool, Any]], names: list[str
     return Table(title, rows, columns, "Medians with 95 % intervals.", words=("Study", "Method"))
 
 
-def _forest(studies: list[tuple[str, bool, Any]], names: list[str], total: int) -> Drawing:
-    rows, lines = -(-len(names) // 4), [*studies, (sheep.LABEL, False, {"paper": sheep.ESTIMATES})]
+def _forest(studies: list[_Line], names: list[str], total: int) -> Drawing:
+    rows, lines = -(-len(names) // 4), [*studies, _SHEEP]
     figure, axes = panels(rows, 4, 0.4 + rows * (0.7 + 0.3 * len(lines)), sharey=True)
     for ax in axes[len(names) :]:
         ax.set_axis_off()
     for ax, name in zip(axes, names, strict=False):
         ax.axhspan(len(studies) - 0.5, len(studies) + 0.5, color="0.94")
-        for row, (*_, own) in enumerate(lines):
+        for row, line in enumerate(lines):
             for method, (shift, style) in _MARKS.items():
-                if value := (own.get(method) or {}).get(name):
-                    if value["low"] is not None:
-                        ax.hlines(row + shift, value["low"], value["high"], color=style["color"], linewidth=1)
-                    ax.plot(value["median"], row + shift, linestyle="none", markersize=4, **style)
-        if PARAMETERS[name][0] and ax.lines:
+                if value := line.by_method.get(method, {}).get(name):
+                    if not absent(value.low):
+                        ax.hlines(row + shift, value.low, value.high, color=style["color"], linewidth=1)
+                    ax.plot(value.median, row + shift, linestyle="none", markersize=4, **style)
+        if PARAMETERS[name].unit and ax.lines:
             logarithmic(ax.xaxis, 2)
         else:
             ax.xaxis.set_major_locator(MaxNLocator(3))

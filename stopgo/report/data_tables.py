@@ -3,28 +3,28 @@
 from collections.abc import Iterator
 from typing import Any
 
+from stopgo.analysis.results import Results
+from stopgo.analysis.words import NOTHING, number, p_value, percent, span
 from stopgo.cleaning.labels import FAULT_LABELS
 from stopgo.files import plain
 from stopgo.report import sheep
-from stopgo.report.findings import Findings
 from stopgo.report.table import Row, Table
-from stopgo.report.words import NOTHING, number, p_value, percent, span
 
 
-def data_tables(findings: Findings) -> Iterator[tuple[str, Table]]:
+def data_tables(results: Results) -> Iterator[tuple[str, Table]]:
     """Each by name; some may have no rows."""
-    yield from _quality(findings)
-    yield from _events(findings)
-    yield from _leaders(findings)
-    yield from _provenance(findings)
+    yield from _quality(results)
+    yield from _events(results)
+    yield from _leaders(results)
+    yield from _provenance(results)
 
 
-def _quality(findings: Findings) -> Iterator[tuple[str, Table]]:
-    quality = findings.steps["quality"]
+def _quality(results: Results) -> Iterator[tuple[str, Table]]:
+    quality = results.quality
     kept = ("rows", "fixes", "interval", "duration", "bouts", "events_only")
     groups = [
-        {"group": group["name"], "animals": len(group["animals"])} | {key: group[key] for key in kept}
-        for group in quality["groups"]
+        {"group": group.name, "animals": len(group.animals)} | {key: getattr(group, key) for key in kept}
+        for group in quality.groups
     ]
     columns: dict[str, Any] = {
         "Group": "group",
@@ -34,14 +34,14 @@ def _quality(findings: Findings) -> Iterator[tuple[str, Table]]:
         "Frame (s)": "interval",
         "Length": lambda row: span(row["duration"]),
         "Bouts": "bouts",
-    } | ({"Events only": "events_only"} if findings.events_only else {})
+    } | ({"Events only": "events_only"} if results.events_only else {})
     note = "A bout is a stretch in which the same animals are seen without a break."
     yield "groups", Table("Groups", groups, columns, note, words=("Group",))
 
     faults = [
-        {"group": group["name"], **animal}
-        for group in quality["groups"]
-        for animal in group["faults"]
+        {"group": group.name, **animal}
+        for group in quality.groups
+        for animal in group.faults
         if any(animal[key] for key in FAULT_LABELS)
     ]
     columns = {"Group": "group", "Animal": "id"} | {
@@ -50,7 +50,7 @@ def _quality(findings: Findings) -> Iterator[tuple[str, Table]]:
     note = "Animals that are not listed needed no change."
     yield "faults", Table("What cleaning found, per animal", faults, columns, note, words=("Group", "Animal"))
 
-    left_out = [{key: row.get(key) for key in ("group", "id", "reason")} for row in quality["left_out"]]
+    left_out = [{key: row.get(key) for key in ("group", "id", "reason")} for row in quality.left_out]
     columns = {"Group": "group", "Animal": lambda row: row["id"] or "all", "Reason": "reason"}
     yield "left-out", Table("Groups and animals left out", left_out, columns, words=tuple(columns))
 
@@ -67,21 +67,21 @@ def _quality(findings: Findings) -> Iterator[tuple[str, Table]]:
         "Distance is the animals' mean advance along the group's path. Spread is their root mean square "
         "distance from its centre, along that path."
     )
-    yield "travel", Table("Travel", plain(findings.tables["travel"]), columns, note, words=("Group",))
+    yield "travel", Table("Travel", plain(results.travel), columns, note, words=("Group",))
 
 
-def _events(findings: Findings) -> Iterator[tuple[str, Table]]:
-    counts, travel = findings.steps["counts"], findings.tables["travel"]
-    hours = travel[~travel["group"].isin(findings.events_only)].groupby("size")["duration"].sum() / 3600
-    cascades = findings.tables["cascades"]
-    continuous = cascades[(cascades["outcome"] == "complete") & ~cascades["group"].isin(findings.events_only)]
+def _events(results: Results) -> Iterator[tuple[str, Table]]:
+    counts, travel = results.counts, results.travel
+    hours = travel[~travel["group"].isin(results.events_only)].groupby("size")["duration"].sum() / 3600
+    cascades = results.cascades
+    continuous = cascades[(cascades["outcome"] == "complete") & ~cascades["group"].isin(results.events_only)]
     seen = continuous.groupby(["size", "kind"]).size()
     rows = []
-    for row in counts["by_size"]:
-        size, theirs = row["size"], sheep.EVENTS[row["kind"]].get(row["size"])
-        rate = float(seen.get((size, row["kind"]), 0) / hours[size]) if size in hours else None
+    for row in counts.by_size:
+        size, theirs = row.size, sheep.EVENTS[row.kind].get(row.size)
+        rate = float(seen.get((size, row.kind), 0) / hours[size]) if size in hours else None
         rows.append(
-            row | {"per_hour": rate, "paper_sheep_per_hour": theirs and 2 * theirs / sheep.GROUPS[size]}
+            vars(row) | {"per_hour": rate, "paper_sheep_per_hour": theirs and 2 * theirs / sheep.GROUPS[size]}
         )
     names = ("size", "kind", "complete", "clean", "aborted", "censored", "excluded")
     columns: dict[str, Any] = {name.capitalize(): name for name in names} | {"Complete, per hour": "per_hour"}
@@ -98,7 +98,10 @@ def _events(findings: Findings) -> Iterator[tuple[str, Table]]:
         )
     yield "event-counts", Table("Events by group size", rows, columns, note, words=("Kind",))
 
-    excluded = [{key: row[key] for key in ("name", "start", "end", "reason")} for row in counts["excluded"]]
+    excluded = [
+        {"name": row.name, "start": row.start, "end": row.end, "reason": row.reason}
+        for row in counts.excluded
+    ]
     columns = {
         "Event": "name",
         "From (s)": lambda row: f"{row['start']:.1f}",
@@ -114,12 +117,12 @@ def _events(findings: Findings) -> Iterator[tuple[str, Table]]:
     )
     yield (
         "rates",
-        Table("Rates of following", plain(findings.tables["rates"]), columns, note, words=("Kind",)),
+        Table("Rates of following", plain(results.rates), columns, note, words=("Kind",)),
     )
 
 
-def _leaders(findings: Findings) -> Iterator[tuple[str, Table]]:
-    if not (leaders := findings.get("leaders")):
+def _leaders(results: Results) -> Iterator[tuple[str, Table]]:
+    if not (leaders := results.leaders):
         return
     traits = {"Setting off first": "initiation", "Being followed": "success", "Order of following": "order"}
     columns: dict[str, Any] = {"Group": "group", "Attempts": "attempts"}
@@ -127,7 +130,10 @@ def _leaders(findings: Findings) -> Iterator[tuple[str, Table]]:
     note = (
         f"A small p means that the animals differ. Holm-adjusted over groups; {NOTHING} could not be tested."
     )
-    yield "leaders-groups", Table("Leadership, per group", leaders["groups"], columns, note, words=("Group",))
+    yield (
+        "leaders-groups",
+        Table("Leadership, per group", plain(leaders.groups), columns, note, words=("Group",)),
+    )
 
     def order(row: Row) -> str:
         return number(row["order"], 2)
@@ -144,16 +150,16 @@ def _leaders(findings: Findings) -> Iterator[tuple[str, Table]]:
     note = "Its place among the followers runs from 0 (first) to 1 (last)."
     yield (
         "leaders",
-        Table("Leadership, per animal", leaders["animals"], columns, note, words=("Group", "Animal")),
+        Table("Leadership, per animal", plain(leaders.animals), columns, note, words=("Group", "Animal")),
     )
 
 
-def _provenance(findings: Findings) -> Iterator[tuple[str, Table]]:
-    provenance = findings.steps["summary"]["provenance"]
-    inputs = [{"file": name, "sha256": digest} for name, digest in provenance["inputs"].items()]
+def _provenance(results: Results) -> Iterator[tuple[str, Table]]:
+    provenance = results.summary.provenance
+    inputs = [{"file": name, "sha256": digest} for name, digest in provenance.inputs.items()]
     columns = {"File": "file", "SHA-256": "sha256"}
     yield "inputs", Table("Input files", inputs, columns, words=tuple(columns))
-    settings = [{"setting": name, "value": value} for name, value in _flat(provenance["settings"])]
+    settings = [{"setting": name, "value": value} for name, value in _flat(plain(provenance.settings))]
     columns = {"Setting": "setting", "Value": "value"}
     note = "Settings that are not listed were left to the data."
     yield "settings", Table("Settings", settings, columns, note, words=tuple(columns))

@@ -1,4 +1,4 @@
-"""What a report is made from."""
+"""A study's results as plain mappings, for a script that has read them from their files."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -6,12 +6,14 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from stopgo.analysis.results import PARTS, Results
+
 Step: TypeAlias = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
-class Findings:
-    """A study's results. `steps` holds each step's result as JSON would, with its `reason` for having none.
+class Findings(Results):
+    """`steps` holds each step's result as JSON would, with its `reason` for having none.
 
     `tables` holds `tracks`, `cascades`, `rates` and `travel`. A set of figures needs only some of each.
     """
@@ -20,21 +22,14 @@ class Findings:
     steps: Mapping[str, Step]
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
+    def fetch(self, name: str) -> Any:
+        return PARTS[name].load(self.steps[name]) if PARTS[name].kind else self.tables[name]
+
     def get(self, step: str) -> Step:
         """A step's result, or nothing if the data could not give one."""
         return {} if self.steps[step]["reason"] else self.steps[step]
 
     @property
-    def simulated(self) -> bool:
-        """Whether the tracks themselves are simulated."""
-        return bool(self.steps["quality"]["simulated"])
-
-    @property
     def settings(self) -> Step:
         """Those that the run used."""
         return self.steps["summary"]["provenance"]["settings"]
-
-    @property
-    def events_only(self) -> set[str]:
-        """The groups that were recorded only around their events."""
-        return {group["name"] for group in self.steps["quality"]["groups"] if group["events_only"]}

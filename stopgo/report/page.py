@@ -7,14 +7,20 @@ from typing import Any
 
 import jinja2
 
+from stopgo.analysis import words
+from stopgo.analysis.answers import answers
+from stopgo.analysis.cautions import cautions
+from stopgo.analysis.distances import missed_distances, observed_pulses
+from stopgo.analysis.results import Results
 from stopgo.cleaning.account import describe_input
 from stopgo.cleaning.labels import FAULT_LABELS
-from stopgo.files import read_json, write_text
-from stopgo.inference.by_likelihood.poisson import PRIOR_SD
-from stopgo.report import answers, cautions, sheep, words
+from stopgo.files import plain, read_json, write_text
+from stopgo.inference.by_likelihood.points import PRIOR_WIDTHS
+from stopgo.model.rules import MODELS, PAPERS_RULE, UNINHIBITED
+from stopgo.report import sheep
 from stopgo.report.data_tables import data_tables
-from stopgo.report.findings import Findings
 from stopgo.report.model_tables import model_tables
+from stopgo.report.prediction_tables import prediction_tables
 from stopgo.report.table import Table
 from stopgo.report.viewer import viewer_data
 
@@ -22,37 +28,42 @@ _TYPES = {"svg": "image/svg+xml", "pdf": "application/pdf", "csv": "text/csv;cha
 _LARGEST_CSV = 400_000  # bytes; a larger table is only a file
 
 
-def write_report(findings: Findings, figures: Iterable[Path], tables: Path, page: Path) -> None:
+def write_report(findings: Results, figures: Iterable[Path], tables: Path, page: Path) -> None:
     """Write the CSVs into the folder `tables`, then the `page`. `figures` come from `write_figures`."""
-    shown = {name: table for name, table in (*data_tables(findings), *model_tables(findings)) if table.rows}
-    quality = findings.steps["quality"]
-    animals = [animal for group in quality["groups"] for animal in group["faults"]]
-    faults = {text: sum(animal[key] for animal in animals) for key, text in FAULT_LABELS.items()}
+    quality = findings.quality
+    animals = [animal for group in quality.groups for animal in group.faults]
+    faults = {text: sum(animal.get(key, 0) for animal in animals) for key, text in FAULT_LABELS.items()}
     render(
         "report.html",
         page,
         study=findings,
-        steps=findings.steps,
-        settings=findings.settings,
+        settings=findings.summary.provenance.settings,
         simulated=findings.simulated,
         figures={name: figure for folder in figures for name, figure in embedded_figures(folder).items()},
-        tables=saved_tables(shown, findings.simulated, tables),
-        answers=answers.answers(findings),
-        cautions=list(cautions.cautions(findings)),
-        understood=list(describe_input(quality)),
+        tables=saved_tables(tables_of(findings), findings.simulated, tables),
+        answers=answers(findings),
+        cautions=list(cautions(findings)),
+        understood=list(describe_input(plain(quality))),
         faults={text: total for text, total in faults.items() if total},
-        rivals=answers.rivals,
-        robustness=cautions.robustness(findings),
-        disagreements=cautions.disagreements(findings),
-        missed=cautions.missed_distances(findings),
-        pulses=cautions.observed_pulses(findings),
-        prior=PRIOR_SD.tolist(),
+        missed=missed_distances(findings),
+        pulses=observed_pulses(findings),
         viewer=viewer_data(findings),
     )
 
 
+def tables_of(results: Results) -> dict[str, Table]:
+    """The page's tables by name, less those with no rows."""
+    every = (*data_tables(results), *model_tables(results), *prediction_tables(results))
+    return {name: table for name, table in every if table.rows}
+
+
 def render(template: str, page: Path, **values: Any) -> None:
     """Fill a template, with every value escaped, and write it whole."""
+    write_text(page, fill(template, **values))
+
+
+def fill(template: str, **values: Any) -> str:
+    """A template's text, with every value escaped."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("stopgo.report"),
         autoescape=True,
@@ -69,15 +80,19 @@ def render(template: str, page: Path, **values: Any) -> None:
         words.span,
         words.listed,
         words.quoted,
-        words.model_name,
     )
     environment.filters |= {function.__name__: function for function in filters}
+    environment.filters |= {"rows": plain, "rule_label": lambda name: MODELS[name].label}
     environment.globals |= {
         "count": words.count,
         "SHEEP": sheep.LABEL,
+        "MODELS": MODELS,
+        "PAPERS_RULE": PAPERS_RULE,
+        "UNINHIBITED": UNINHIBITED,
+        "PRIOR": PRIOR_WIDTHS,
         "said": {},
     } | values
-    write_text(page, environment.get_template(template).render())
+    return environment.get_template(template).render()
 
 
 def embedded_figures(folder: Path) -> dict[str, dict[str, str]]:

@@ -7,7 +7,8 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from stopgo.report.words import NOTHING, absent, estimate, number
+from stopgo.analysis.words import NOTHING, absent, estimate, number
+from stopgo.inference.estimate import Estimate
 
 Row: TypeAlias = Mapping[str, Any]
 _MOST_ROWS = 300
@@ -39,33 +40,44 @@ class Table:
                 for heading, column in self.columns.items()
             }
 
-    def csv(self, simulated: bool) -> str:
-        """With a byte-order mark, for Excel's accents, and no text that a spreadsheet would run."""
+    def text(self) -> str:
+        """Its headings and cells in aligned columns."""
+        lines = [list(self.columns), *([*row.values()] for row in self.cells())]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+    def frame(self, simulated: bool) -> pd.DataFrame:
+        """All its rows, labelled if the tracks are `simulated` or the values come from the model."""
         frame = pd.DataFrame(self.rows, dtype=object)
         if simulated:
             frame["tracks"] = "SIMULATED, not field data"
         if self.modelled:
             frame["note"] = "includes simulations of the model"
+        return frame
+
+    def csv(self, simulated: bool) -> str:
+        """With a byte-order mark, for Excel's accents, and no text that a spreadsheet would run."""
         # With both line ends as the terminator, a name that holds either is quoted.
-        return "\ufeff" + frame.map(_inert).to_csv(index=False, lineterminator="\r\n")
+        return "\ufeff" + self.frame(simulated).map(_inert).to_csv(index=False, lineterminator="\r\n")
 
 
-def spread(prefix: str, value: Row | None) -> dict[str, Any]:
+def spread(prefix: str, value: Estimate | None) -> dict[str, float | None]:
     """An estimate as three columns."""
-    return {f"{prefix}{end}": (value or {}).get(key) for key, end in _ENDS.items()}
+    values = (value.median, value.low, value.high) if value else (None, None, None)
+    return {f"{prefix}{end}": None if absent(each) else each for end, each in zip(_ENDS, values, strict=True)}
 
 
 def gathered(prefix: str, otherwise: str = NOTHING) -> Callable[[Row], str]:
     """The column that shows what `spread` laid out."""
 
     def show(row: Row) -> str:
-        text = estimate({key: row.get(f"{prefix}{end}") for key, end in _ENDS.items()})
+        text = estimate(Estimate(*(row[f"{prefix}{end}"] for end in _ENDS)))
         return otherwise if text == NOTHING else text
 
     return show
 
 
-_ENDS = {"median": "", "low": "_low", "high": "_high"}
+_ENDS = ("", "_low", "_high")
 
 
 def _text(value: Any) -> str:

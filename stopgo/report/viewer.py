@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stopgo.analysis.results import Results
 from stopgo.files import plain
-from stopgo.report.findings import Findings
 from stopgo.tracks.groups import Group, split_groups
 
 MOST_FIXES = 500_000  # in whole groups; as many again in events, when the groups had to be thinned
@@ -23,11 +23,11 @@ _EVENT_FRAMES = 400
 _UNKNOWN, _UNSEEN = 2, 3
 
 
-def viewer_data(findings: Findings) -> dict[str, Any]:
+def viewer_data(results: Results) -> dict[str, Any]:
     """Groups, each with its whole record as a `clip` and its events; `omitted` counts those left off."""
-    every = list(split_groups(findings.tables["tracks"]))
+    every = list(split_groups(results.tracks))
     groups = [every[k] for k in _evenly(len(every), MOST_GROUPS)]
-    cascades = findings.tables["cascades"]
+    cascades = results.cascades
     events = cascades[cascades["group"].isin([group.name for group in groups])]
     whole = events["outcome"].isin(["complete", "excluded"]).to_numpy()
     first = np.flatnonzero(whole)[_evenly(whole.sum(), MOST_EVENTS)]
@@ -37,7 +37,7 @@ def viewer_data(findings: Findings) -> dict[str, Any]:
     frames = _frames_each(groups)
     thinned = sum(len(group.time) > frames for group in groups)
     # A hundredth of the fastest step: finer than a screen shows, coarse enough to compress.
-    pace = findings.steps["gait"]["histogram"]["edges"][-1] / 100
+    pace = results.states.histogram.edges[-1] / 100
     packed = []
     for group in groups:
         own = by_group.get(group.name, events.iloc[:0])

@@ -1,8 +1,7 @@
-"""`python -m stopgo.stages MODULE.STAGE`: what each rule runs. Its standard output is the rule's log."""
+"""`python -m stopgo.stages STAGE`: what each rule runs. Its standard output is the rule's log."""
 
 import argparse
 import gc
-import importlib
 import io
 import json
 import os
@@ -13,7 +12,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from stopgo.errors import InputError, NotEstimable, StopgoError
+from stopgo.errors import InputError, StopgoError
 from stopgo.stages.locks import join_run
 
 
@@ -75,10 +74,10 @@ def main() -> int:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    """If the stage returns a result, or the data cannot give one, that is saved under the stage's name."""
     if arguments.fault:
         raise InputError(arguments.fault)
     from stopgo.stages.job import Job
+    from stopgo.stages.steps import run_stage
 
     job = Job(
         arguments.study,
@@ -88,13 +87,7 @@ def _run(arguments: argparse.Namespace) -> None:
         arguments.part,
         arguments.shares,
     )
-    module, name = arguments.stage.split(".")
-    try:
-        result = getattr(importlib.import_module(f"stopgo.stages.{module}"), name)(job)
-    except NotEstimable as error:
-        result = {"reason": str(error)}
-    if result is not None:
-        job.write_result(name, result)
+    run_stage(job, arguments.stage)
 
 
 def _declared(values: dict[str, Any]) -> Any:

@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import Any
 
 import stopgo
+from stopgo.analysis.names import study_name
 from stopgo.errors import InputError, StopgoError
-from stopgo.files import read_yaml
+from stopgo.files import file_hash, read_yaml
 from stopgo.readers.files import study_files
 from stopgo.schema import validate
 from stopgo.settings import Settings, load_settings, merge_settings
@@ -41,10 +42,7 @@ class Study:
     @property
     def parameters_file(self) -> Path | None:
         """The user's own parameters, if the settings call for them."""
-        simulation = self.settings.simulation
-        if simulation.parameters_file is None or simulation.source not in ("auto", "file"):
-            return None
-        return (self.source if self.source.is_dir() else self.source.parent) / simulation.parameters_file
+        return self.settings.simulation.file_in(self.source)
 
     @cached_property
     def megabytes(self) -> float:
@@ -94,20 +92,6 @@ def load_studies(config: Mapping[str, Any], folder: Path = Path()) -> dict[str, 
     _keep_outputs_apart(sources, folder)
     _megabytes_per_job()  # so that a wrong value is refused here, and not inside a rule
     return {name: _load_study(name, source, shared, folder) for name, source in sources.items()}
-
-
-def locate(source: Path) -> Path:
-    """The absolute path, in which a link to a study keeps the name that the user gave it."""
-    return source.resolve() if source.name in ("", "..") else source.parent.resolve() / source.name
-
-
-def study_name(source: Path) -> str:
-    """What a study's outputs are filed under."""
-    source = locate(source)
-    name = Path(re.sub(r"\.(gz|bz2|xz)$", "", source.name)).stem if source.is_file() else source.name
-    # Snakemake takes <word> in any path for a variable, and has no way to escape it.
-    name = re.sub(r"<([a-z][a-z0-9_]*)>", r"‹\1›", name)
-    return re.sub("[\0-\x1f\ud800-\udfff]", "_", name) if name.strip(".") else "study"
 
 
 def _megabytes_per_job() -> float:
@@ -168,12 +152,6 @@ def python_command(folder: Path) -> list[str]:
     """Python for jobs in `folder`, where a user's own random.py, say, must not be imported."""
     checkout = Path(stopgo.__file__).resolve().parents[1] == folder.resolve()
     return [sys.executable] if checkout else [sys.executable, "-P"]
-
-
-def file_hash(path: Path) -> str:
-    """SHA-256 of a file's contents."""
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 @cache

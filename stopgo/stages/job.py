@@ -1,12 +1,13 @@
-"""One job's view of a study: its settings, and its files by name."""
+"""One job's view of a study: its settings, and its results in their files."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from stopgo.errors import NotEstimable
+from stopgo.analysis import stored
+from stopgo.analysis.results import PARTS, Study
 from stopgo.files import read_json, replacing, write_json
 from stopgo.settings import Settings
 from stopgo.stages.layout import FILES
@@ -16,54 +17,48 @@ _FLAGS = ("clean", "censored")
 
 
 @dataclass(frozen=True)
-class Job:
-    """`source` is the user's file or folder that the stage reads, if any.
+class Job(Study):
+    """`source` is the user's file or folder of tracks, if the stage needs it.
 
     `part` numbers a job among its like, and `shares` is the number of jobs that share the study's groups.
     """
 
-    study: str
+    name: str
     settings: Settings
     source: Path = Path()
     threads: int = 1
     part: int = 0
     shares: int = 1
+    _loaded: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     def path(self, name: str, part: int | None = None) -> Path:
         """Where the file `name` of this study lives."""
-        return Path(FILES[name].format(study=self.study, part=self.part if part is None else part))
+        return Path(FILES[name].format(study=self.name, part=self.part if part is None else part))
 
-    def table(self, name: str) -> pd.DataFrame:
-        """A table that an earlier stage wrote, with names still text and numbers exact."""
-        path = self.path(name)
-        if path.suffix == ".parquet":
-            return pd.read_parquet(path)
-        types = dict.fromkeys(_TEXT, "str") | dict.fromkeys(_FLAGS, "bool")
-        return pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""])
+    def fetch(self, name: str) -> Any:
+        if name not in self._loaded:
+            path = self.path(name)
+            self._loaded[name] = PARTS[name].load(read_json(path)) if path.suffix == ".json" else _table(path)
+        return self._loaded[name]
 
-    def result(self, name: str) -> dict[str, Any]:
-        """A JSON file that an earlier stage wrote."""
-        return read_json(self.path(name))
+    def save(self, **parts: Any) -> None:
+        """Write each table or result to its file, whole or not at all."""
+        for name, value in parts.items():
+            self._loaded.pop(name, None)
+            path = self.path(name)
+            if path.suffix == ".json":
+                write_json(path, stored.dump(value))
+                continue
+            with replacing(path) as partial:
+                if path.suffix == ".parquet":
+                    value.to_parquet(partial, index=False)
+                else:
+                    value.to_csv(partial, index=False, lineterminator="\n")
 
-    def needs(self, name: str) -> dict[str, Any]:
-        """As `result`, but if that stage had a `reason` to give nothing, this one has the same."""
-        result = self.result(name)
-        if result["reason"]:
-            raise NotEstimable(result["reason"])
-        return result
 
-    def write_table(self, name: str, table: pd.DataFrame) -> None:
-        """Write a table, whole or not at all."""
-        with replacing(self.path(name)) as partial:
-            if partial.suffix == ".parquet":
-                table.to_parquet(partial, index=False)
-            else:
-                table.to_csv(partial, index=False, lineterminator="\n")
-
-    def write_result(self, name: str, values: dict[str, Any]) -> None:
-        """Write JSON that always has `reason` (why there is no result, or null) and `warnings`."""
-        write_json(self.path(name), {"reason": None, "warnings": []} | values)
-
-    def say(self, message: str) -> None:
-        """Write to the job's log. A line that starts with `warning:` reaches the terminal too."""
-        print(f"{self.study}: {message}")
+def _table(path: Path) -> pd.DataFrame:
+    """With names still text, and numbers exact."""
+    if path.suffix == ".parquet":
+        return pd.read_parquet(path)
+    types = dict.fromkeys(_TEXT, "str") | dict.fromkeys(_FLAGS, "bool")
+    return pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""])

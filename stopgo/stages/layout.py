@@ -2,10 +2,6 @@
 
 from pathlib import PurePosixPath
 
-FORMAT_VERSION = 1
-REPLICATES_PER_JOB = 250
-GROUPS_PER_JOB = 100_000  # simulated, of each size
-
 _PROCESSED = """
     fixes.parquet quality.json abscissa.parquet paths.csv tracks.parquet switches.parquet gait.json travel.csv
     events.csv cascades.csv latencies.csv walks.csv rates.csv counts.json source.json
@@ -30,8 +26,9 @@ FILES = {
     },
 }
 COMPARISON, COMPARISON_FILES = "results/comparison.html", "results/comparison.files"
+COMPARED = ".snakemake/stopgo-compared"  # marks a comparison that has every study
 
-# What each stage of the report reads, so that its rule and its code cannot drift apart.
+# What each stage of the report reads, beside the steps of the chain.
 _READS = {
     "data_figures": "quality gait tracks cascades rates regression likelihood comparison sweep leaders",
     "model_figures": "quality tracks travel regression likelihood calibration checks feed simulation density",
@@ -44,8 +41,3 @@ READS = {stage: names.split() for stage, names in _READS.items()}
 def files(*names: str) -> list[str]:
     """Patterns with a `{study}` wildcard."""
     return [FILES[name] for name in names]
-
-
-def parts(replicates: int, each: int = REPLICATES_PER_JOB) -> range:
-    """The jobs among which replicates are shared: by default, those of the fit checks."""
-    return range(-(-replicates // each))

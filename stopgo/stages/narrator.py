@@ -28,6 +28,7 @@ class Narrator(logging.Handler):
         self.total = 0
         self.jobs: dict[int, tuple[str, list[str]]] = {}
         self.failures: dict[int, str] = {}
+        self.made: set[str] = set()  # by other means than their job
 
     def begin(self, workflow: Any) -> None:
         """For the Snakefile's `onstart`, which neither a dry run nor a job on a cluster reaches."""
@@ -46,7 +47,7 @@ class Narrator(logging.Handler):
 
     def unfinished(self) -> set[str]:
         """The files that jobs have yet to make."""
-        return {str(path) for job in self.workflow.dag.needrun_jobs() for path in job.output}
+        return {str(path) for job in self.workflow.dag.needrun_jobs() for path in job.output} - self.made
 
     def causes(self) -> list[str]:
         """Why jobs failed, each said once."""

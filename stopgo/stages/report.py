@@ -5,40 +5,32 @@ from pathlib import Path
 from urllib.parse import quote
 
 import stopgo.report
-from stopgo.report.findings import Findings
 from stopgo.settings import Settings
 from stopgo.stages.job import Job
-from stopgo.stages.layout import COMPARISON, COMPARISON_FILES, FILES, READS
+from stopgo.stages.layout import COMPARISON, COMPARISON_FILES
 
 
 def data_figures(job: Job) -> None:
     """The figures that need no simulation."""
-    stopgo.report.write_figures(_findings(job, "data_figures"), "data", job.path("data_figures"))
+    stopgo.report.write_figures(job, "data", job.path("data_figures"))
 
 
 def model_figures(job: Job) -> None:
     """The figures of the fitted model."""
-    stopgo.report.write_figures(_findings(job, "model_figures"), "model", job.path("model_figures"))
+    stopgo.report.write_figures(job, "model", job.path("model_figures"))
 
 
 def report(job: Job) -> None:
     """The page and its tables."""
     figures = [job.path("data_figures"), job.path("model_figures")]
-    stopgo.report.write_report(_findings(job, "report"), figures, job.path("tables"), job.path("report"))
+    stopgo.report.write_report(job, figures, job.path("tables"), job.path("report"))
 
 
 def compare(names: list[str]) -> None:
     """The page of several studies. It belongs to none of them, so it is run as this module."""
     jobs = [Job(name, Settings()) for name in names]
     links = [quote(job.path("report").relative_to(Path(COMPARISON).parent).as_posix()) for job in jobs]
-    studies = [_findings(job, "compare") for job in jobs]
-    stopgo.report.write_comparison(studies, links, Path(COMPARISON_FILES), Path(COMPARISON))
-
-
-def _findings(job: Job, stage: str) -> Findings:
-    results = [name for name in READS[stage] if FILES[name].endswith(".json")]
-    tables = {name: job.table(name) for name in READS[stage] if name not in results}
-    return Findings(job.study, {name: job.result(name) for name in results}, tables)
+    stopgo.report.write_comparison(jobs, links, Path(COMPARISON_FILES), Path(COMPARISON))
 
 
 if __name__ == "__main__":

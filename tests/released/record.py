@@ -48,7 +48,7 @@ def arguments_of(function):
 
 def members_of(cls):
     fields = [field.name for field in dataclasses.fields(cls)] if dataclasses.is_dataclass(cls) else []
-    own = [name for name in vars(cls) if not name.startswith(("_", "model_"))]
+    own = [name for name in dir(cls) if not name.startswith(("_", "model_"))]
     return sorted({*fields, *own, *getattr(cls, "model_fields", ())})
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import stopgo
 from stopgo.model import read_parameters
 from stopgo.settings import Settings
 from tests.released import record
@@ -84,7 +85,9 @@ def test_the_summary_keeps_its_keys_and_its_numbers(out):
     values = dict(leaves(now))
     for path, value in leaves(was):
         if path[0] in EXACT:
-            assert values[path] == pytest.approx(value, rel=1e-6), path
+            assert values[path] == (pytest.approx(value, rel=1e-6) if isinstance(value, float) else value), (
+                path
+            )
         elif path[0] != "warnings":
             assert path in values
     for method, estimates in was["estimates"].items():
@@ -99,4 +102,12 @@ def test_its_parameters_file_opens_whole():
     assert (
         read_parameters(RELEASE / "parameters.yaml").as_dict()
         == recorded("summary")["parameters"]["parameters"]
+    )
+
+
+def test_analyse_gives_the_workflows_summary_and_page(out, tmp_path):
+    analysis = stopgo.analyse(RELEASE / "study")
+    assert analysis.to_dict() == json.loads((out / "results/study/summary.json").read_text("utf-8"))
+    assert (
+        analysis.report(tmp_path / "a.html").read_bytes() == (out / "results/study/report.html").read_bytes()
     )

@@ -2,24 +2,24 @@
 
 import contextlib
 import html
-import importlib
 import re
 from pathlib import Path
 
 import yaml
 
-from stopgo.errors import NotEstimable
+from stopgo.files import read_json
 from stopgo.model import SHEEP
+from stopgo.report import Findings
 from stopgo.settings import Settings, load_settings
 from stopgo.stages.job import Job
-from stopgo.stages.report import _findings
+from stopgo.stages.layout import READS
+from stopgo.stages.steps import run_stage
 from stopgo.synthetic import Design, generate_study
 
 ROOT = Path(__file__).parents[2]
 _ANALYSIS = """
-    tracks.read tracks.abscissa tracks.states events.events events.regression events.leaders
-    likelihood.likelihood likelihood.comparison likelihood.sweep likelihood.replicates likelihood.checks
-    parameters.calibration parameters.feed predictions.simulation predictions.density summary.summary
+    read abscissa states events regression leaders likelihood comparison sweep replicates.checks_share checks
+    calibration parameters simulation density summary
 """
 ANALYSIS = _ANALYSIS.split()
 REPORT = ["report.data_figures", "report.model_figures", "report.report"]
@@ -50,23 +50,20 @@ def run(folder, name, fixes, stages=(*ANALYSIS, *REPORT), **settings):
     loaded = load_settings(source, QUICK)
     with contextlib.chdir(folder):
         for stage in stages:
-            module, step = stage.split(".")
-            job = Job(
-                name, loaded, source / (loaded.simulation.parameters_file or "") if step == "feed" else source
-            )
-            try:
-                result = getattr(importlib.import_module(f"stopgo.stages.{module}"), step)(job)
-            except NotEstimable as error:
-                result = {"reason": str(error)}
-            if result is not None:
-                job.write_result(step, result)
+            run_stage(Job(name, loaded, source), stage)
     return Path(folder, "results", name)
 
 
 def findings_of(results):
-    """A fresh copy of what the report in `results` was made from."""
+    """What the report in `results` was made from, as mappings that a test may change."""
+    job = Job(results.name, Settings())
     with contextlib.chdir(results.parents[1]):
-        return _findings(Job(results.name, Settings()), "report")
+        steps = {
+            name: read_json(job.path(name)) for name in READS["report"] if job.path(name).suffix == ".json"
+        }
+        return Findings(
+            job.name, steps, {name: job.fetch(name) for name in READS["report"] if name not in steps}
+        )
 
 
 def text_of(results, section=None):

@@ -23,7 +23,7 @@ def choose(page, control, **option):
 def test_the_page_stands_alone_and_its_first_screen_holds_the_answers(results, visit, tmp_path):
     page = visit(shutil.copy(results / "report.html", tmp_path / "alone.html"), height=900)
     assert page.evaluate("document.querySelector('.answers').getBoundingClientRect().bottom") < 900
-    assert page.evaluate("[...document.images].filter((image) => image.naturalWidth > 0).length") == 15
+    assert page.evaluate("[...document.images].filter((image) => image.naturalWidth > 0).length") == 16
     anchors = (
         "[...document.querySelectorAll('a[href^=\"#\"]')].filter((a) => !document.querySelector(a.hash))"
     )

@@ -10,12 +10,13 @@ import pandas as pd
 import pytest
 
 import stopgo
+from stopgo.analysis.words import estimate, number
 from stopgo.files import read_json
+from stopgo.inference import Estimate
 from stopgo.report import write_figures, write_report
-from stopgo.report.figures import _SETS, movement, predictions
+from stopgo.report.figures import SETS, movement, predictions
 from stopgo.report.figures.style import styled
 from stopgo.report.table import Table
-from stopgo.report.words import estimate, number
 from tests.report.runs import FORMULA, IDS, REASON, ROOT, findings_of, text_of
 
 
@@ -29,7 +30,7 @@ def test_table_1_has_the_studys_estimates_and_the_papers_apart(results):
         for name, value in read_json(results / "summary.json")["estimates"][method].items():
             saved = table.loc[name, [method, f"{method}_low", f"{method}_high"]]
             assert saved.tolist() == pytest.approx(list(value.values()))
-            assert " ".join(estimate(value).split()) in text_of(results, "paper")
+            assert " ".join(estimate(Estimate(**value)).split()) in text_of(results, "paper")
     assert table.loc["beta_I", ["paper_sheep", "paper_sheep_low", "paper_sheep_high"]].tolist() == [
         0.48,
         0.31,
@@ -47,6 +48,27 @@ def test_the_first_screen_finds_the_imitation_that_was_simulated(results):
     size, low, high = re.search(r"group of (\d), a standing.*?interval: ([\d.]+) to ([\d.]+)\)", top).groups()
     assert float(low) < 1 + 0.3 / (int(size) - 1) ** 0.7 / 0.0055 < float(high)
     assert not re.search("mu_|alpha|beta|gamma|posterior|likelihood|regression|latenc", top)
+
+
+def test_both_methods_predict_beside_the_observed_distances(results):
+    table = read_table(results, "distances").set_index(["source", "size"])
+    assert sorted(table.index) == [(method, n) for method in ("likelihood", "regression") for n in (2, 3, 4)]
+    assert table.loc["likelihood", "observed"].tolist() == table.loc["regression", "observed"].tolist()
+    fed = read_table(results, "predictions")
+    assert table.loc["likelihood", "simulated"].tolist() == fed["simulated_distance"].tolist()
+    assert (table.loc["regression", "simulated"] != table.loc["likelihood", "simulated"]).all()
+    ratio = table["simulated"] / table["observed"]
+    assert ratio["likelihood"].between(0.5, 2).all()
+    assert not table.loc[ratio.between(1 / 1.5, 1.5), "misses"].any()
+    assert table["pulse"].notna().any()
+    assert "source: likelihood" in (results / "parameters.yaml").read_text(encoding="utf-8")
+
+
+def test_the_page_names_the_setting_for_the_other_form_of_stopping(results, tmp_path):
+    findings = findings_of(results)
+    findings.steps["regression"]["stop_form"]["verdict"] = "mu_I"
+    write_report(findings, [], tmp_path / "tables", tmp_path / "report.html")
+    assert "likelihood: {spontaneous_stop: mu_I}" in text_of(tmp_path, "paper")
 
 
 def test_faults_and_what_was_left_out_are_listed(results):
@@ -118,12 +140,12 @@ def test_text_is_made_inert_and_numbers_are_not(text):
     ],
 )
 def test_estimates_are_rounded_to_what_their_intervals_bear(value, text):
-    assert estimate(dict(zip(("median", "low", "high"), value, strict=True))).replace("\xa0", " ") == text
+    assert estimate(Estimate(*value)).replace("\xa0", " ") == text
 
 
 def test_every_figure_is_a_stamped_svg_and_a_pdf_with_a_caption(results):
     captions = (ROOT / "workflow/report/figure.rst").read_text(encoding="utf-8")
-    for which, figures in _SETS.items():
+    for which, figures in SETS.items():
         for name in figures:
             stem = results / "figures" / which / name
             words = "".join(ElementTree.parse(stem.with_suffix(".svg")).getroot().itertext())

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from stopgo.analysis.names import study_name
 from stopgo.errors import InputError
-from stopgo.stages.catalogue import load_studies, study_name
+from stopgo.stages.catalogue import load_studies
 
 
 @pytest.fixture

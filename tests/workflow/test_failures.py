@@ -43,6 +43,12 @@ def test_the_studies_that_finish_are_compared_without_one_that_fails(tmp_path):
     assert done.stdout.splitlines()[-1] == "out/results/comparison.html"
     page = (tmp_path / "out/results/comparison.html").read_text()
     assert "north/report.html" in page and "south/report.html" in page and "junk" not in page
+    (tmp_path / "out/results/comparison.html").unlink()
+    (tmp_path / "out/config.yaml").write_text(
+        f"studies: [{', '.join(map(str, sorted(tmp_path.glob('*.csv'))))}]"
+    )
+    assert call(SNAKEMAKE, "--cores", 1, cwd=tmp_path / "out").returncode == 1
+    assert (tmp_path / "out/results/comparison.html").read_text() == page
 
 
 @pytest.mark.parametrize(
@@ -83,14 +89,14 @@ def test_a_wrong_command_writes_nothing(tmp_path, monkeypatch, capsys, words, ca
 
 
 def test_a_bug_is_one_line_on_the_terminal_and_a_traceback_in_the_log(tmp_path):
-    # The rule declares only one key of the section, and the stage reads another.
-    settings = '--settings={"simulation": {"replicates": 10}}'
-    done = call(STAGE, "parameters.feed", "--study=herd", settings, cwd=tmp_path)
+    # The rule declares only one section, and the stage reads another.
+    settings = '--settings={"cleaning": {}}'
+    done = call(STAGE, "read", "--study=herd", settings, cwd=tmp_path)
     assert done.returncode == 1
     assert "Traceback" in done.stdout
     (tmp_path / "log").write_text(done.stdout)
-    (line,) = explain("herd", "parameters", [str(tmp_path / "log")]).splitlines()
-    assert "AttributeError" in line and "parameters_file" in line
+    (line,) = explain("herd", "read", [str(tmp_path / "log")]).splitlines()
+    assert "AttributeError" in line and "input" in line
 
 
 @pytest.mark.parametrize(

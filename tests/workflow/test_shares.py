@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stopgo.errors import NotEstimable
+from stopgo.analysis import simulation
+from stopgo.analysis.feed import Feed
 from stopgo.inference.predicting.predictions import _pool
 from stopgo.model import SHEEP, Simulation, simulate
 from stopgo.settings import Settings
-from stopgo.stages import predictions, tracks
+from stopgo.stages import replicates
 from stopgo.stages.job import Job
+from stopgo.stages.steps import run_stage
 from tests.workflow.runs import contents, small_study
 
 
@@ -28,22 +30,14 @@ def test_shares_give_the_same_files_even_when_some_are_empty_or_nobody_walks(job
         fixes = pd.read_csv(job.source / "tracks.csv")
         fixes[["x", "y"]] = np.random.default_rng(1).normal(0, 0.03, (len(fixes), 2))
         fixes.to_csv(job.source / "tracks.csv", index=False)
-    for stage in (tracks.read, tracks.abscissa, tracks.states):
-        stage(job)
-    assert bool(job.result("gait")["reason"]) == still
+    for stage in ("read", "abscissa", "states"):
+        run_stage(job, stage)
+    assert bool(job.states.reason) == still
     whole = contents(tmp_path, "data/processed")
-    tracks.read(job)
-    job = replace(job, shares=shares)
-    for part in range(shares):
-        tracks.abscissa_share(replace(job, part=part))
-    tracks.abscissa(job)
-    try:
-        job.write_result("gait_fit", tracks.gait_fit(job))
-    except NotEstimable as error:
-        job.write_result("gait_fit", {"reason": str(error)})
-    for part in range(shares):
-        tracks.states_share(replace(job, part=part))
-    tracks.states(job)
+    run_stage(job, "read")
+    for stage in ("shares.abscissa_share", "abscissa", "shares.gait_fit", "shares.states_share", "states"):
+        for part in range(shares if stage.endswith("share") else 1):
+            run_stage(replace(job, shares=shares, part=part), stage)
     shared = contents(tmp_path, "data/processed")
     assert [name for name in whole if shared[name] != whole[name]] == []
 
@@ -52,8 +46,8 @@ def test_numbers_and_names_pass_between_stages_unchanged(job):
     table = pd.DataFrame(
         {"group": ["007", "NA"] * 500, "start": np.random.default_rng(1).random(1000) * 1800}
     )
-    job.write_table("events", table)
-    pd.testing.assert_frame_equal(job.table("events"), table, check_exact=True)
+    job.save(events=table)
+    pd.testing.assert_frame_equal(job.events, table, check_exact=True)
 
 
 def summarise(distances, squares):
@@ -70,16 +64,19 @@ def test_pooled_runs_have_the_means_and_errors_of_all_their_groups():
 
 
 def test_each_share_of_a_simulation_is_new_and_all_are_counted(job, monkeypatch):
-    monkeypatch.setattr(predictions, "GROUPS_PER_JOB", 1000)
+    for module in (simulation, replicates):
+        monkeypatch.setattr(module, "GROUPS_PER_JOB", 1000)
     job = replace(job, settings=Settings(simulation={"replicates": 3001}))
-    for stage in (tracks.read, tracks.abscissa, tracks.states):
-        stage(job)
-    job.write_result("feed", {"parameters": SHEEP.as_dict(), "draws": [], "at_prior": ["gamma_A"]})
+    for stage in ("read", "abscissa", "states"):
+        run_stage(job, stage)
+    job.save(feed=Feed(SHEEP, [], ["gamma_A"], "file", "", {}))
     for share in (replace(job, part=part) for part in (1, 2, 3)):
-        share.write_result("simulation_share", predictions.simulation_share(share))
+        run_stage(share, "replicates.simulation_share")
     runs = [json.loads(job.path("simulation_share", part).read_text())["runs"] for part in (1, 2)]
     assert runs[0][0]["distance"] != runs[1][0]["distance"]
-    for group in predictions.simulation(job)["groups"]:
+    run_stage(job, "simulation")
+    for group, in_one in zip(job.simulation.groups, simulation.simulate_groups(job).groups, strict=True):
+        assert group.distance == in_one.distance
         alone = simulate(SHEEP, group.size, group.duration, 3001, 7)
         assert group.replicates == 3001
         assert group.distance == pytest.approx(alone.distance, abs=4 * 2**0.5 * alone.distance_se)

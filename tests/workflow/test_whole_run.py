@@ -52,7 +52,9 @@ def test_a_run_shows_its_stages_and_warnings_then_the_report(finished):
     assert summary["estimates"]["likelihood"]["mu_A"]["median"] == pytest.approx(SHEEP.mu_A, rel=0.5)
     stages = [line for line in done.stderr.splitlines() if line.startswith("[")]
     assert stages[-1].startswith(f"[{len(stages)}/{len(stages)}] {NAME}: ")
-    others = {line for line in done.stderr.splitlines() if not line.startswith(("[", " "))}
+    said, answer = done.stderr.split(f"\n{NAME}\n")
+    assert f"Do they imitate each other? {summary['answers'][1]['headline']}" in answer
+    others = {line for line in said.splitlines() if not line.startswith(("[", " "))}
     assert others == {f"{NAME}: warning: {warning}" for warning in summary["warnings"]}
     assert not list(folder.rglob("oops"))
 
@@ -63,7 +65,7 @@ def test_an_unchanged_rerun_does_nothing_even_if_dates_changed(project):
     (project / RAW / "README.md").write_text("Not tracks.")
     set_up(project / RAW, events={"quorum": 1})
     assert planned(project) == []
-    done = call(STOPGO, RAW, "--out", ".", "--cores", 1, cwd=project)
+    done = call(STOPGO, "--out", ".", "--cores", 1, cwd=project)  # the studies of config.yaml
     assert (done.returncode, done.stdout) == (0, f"results/{NAME}/report.html\n")
     assert {path: path.stat().st_mtime_ns for path in before} == before
 

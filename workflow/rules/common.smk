@@ -6,9 +6,11 @@ from urllib.parse import quote, unquote
 
 from snakemake.exceptions import WorkflowError
 
+from stopgo.analysis.chain import GROUPS_PER_JOB, STEPS, parts
 from stopgo.errors import StopgoError
-from stopgo.stages.catalogue import code_hash, file_hash, load_config, load_studies, python_command
-from stopgo.stages.layout import FILES, GROUPS_PER_JOB, files, parts
+from stopgo.files import file_hash
+from stopgo.stages.catalogue import code_hash, load_config, load_studies, python_command
+from stopgo.stages.layout import FILES, files
 from stopgo.stages.narrator import NARRATOR
 
 # In a rule, `python` is the one that runs Snakemake, whether or not its environment is activated.
@@ -22,7 +24,7 @@ STAGE = (
 )
 # Progress bars go to the terminal and all else to the log, from which warnings and errors are relayed.
 LOGGED = " 3>&2 > {log:q} 2>&1"
-ANALYSIS = code_hash("stages", "tracks", "events", "inference", "model", "synthetic")
+ANALYSIS = code_hash("stages", "analysis", "tracks", "events", "inference", "model", "synthetic")
 
 # In place of `configfile:`, which would take a misspelt key in silence.
 try:
@@ -62,6 +64,20 @@ def stage(options):
 def settings(*keys):
     """A rule is given only its own sections, or `section.key`s, so only those rerun it."""
     return lambda wildcards: study(wildcards).job(*keys)
+
+
+def needs(step):
+    """The files that a step of the chain reads."""
+    return files(*STEPS[step].needs.split())
+
+
+def makes(step):
+    """The files that it writes."""
+    return files(*STEPS[step].makes.split())
+
+
+def settings_of(step):
+    return settings(*STEPS[step].settings.split())
 
 
 def numbered(names, numbers):

@@ -4,9 +4,9 @@
 rule events:
     """Extract the events, their latencies, and the rate in each cell."""
     input:
-        files("quality", "tracks", "switches"),
+        needs("events"),
     output:
-        files("events", "cascades", "latencies", "walks", "rates", "counts"),
+        makes("events"),
     log:
         "logs/{study}/events.log",
     priority: 10
@@ -17,9 +17,9 @@ rule events:
         mem_mb=memory(900, 10),
         runtime=minutes(30),
     params:
-        stage="events.events",
-        settings=settings("events"),
-        code=code_hash("stages", "tracks", "events"),
+        stage="events",
+        settings=settings_of("events"),
+        code=code_hash("stages", "analysis", "tracks", "events"),
     shell:
         STAGE + LOGGED
 
@@ -27,9 +27,9 @@ rule events:
 rule regression:
     """Fit the Bayesian log-regressions, and the spontaneous stopping rate."""
     input:
-        files("gait", "cascades", "latencies", "walks"),
+        needs("regression"),
     output:
-        files("regression"),
+        makes("regression"),
     log:
         "logs/{study}/regression.log",
     priority: 8
@@ -40,8 +40,8 @@ rule regression:
         mem_mb=memory(900, 10),
         runtime=minutes(30),
     params:
-        stage="events.regression",
-        settings=settings("seed", "regression"),
+        stage="regression",
+        settings=settings_of("regression"),
         code=ANALYSIS,
     shell:
         STAGE + LOGGED
@@ -50,9 +50,9 @@ rule regression:
 rule leaders:
     """Find who initiates, who is followed, and who follows first."""
     input:
-        files("quality", "gait", "tracks", "switches", "cascades"),
+        needs("leaders"),
     output:
-        files("leaders"),
+        makes("leaders"),
     log:
         "logs/{study}/leaders.log",
     conda:
@@ -62,8 +62,8 @@ rule leaders:
         mem_mb=memory(900, 10),
         runtime=minutes(30),
     params:
-        stage="events.leaders",
-        settings=settings("seed", "events", "checks.permutations"),
+        stage="leaders",
+        settings=settings_of("leaders"),
         code=ANALYSIS,
     shell:
         STAGE + LOGGED

@@ -4,9 +4,9 @@
 rule likelihood:
     """Fit all eight rates, and correct for how they were observed."""
     input:
-        files("quality", "gait", "tracks", "switches", "cascades"),
+        needs("likelihood"),
     output:
-        files("likelihood"),
+        makes("likelihood"),
     log:
         "logs/{study}/likelihood.log",
     priority: 8
@@ -17,8 +17,8 @@ rule likelihood:
         mem_mb=memory(900, 10),
         runtime=minutes(30),
     params:
-        stage="likelihood.likelihood",
-        settings=settings("seed", "likelihood"),
+        stage="likelihood",
+        settings=settings_of("likelihood"),
         code=ANALYSIS,
     shell:
         STAGE + LOGGED
@@ -27,9 +27,9 @@ rule likelihood:
 rule comparison:
     """Rank the rules of imitation on held-out data."""
     input:
-        files("quality", "gait", "tracks", "switches", "cascades", "likelihood"),
+        needs("comparison"),
     output:
-        files("comparison"),
+        makes("comparison"),
     log:
         "logs/{study}/comparison.log",
     conda:
@@ -39,8 +39,8 @@ rule comparison:
         mem_mb=memory(900, 10),
         runtime=minutes(30),
     params:
-        stage="likelihood.comparison",
-        settings=settings("seed", "likelihood", "checks.permutations"),
+        stage="comparison",
+        settings=settings_of("comparison"),
         code=ANALYSIS,
     shell:
         STAGE + LOGGED
@@ -49,9 +49,9 @@ rule comparison:
 rule sweep:
     """Repeat the analysis at other thresholds and smoothings."""
     input:
-        files("quality", "gait", "tracks", "cascades", "likelihood"),
+        needs("sweep"),
     output:
-        files("sweep"),
+        makes("sweep"),
     log:
         "logs/{study}/sweep.log",
     conda:
@@ -61,8 +61,8 @@ rule sweep:
         mem_mb=memory(900, 10),
         runtime=minutes(60),
     params:
-        stage="likelihood.sweep",
-        settings=settings("events", "likelihood"),
+        stage="sweep",
+        settings=settings_of("sweep"),
         code=ANALYSIS,
     shell:
         STAGE + LOGGED
@@ -71,7 +71,7 @@ rule sweep:
 rule replicates:
     """Simulate one share of the studies that the fit is checked against."""
     input:
-        files("quality", "gait", "tracks", "switches", "cascades", "likelihood"),
+        needs("checks"),
     output:
         files("replicates"),
     log:
@@ -83,8 +83,8 @@ rule replicates:
         mem_mb=memory(900, 10),
         runtime=minutes(30),
     params:
-        stage="likelihood.replicates",
-        settings=settings("seed", "events", "checks.replicates"),
+        stage="replicates.checks_share",
+        settings=settings_of("checks"),
         code=ANALYSIS,
     shell:
         stage("--part={wildcards.part:q}")
@@ -96,7 +96,7 @@ rule checks:
         files("likelihood"),
         lambda wildcards: numbered(["replicates"], parts(study(wildcards).settings.checks.replicates)),
     output:
-        files("checks"),
+        makes("checks"),
     log:
         "logs/{study}/checks.log",
     conda:
@@ -106,7 +106,7 @@ rule checks:
         mem_mb=memory(900, 10),
         runtime=minutes(5),
     params:
-        stage="likelihood.checks",
+        stage="checks",
         settings=settings("checks.replicates"),
         code=ANALYSIS,
     shell:

@@ -1,8 +1,9 @@
 # The figures, each study's report, and the page that compares studies.
 
-from stopgo.stages.layout import COMPARISON, COMPARISON_FILES, READS
+from stopgo.stages.layout import COMPARED, COMPARISON, COMPARISON_FILES, READS
+from stopgo.stages.unfinished import compare_the_finished
 
-PAGES = code_hash("stages", "report", "paper", "cleaning", "tracks", "inference", "model")
+PAGES = code_hash("stages", "analysis", "report", "paper", "cleaning", "tracks", "inference", "model")
 FIGURES = dict(
     patterns=["{figure}.svg"],
     caption="../report/figure.rst",
@@ -88,6 +89,7 @@ rule compare_studies:
     output:
         report(COMPARISON, caption="../report/comparison.rst", category="Reports", labels={"study": "all"}),
         directory(COMPARISON_FILES),
+        touch(COMPARED),
     log:
         "logs/comparison.log",
     conda:
@@ -101,3 +103,7 @@ rule compare_studies:
         code=PAGES,
     shell:
         logged("python -m stopgo.stages.report {params.studies:q}")
+
+
+onerror:
+    compare_the_finished(STUDIES, rules.compare_studies.log[0])

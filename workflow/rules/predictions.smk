@@ -4,9 +4,9 @@
 rule calibration:
     """Calibrate mu_A on the distance travelled."""
     input:
-        files("quality", "gait", "travel", "regression", "likelihood"),
+        needs("calibration"),
     output:
-        files("calibration"),
+        makes("calibration"),
     log:
         "logs/{study}/calibration.log",
     priority: 7
@@ -17,8 +17,8 @@ rule calibration:
         mem_mb=memory(900, 10),
         runtime=minutes(60),
     params:
-        stage="parameters.calibration",
-        settings=settings("seed", "calibration"),
+        stage="calibration",
+        settings=settings_of("calibration"),
         code=ANALYSIS,
     shell:
         STAGE + LOGGED
@@ -27,9 +27,10 @@ rule calibration:
 rule parameters:
     """Choose what feeds the simulations."""
     input:
-        files("quality", "gait", "regression", "likelihood", "calibration"),
+        needs("parameters"),
     output:
-        files("feed", "parameters"),
+        makes("parameters"),
+        files("parameters"),
     log:
         "logs/{study}/parameters.log",
     priority: 7
@@ -40,10 +41,10 @@ rule parameters:
         mem_mb=memory(600, 10),
         runtime=minutes(5),
     params:
-        stage="parameters.feed",
-        settings=settings("calibration", "simulation.source", "simulation.parameters_file"),
+        stage="parameters",
+        settings=settings_of("parameters"),
         code=ANALYSIS,
-        source=lambda wildcards: str(study(wildcards).parameters_file or "."),
+        source=lambda wildcards: str(study(wildcards).source),
         fingerprint=lambda wildcards: (path := study(wildcards).parameters_file) and file_hash(path),
     shell:
         stage("--source={params.source:q}")
@@ -52,12 +53,12 @@ rule parameters:
 rule simulation:
     """Simulate the individual-based model."""
     input:
-        files("quality", "travel", "feed"),
+        needs("simulation"),
         lambda wildcards: numbered(
             ["simulation_share"], parts(study(wildcards).settings.simulation.replicates, GROUPS_PER_JOB)[1:]
         ),
     output:
-        files("simulation"),
+        makes("simulation"),
     log:
         "logs/{study}/simulation.log",
     conda:
@@ -67,8 +68,8 @@ rule simulation:
         mem_mb=memory(900, 10),
         runtime=minutes(60),
     params:
-        stage="predictions.simulation",
-        settings=settings("seed", "simulation.replicates"),
+        stage="simulation",
+        settings=settings_of("simulation"),
         code=ANALYSIS,
     shell:
         STAGE + LOGGED
@@ -77,7 +78,7 @@ rule simulation:
 rule simulation_share:
     """Simulate a further share of the groups."""
     input:
-        files("quality", "travel", "feed"),
+        needs("simulation"),
     output:
         files("simulation_share"),
     log:
@@ -89,8 +90,8 @@ rule simulation_share:
         mem_mb=memory(900, 10),
         runtime=minutes(60),
     params:
-        stage="predictions.simulation_share",
-        settings=settings("seed", "simulation.replicates"),
+        stage="replicates.simulation_share",
+        settings=settings_of("simulation"),
         code=ANALYSIS,
     shell:
         stage("--part={wildcards.part}")
@@ -99,9 +100,9 @@ rule simulation_share:
 rule density:
     """Solve the density equations, and find their steady pulse."""
     input:
-        files("quality", "travel", "feed"),
+        needs("density"),
     output:
-        files("density"),
+        makes("density"),
     log:
         "logs/{study}/density.log",
     conda:
@@ -111,8 +112,8 @@ rule density:
         mem_mb=memory(900, 10),
         runtime=minutes(30),
     params:
-        stage="predictions.density",
-        settings=settings(),
+        stage="density",
+        settings=settings_of("density"),
         code=ANALYSIS,
     shell:
         STAGE + LOGGED

@@ -4,24 +4,9 @@
 rule summary:
     """Gather the estimates, warnings and provenance."""
     input:
-        files(
-            "quality",
-            "gait",
-            "counts",
-            "travel",
-            "regression",
-            "likelihood",
-            "comparison",
-            "checks",
-            "sweep",
-            "leaders",
-            "calibration",
-            "feed",
-            "simulation",
-            "density",
-        ),
+        needs("summary"),
     output:
-        files("summary"),
+        makes("summary"),
     log:
         "logs/{study}/summary.log",
     conda:
@@ -31,20 +16,8 @@ rule summary:
         mem_mb=memory(600, 10),
         runtime=minutes(5),
     params:
-        stage="summary.summary",
-        settings=settings(
-            "seed",
-            "input",
-            "cleaning",
-            "abscissa",
-            "states",
-            "events",
-            "regression",
-            "likelihood",
-            "calibration",
-            "checks",
-            "simulation",
-        ),
+        stage="summary",
+        settings=settings_of("summary"),
         code=ANALYSIS,
     shell:
         STAGE + LOGGED

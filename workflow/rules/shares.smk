@@ -17,9 +17,9 @@ rule abscissa_share:
         mem_mb=memory(900, 15),
         runtime=minutes(30),
     params:
-        stage="tracks.abscissa_share",
-        settings=settings("abscissa"),
-        code=code_hash("stages", "tracks"),
+        stage="shares.abscissa_share",
+        settings=settings_of("abscissa"),
+        code=code_hash("stages", "analysis", "tracks"),
         shares=lambda wildcards: study(wildcards).shares,
     shell:
         stage("--part={wildcards.part} --shares={params.shares}")
@@ -41,9 +41,9 @@ rule gait_fit:
         mem_mb=memory(900, 15),
         runtime=minutes(30),
     params:
-        stage="tracks.gait_fit",
-        settings=settings("states"),
-        code=code_hash("stages", "tracks"),
+        stage="shares.gait_fit",
+        settings=settings_of("states"),
+        code=code_hash("stages", "analysis", "tracks"),
     shell:
         STAGE + LOGGED
 
@@ -64,9 +64,9 @@ rule states_share:
         mem_mb=memory(900, 15),
         runtime=minutes(30),
     params:
-        stage="tracks.states_share",
+        stage="shares.states_share",
         settings=settings(),
-        code=code_hash("stages", "tracks"),
+        code=code_hash("stages", "analysis", "tracks"),
         shares=lambda wildcards: study(wildcards).shares,
     shell:
         stage("--part={wildcards.part} --shares={params.shares}")

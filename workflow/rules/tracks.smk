@@ -7,7 +7,8 @@ rule read:
         # The raw files are followed by `fingerprint`, since their names could be taken for wildcards.
         lambda wildcards: rules.refused.output if study(wildcards).fault else [],
     output:
-        files("fixes", "quality", "source"),
+        makes("read"),
+        files("source"),
     log:
         "logs/{study}/read.log",
     priority: 10
@@ -18,9 +19,9 @@ rule read:
         mem_mb=lambda wildcards, attempt: int(attempt * (600 + 12 * study(wildcards).megabytes)),
         runtime=minutes(30),
     params:
-        stage="tracks.read",
-        settings=settings("input", "cleaning"),
-        code=code_hash("stages", "readers", "cleaning"),
+        stage="read",
+        settings=settings_of("read"),
+        code=code_hash("stages", "analysis", "readers", "cleaning"),
         source=lambda wildcards: str(study(wildcards).source),
         fingerprint=lambda wildcards: study(wildcards).fingerprint(),
     shell:
@@ -30,10 +31,10 @@ rule read:
 rule abscissa:
     """Project each animal onto the path of its group's centre."""
     input:
-        files("fixes"),
+        needs("abscissa"),
         shared("abscissa_share", "paths_share"),
     output:
-        files("abscissa", "paths"),
+        makes("abscissa"),
     log:
         "logs/{study}/abscissa.log",
     priority: 10
@@ -44,9 +45,9 @@ rule abscissa:
         mem_mb=memory(900, 15),
         runtime=minutes(30),
     params:
-        stage="tracks.abscissa",
-        settings=settings("abscissa"),
-        code=code_hash("stages", "tracks"),
+        stage="abscissa",
+        settings=settings_of("abscissa"),
+        code=code_hash("stages", "analysis", "tracks"),
         shares=lambda wildcards: study(wildcards).shares,
     shell:
         stage("--shares={params.shares}")
@@ -55,10 +56,10 @@ rule abscissa:
 rule states:
     """Cut speed into stopped and walking."""
     input:
-        files("fixes", "abscissa"),
+        needs("states"),
         shared("gait_fit", "states_share", "switches_share", "travel_share"),
     output:
-        files("tracks", "switches", "travel", "gait"),
+        makes("states"),
     log:
         "logs/{study}/states.log",
     priority: 10
@@ -69,9 +70,9 @@ rule states:
         mem_mb=memory(900, 15),
         runtime=minutes(30),
     params:
-        stage="tracks.states",
-        settings=settings("states"),
-        code=code_hash("stages", "tracks"),
+        stage="states",
+        settings=settings_of("states"),
+        code=code_hash("stages", "analysis", "tracks"),
         shares=lambda wildcards: study(wildcards).shares,
     shell:
         stage("--shares={params.shares}")

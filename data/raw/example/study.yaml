@@ -17,6 +17,6 @@
 #   grazing: 0.15
 #   pen: 80.0
 #   rule: ahead_behind
-#   seed: 3
+#   seed: 1
 input:
   simulated: true

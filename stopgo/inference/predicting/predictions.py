@@ -55,6 +55,11 @@ class PulsePrediction:
     share_with_pulse: float | None
     share_coexisting: float | None
 
+    @property
+    def stable(self) -> pd.DataFrame:
+        """The stable ones among `pulses`, slowest first."""
+        return self.pulses[self.pulses["stable"].astype(bool)] if len(self.pulses) else self.pulses
+
 
 class _Pooled(NamedTuple):
     replicates: int

@@ -3,13 +3,16 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from matplotlib.figure import Figure
+
+from stopgo.analysis.results import Results
+from stopgo.errors import InputError, NotEstimable
 from stopgo.files import replacing, write_json
 from stopgo.report.figures import checks, estimates, movement, predictions, pulses
-from stopgo.report.figures.style import Drawing, export, styled
-from stopgo.report.findings import Findings
+from stopgo.report.figures.style import Drawing, export, stamped, styled
 
 # A function gives None where the study has nothing for it to show.
-_SETS: dict[str, dict[str, Callable[[Findings], Drawing | None]]] = {
+SETS: dict[str, dict[str, Callable[[Results], Drawing | None]]] = {
     "data": {
         "speed": movement.speed,
         "fig1-coordination": movement.coordination,
@@ -24,20 +27,36 @@ _SETS: dict[str, dict[str, Callable[[Findings], Drawing | None]]] = {
         "posteriors": estimates.posteriors,
         "calibration": predictions.calibration,
         "fit": checks.fit,
+        "distances": predictions.distances,
         "fig3-travel": predictions.travel,
         "fig4-pulse": pulses.pulse,
         "fig5-sizes": pulses.sizes,
         "coexistence": pulses.coexistence,
     },
 }
+FIGURES = {name: function for own in SETS.values() for name, function in own.items()}
 
 
-def write_figures(findings: Findings, which: str, folder: Path) -> None:
+def draw(results: Results, name: str) -> Figure:
+    """One figure by name, stamped with its origin."""
+    if name not in FIGURES:
+        raise InputError(f"There is no figure '{name}': choose from {', '.join(FIGURES)}.")
+    with styled():
+        if not (drawing := FIGURES[name](results)):
+            raise NotEstimable(
+                f"The study gives nothing to draw as '{name}'; its warnings say what is missing."
+            )
+        figure = stamped(drawing, results.simulated)
+        figure.draw_without_rendering()  # ticks are made as they are drawn, and must get this style too
+    return figure
+
+
+def write_figures(findings: Results, which: str, folder: Path) -> None:
     """Write the set `which` ("data" or "model") as SVG and PDF, then its `captions.json`."""
     captions = {}
     with styled():
-        for name, draw in _SETS[which].items():
-            if drawing := draw(findings):
+        for name, function in SETS[which].items():
+            if drawing := function(findings):
                 save(drawing, findings.simulated, folder / name)
                 captions[name] = {"title": drawing.title, "caption": drawing.caption}
     write_json(folder / "captions.json", captions)

@@ -1,9 +1,11 @@
 """Which model, whether it fits, how much the settings matter, and who leads."""
 
 import numpy as np
-import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
+from stopgo.analysis.results import Results
+from stopgo.analysis.words import PARAMETERS, number, with_unit
+from stopgo.model.rules import MODELS, PAPERS_RULE
 from stopgo.report.figures.movement import MOST_ANIMALS
 from stopgo.report.figures.style import (
     COLOURS,
@@ -18,8 +20,6 @@ from stopgo.report.figures.style import (
     legend,
     panels,
 )
-from stopgo.report.findings import Findings
-from stopgo.report.words import MODELS, PARAMETERS, number, with_unit
 
 _FEWEST_PLACES = 3
 _VERDICTS = {
@@ -29,15 +29,16 @@ _VERDICTS = {
 }
 
 
-def ranking(findings: Findings) -> Drawing | None:
-    if not (comparison := findings.get("comparison")):
+def ranking(results: Results) -> Drawing | None:
+    if not (comparison := results.comparison):
         return None
-    rows, synchrony = pd.DataFrame(comparison["ranking"]), comparison["synchrony"]
+    rows, synchrony = comparison.ranking, comparison.synchrony
     figure, (left, right) = panels(1, 2, 2.4, width_ratios=[5, 2])
     left.axvline(0, color="0.6", linewidth=0.8)
     left.errorbar(-rows["behind"], rows.index, xerr=2 * rows["se"], fmt="o", color=COLOURS[0])
     left.set_yticks(
-        rows.index, [MODELS[name][0] + " (the paper's)" * (name == "ahead_behind") for name in rows["model"]]
+        rows.index,
+        [MODELS[name].label + " (the paper's)" * (name == PAPERS_RULE.name) for name in rows["model"]],
     )
     left.set(
         title="(a) Predicting unseen data",
@@ -46,9 +47,9 @@ def ranking(findings: Findings) -> Drawing | None:
     )
     left.xaxis.set_major_locator(MaxNLocator(5))
     if synchrony:
-        right.axhspan(synchrony["null_low"], synchrony["null_high"], color=PALE)
-        right.plot(0, synchrony["observed"], "o", color=INK)
-        for text, x, y in (("Observed", 0, synchrony["observed"]), ("Chance", 1, synchrony["null_high"])):
+        right.axhspan(synchrony.null_low, synchrony.null_high, color=PALE)
+        right.plot(0, synchrony.observed, "o", color=INK)
+        for text, x, y in (("Observed", 0, synchrony.observed), ("Chance", 1, synchrony.null_high)):
             right.annotate(text, (x, y), (0, 5), textcoords="offset points", ha="center", size=8)
         right.set(title="(b) Synchrony", ylabel="Correlation of states", xticks=[], xlim=(-0.7, 1.6))
         right.margins(y=0.2)
@@ -63,11 +64,11 @@ def ranking(findings: Findings) -> Drawing | None:
     )
 
 
-def fit(findings: Findings) -> Drawing | None:
-    if not (checks := findings.get("checks")):
+def fit(results: Results) -> Drawing | None:
+    if not (checks := results.checks):
         return None
-    rows = pd.DataFrame([row for row in checks["statistics"] if row["verdict"] != "unknown"])
-    residuals = pd.DataFrame(checks["residuals"]).set_index("kind").astype(float)
+    rows = checks.statistics[checks.statistics["verdict"] != "unknown"].reset_index(drop=True)
+    residuals = checks.residuals.set_index("kind").astype(float)
     figure = blank(4.1)
     axes = figure.subplot_mosaic("as;at", width_ratios=[4, 3])
     ax, gap = axes["a"], rows["observed"] - rows["median"]
@@ -91,7 +92,7 @@ def fit(findings: Findings) -> Drawing | None:
     legend(figure, [axes["a"]])
     return Drawing(
         "Does the model fit?",
-        f"The study beside {checks['replicates']:,} studies simulated from the likelihood's estimates, with "
+        f"The study beside {checks.replicates:,} studies simulated from the likelihood's estimates, with "
         "the same groups, noise and threshold. (a) Marks far outside are drawn at the edge; the table has "
         "the values. (b, c) Each wait is rescaled by the fitted rates (time-rescaled residuals), and its "
         "quantile less that of an exponential wait is drawn. Below the band, waits are shorter than the "
@@ -101,11 +102,10 @@ def fit(findings: Findings) -> Drawing | None:
     )
 
 
-def sweep(findings: Findings) -> Drawing | None:
-    rows = pd.DataFrame(findings.get("sweep").get("table", []))
-    if "chosen" not in rows:
+def sweep(results: Results) -> Drawing | None:
+    if not (found := results.sweep) or found.concluded.empty:
         return None
-    at_prior = findings.get("likelihood").get("at_prior", [])
+    rows, at_prior = found.table, results.likelihood.at_prior if results.likelihood else []
     figure, axes = panels(2, 4, 3.7, sharex=True)
     for ax, name in zip(axes, [name for name in PARAMETERS if name in rows], strict=True):
         ax.set_title(with_unit(name), size=8.5)
@@ -113,7 +113,7 @@ def sweep(findings: Findings) -> Drawing | None:
             ax.text(0.5, 0.5, "Not determined", transform=ax.transAxes, ha="center", size=8, color="0.35")
             ax.set_yticks([])
             continue
-        for k, (smoothing, own) in enumerate(rows.dropna(subset="chosen").groupby("smoothing")):
+        for k, (smoothing, own) in enumerate(found.concluded.groupby("smoothing")):
             style = {"marker": MARKERS[k], "markersize": 3, "color": COLOURS[k]}
             ax.plot(
                 own["threshold"], own[name].astype(float), **style, label=f"Smoothing {number(smoothing)} s"
@@ -137,10 +137,10 @@ def sweep(findings: Findings) -> Drawing | None:
     )
 
 
-def leaders(findings: Findings) -> Drawing | None:
-    if not (found := findings.get("leaders")):
+def leaders(results: Results) -> Drawing | None:
+    if not (found := results.leaders):
         return None
-    animals = pd.DataFrame(found["animals"])
+    animals = found.animals
     totals = animals.groupby("group")[["followed", "initiations"]].sum()
     group = totals.sort_values(["followed", "initiations"], kind="stable").index[-1]
     members = animals[animals["group"] == group]
@@ -165,7 +165,7 @@ def leaders(findings: Findings) -> Drawing | None:
     right.set_xticks([0, 0.5, 1], ["First", "Chance", "Last"])
     right.set(title="(b) Following", xlabel="Mean place among followers", xlim=(-0.1, 1.1))
     legend(figure, [left])
-    which = ", which has the most to show" if len(found["groups"]) > 1 else ""
+    which = ", which has the most to show" if len(found.groups) > 1 else ""
     cut = (
         f" The {len(rows)} animals that set off first most often are drawn."
         if len(rows) < len(members)

@@ -1,7 +1,6 @@
 """The estimates: the paper's Fig 2, the rates that the likelihood fits, and the posteriors."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from scipy.special import gammaincinv
 
+from stopgo.analysis.results import Results
+from stopgo.analysis.words import PARAMETERS, with_unit
+from stopgo.inference.estimate import Estimate
 from stopgo.model.rates import switch_rate
 from stopgo.report import sheep
 from stopgo.report.figures.style import (
@@ -23,15 +25,13 @@ from stopgo.report.figures.style import (
     panels,
     whiskers,
 )
-from stopgo.report.findings import Findings
-from stopgo.report.words import PARAMETERS, with_unit
 
 _MOST_SIZES = 6
 _KINDS = {"departure": ("A", "Starting", "walking"), "stop": ("I", "Stopping", "stopped")}
 
 
-def rates(findings: Findings) -> Drawing | None:
-    cells, regression = findings.tables["rates"].dropna(), findings.get("regression")
+def rates(results: Results) -> Drawing | None:
+    cells, regression = results.rates.dropna(), results.regression
     if cells.empty or not regression:
         return None
     cells = cells.assign(size=cells["W"] + cells["R"])
@@ -50,7 +50,7 @@ def rates(findings: Findings) -> Drawing | None:
             if points.empty:
                 continue
             style = {"color": COLOURS[k], "markerfacecolor": "white", "label": f"Groups of {size}"}
-            thin = points["count"] < regression["min_count"]
+            thin = points["count"] < regression.min_count
             left.plot(points["W"][~thin], points["rate"][~thin], MARKERS[k], **style)
             left.plot(
                 points["W"][thin],
@@ -60,9 +60,9 @@ def rates(findings: Findings) -> Drawing | None:
                 markersize=2.5,
                 alpha=0.5,
             )
-            if kind in regression["fits"]:
+            if kind in regression.fits:
                 left.plot(
-                    every, _law(regression["estimates"], suffix, every, size), "x-", color=COLOURS[k], lw=0.7
+                    every, _law(regression.estimates, suffix, every, size), "x-", color=COLOURS[k], lw=0.7
                 )
             if size in sheep.GROUPS:
                 reach = every if size > 2 else np.array([0.85, 1.15])
@@ -76,7 +76,7 @@ def rates(findings: Findings) -> Drawing | None:
             left.set(ylim=(min(low, high / 3), max(high, 3 * low)), xlim=(0.6, own["size"].max() - 0.6))
         left.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         right.set(title=f"({'bd'[row]}) Length of a collective {kind}", xlabel="Group size")
-        _durations(right, pd.DataFrame([each for each in regression["durations"] if each["kind"] == kind]))
+        _durations(right, regression.durations[regression.durations["kind"] == kind])
     legend(figure, axes[::2], 5)
     return Drawing(
         "Fig 2. How fast the others follow",
@@ -88,13 +88,19 @@ def rates(findings: Findings) -> Drawing | None:
         + f" Rates are drawn for the {_MOST_SIZES} best recorded sizes."
         * (cells["size"].nunique() > _MOST_SIZES),
         figure,
-        stamp=PARTLY_MODELLED if regression["fits"] else "",
+        stamp=PARTLY_MODELLED if regression.fits else "",
     )
 
 
-def _law(estimates: Mapping[str, Any], suffix: str, stimulus: np.ndarray, size: int) -> np.ndarray:
-    alpha, beta, gamma = (estimates[f"{name}_{suffix}"]["median"] for name in ("alpha", "beta", "gamma"))
+def _law(
+    estimates: Mapping[str, Estimate | None], suffix: str, stimulus: np.ndarray, size: int
+) -> np.ndarray:
+    alpha, beta, gamma = (_median(estimates, f"{name}_{suffix}") for name in ("alpha", "beta", "gamma"))
     return switch_rate(0, alpha, beta, gamma, stimulus, size)
+
+
+def _median(estimates: Mapping[str, Estimate | None], name: str) -> float:
+    return value.median if (value := estimates[name]) else np.nan
 
 
 def _best_recorded(cells: pd.DataFrame, share: float) -> list[int]:
@@ -129,18 +135,17 @@ def _durations(ax: Axes, rows: pd.DataFrame) -> None:
     ax.legend(ncols=2, loc="upper left", borderaxespad=0.1)
 
 
-def stopping(findings: Findings) -> Drawing | None:
-    regression = findings.get("regression")
-    if len(regression.get("mu_I_by_size") or []) < 2:
+def stopping(results: Results) -> Drawing | None:
+    regression = results.regression
+    if not regression or (rows := regression.mu_I_by_size) is None or len(rows) < 2:
         return None
-    rows = pd.DataFrame(regression["mu_I_by_size"])
     figure, (ax,) = panels(1, 1, 2.5)
     whiskers(
         ax, rows["size"], rows["mu_I"], rows["low"], rows["high"], color=INK, label="Measured, 95 % interval"
     )
     sizes = np.linspace(rows["size"].min() - 0.4, rows["size"].max() + 0.4)
-    ax.plot(sizes, regression["estimates"]["mu_I_star"]["median"] / sizes, label="Fitted mu_I_star / N")
-    ax.plot(sizes, sheep.ESTIMATES["mu_I_star"]["median"] / sizes, **SHEEP_LINE, label=sheep.LABEL)
+    ax.plot(sizes, _median(regression.estimates, "mu_I_star") / sizes, label="Fitted mu_I_star / N")
+    ax.plot(sizes, sheep.ESTIMATES["mu_I_star"].median / sizes, **SHEEP_LINE, label=sheep.LABEL)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.set(xlabel="Group size, N", ylabel="mu_I (1/s)", ylim=(0, None))
     legend(figure, [ax])
@@ -152,10 +157,10 @@ def stopping(findings: Findings) -> Drawing | None:
     )
 
 
-def stimulus(findings: Findings) -> Drawing | None:
-    if not (likelihood := findings.get("likelihood")):
+def stimulus(results: Results) -> Drawing | None:
+    if not (likelihood := results.likelihood):
         return None
-    cells = pd.DataFrame(likelihood["cells"])
+    cells = likelihood.cells
     sizes = _best_recorded(cells, 0.02)  # not those of a passing dropout
     figure, axes = panels(1, 2, 3.0)
     texts = {"start": ("(a) Starting", "Walkers ahead"), "stop": ("(b) Stopping", "Stopped animals behind")}
@@ -185,15 +190,17 @@ def stimulus(findings: Findings) -> Drawing | None:
     )
 
 
-def posteriors(findings: Findings) -> Drawing | None:
-    likelihood, regression = findings.get("likelihood"), findings.get("regression")
-    calibrated = findings.get("calibration").get("regression", {}).get("draws")
-    curves = {"Regression": ({"mu_A": calibrated} | regression.get("draws", {}), COLOURS[1], "-.")}
-    if likelihood and likelihood["correction"]["applied"]:
-        curves["Likelihood, corrected"] = (likelihood["draws"], COLOURS[0], "-")
+def posteriors(results: Results) -> Drawing | None:
+    likelihood, regression = results.likelihood, results.regression
+    papers = dict(regression.draws) if regression else {}
+    if (calibration := results.calibration) and calibration.regression:
+        papers["mu_A"] = calibration.regression.draws
+    curves, at_prior = {"Regression": (papers, COLOURS[1], "-.")}, likelihood.at_prior if likelihood else []
+    if likelihood and likelihood.correction.applied:
+        curves["Likelihood, corrected"] = (likelihood.draws, COLOURS[0], "-")
     if likelihood:
-        curves["Likelihood, uncorrected"] = (likelihood["uncorrected_draws"], COLOURS[0], ":")
-    names = [name for name in PARAMETERS if any(draws.get(name) for draws, *_ in curves.values())]
+        curves["Likelihood, uncorrected"] = (likelihood.uncorrected_draws, COLOURS[0], ":")
+    names = [name for name in PARAMETERS if any(name in draws for draws, *_ in curves.values())]
     if not names:
         return None
     if "mu_I" in names and "mu_I_star" in names:
@@ -202,11 +209,11 @@ def posteriors(findings: Findings) -> Drawing | None:
     for ax in axes[len(names) :]:
         ax.set_axis_off()
     for ax, name in zip(axes, names, strict=False):
-        is_rate = bool(PARAMETERS[name][0])
+        is_rate = bool(PARAMETERS[name].unit)
         for text, (draws, colour, dashes) in curves.items():
-            if draws.get(name) and (text == "Regression" or name not in likelihood["at_prior"]):
+            if name in draws and (text == "Regression" or name not in at_prior):
                 style = {"color": colour, "linestyle": dashes, "label": text}
-                ax.plot(*_outline(np.array(draws[name], float), is_rate), **style)
+                ax.plot(*_outline(draws[name], is_rate), **style)
         ax.set(xlabel=with_unit(name), yticks=[], ylim=(0, 1.1))
         ax.spines["left"].set_visible(False)
         if not ax.lines:
@@ -214,9 +221,9 @@ def posteriors(findings: Findings) -> Drawing | None:
             ax.set_xticks([])
             continue
         if theirs := sheep.ESTIMATES.get(name):
-            ax.axvline(theirs["median"], **SHEEP_LINE, label=sheep.LABEL)
-            if theirs["low"]:
-                ax.axvspan(theirs["low"], theirs["high"], color="0.92", zorder=0)
+            ax.axvline(theirs.median, **SHEEP_LINE, label=sheep.LABEL)
+            if np.isfinite(theirs.low):
+                ax.axvspan(theirs.low, theirs.high, color="0.92", zorder=0)
         if is_rate:
             logarithmic(ax.xaxis, 3)
         else:

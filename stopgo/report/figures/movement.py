@@ -7,6 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 
+from stopgo.analysis.results import Results
+from stopgo.analysis.words import count, number, span
 from stopgo.report.figures.style import (
     COLOURS,
     INK,
@@ -19,8 +21,6 @@ from stopgo.report.figures.style import (
     logarithmic,
     panels,
 )
-from stopgo.report.findings import Findings
-from stopgo.report.words import count, number, span
 from stopgo.tracks.groups import Group, split_groups
 
 MOST_ANIMALS = 24
@@ -66,18 +66,14 @@ def time_space(ax: Axes, time: np.ndarray, s: np.ndarray, title: str, unit: str 
     ax.set(title=title, xlabel=f"Time ({unit})", ylabel="Place along the path (m)")
 
 
-def speed(findings: Findings) -> Drawing | None:
-    step = findings.steps["gait"]
-    edges, counts, gait = (
-        np.array(step["histogram"]["edges"]),
-        np.array(step["histogram"]["counts"]),
-        step["gait"],
-    )
+def speed(results: Results) -> Drawing | None:
+    histogram, gait = results.states.histogram, results.states.gait
+    edges, counts = histogram.edges, histogram.counts
     if not counts.any():
         return None
     figure, (ax,) = panels(1, 1, 2.6)
-    cut = gait and not gait["scored"]
-    fast = (edges[1:] + edges[:-1]) / 2 > (gait["threshold"] if cut else np.inf)
+    cut = None if not gait or gait.scored else gait.threshold
+    fast = (edges[1:] + edges[:-1]) / 2 > (cut or np.inf)
     sides = [(~fast, STOPPED, "Slower: stopped"), (fast, WALKING, "Faster: walking")]
     for side, colour, text in sides if cut else [(~fast, "0.55", None)]:
         ax.stairs(
@@ -89,15 +85,15 @@ def speed(findings: Findings) -> Drawing | None:
             label=text,
         )
     if cut:
-        ax.axvline(gait["threshold"], color=INK, label=f"Threshold, {number(gait['threshold'], 2)} m/s")
+        ax.axvline(cut, color=INK, label=f"Threshold, {number(cut, 2)} m/s")
     if gait:
-        text = f"Walking speed, {number(gait['walking_speed'], 2)} m/s"
-        ax.axvline(gait["walking_speed"], color=INK, linestyle=":", label=text)
+        text = f"Walking speed, {number(gait.walking_speed, 2)} m/s"
+        ax.axvline(gait.walking_speed, color=INK, linestyle=":", label=text)
     logarithmic(ax.yaxis)
     ax.set(xlabel="Speed (m/s)", ylabel="Fixes (log scale)", xlim=(0, edges[-1]))
     ax.set_ylim(max(0.5, counts[counts > 0].min() / 2), 1.5 * counts.max())
     legend(figure, [ax])
-    over = span(gait["smoothing"]) if gait else "one frame"
+    over = span(gait.smoothing) if gait else "one frame"
     return Drawing(
         "Speed of all animals",
         f"Speed is measured over {over}. Animals that stop and go give two humps, one near zero and one at "
@@ -106,8 +102,8 @@ def speed(findings: Findings) -> Drawing | None:
     )
 
 
-def coordination(findings: Findings) -> Drawing | None:
-    groups, cascades = list(split_groups(findings.tables["tracks"])), findings.tables["cascades"]
+def coordination(results: Results) -> Drawing | None:
+    groups, cascades = list(split_groups(results.tracks)), results.cascades
     event = _typical_departure(cascades)
     if event is None:
         group = max(groups, key=lambda group: len(group.time) * len(group.ids))

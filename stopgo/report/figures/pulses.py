@@ -1,11 +1,14 @@
 """The travelling pulse: the paper's Figs 4 and 5, and where two pulses coexist."""
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
+from stopgo.analysis.density import Densities
+from stopgo.analysis.results import Results
+from stopgo.analysis.simulation import Simulations
+from stopgo.analysis.words import span, with_unit
 from stopgo.report.figures.style import (
     GREEN,
     INK,
@@ -20,61 +23,57 @@ from stopgo.report.figures.style import (
     panels,
     whiskers,
 )
-from stopgo.report.findings import Findings, Step
-from stopgo.report.words import span, with_unit
 
 _DENSITY = "Density (animals/m)"
 _CENTRED = "From the group's centre (m)"
 
 
-def pulse(findings: Findings) -> Drawing | None:
-    run = findings.get("density").get("run")
-    if not run or run["reason"]:
+def pulse(results: Results) -> Drawing | None:
+    if not results.density or not (run := results.density.run):
         return None
     figure, (left, right) = panels(1, 2, 2.8, width_ratios=[4, 3])
-    for k, profile in enumerate(run["profiles"]):
-        total = np.add(profile["stopped"], profile["moving"])
-        left.plot(profile["x"], total, color=str(0.7 * (1 - k / (len(run["profiles"]) - 1))), linewidth=0.9)
-    highest = max(np.add(each["stopped"], each["moving"]).max() for each in run["profiles"][1:])
+    for k, profile in enumerate(run.profiles):
+        total = profile.stopped + profile.moving
+        left.plot(profile.x, total, color=str(0.7 * (1 - k / (len(run.profiles) - 1))), linewidth=0.9)
+    highest = max((each.stopped + each.moving).max() for each in run.profiles[1:])
     left.set(title="(a) The pulse as it travels", xlabel="Place along the path (m)", ylabel=_DENSITY)
     left.set_ylim(0, 1.25 * highest)
-    y = np.array(profile["x"]) - profile["centre"]
+    y = profile.x - profile.centre
     right.plot(y, total, color=INK, label="All")
-    right.plot(y, profile["stopped"], "--", color=STOPPED, label="Stopped")
-    right.plot(y, profile["moving"], "-.", color=WALKING, label="Walking")
+    right.plot(y, profile.stopped, "--", color=STOPPED, label="Stopped")
+    right.plot(y, profile.moving, "-.", color=WALKING, label="Walking")
     right.set(title="(b) Its final shape", xlabel=_CENTRED, ylabel=_DENSITY, ylim=(0, None))
-    right.set_xlim(-4 * run["sd"], 4 * run["sd"])
+    right.set_xlim(-4 * run.sd, 4 * run.sd)
     legend(figure, [right])
     return Drawing(
         "Fig 4. The group as a travelling pulse",
-        f"The density equations for a group of {run['size']}, from a compact group all stopped. (a) Every "
-        f"{span(run['duration'] / (len(run['profiles']) - 1))}, from pale to dark. A shape that stops "
-        f"widening is a pulse: the group keeps together. (b) After {span(run['duration'])}; the front is to "
+        f"The density equations for a group of {run.size}, from a compact group all stopped. (a) Every "
+        f"{span(run.duration / (len(run.profiles) - 1))}, from pale to dark. A shape that stops "
+        f"widening is a pulse: the group keeps together. (b) After {span(run.duration)}; the front is to "
         "the right.",
         figure,
         stamp=MODELLED,
     )
 
 
-def sizes(findings: Findings) -> Drawing | None:
-    simulation, density = findings.get("simulation"), findings.get("density")
+def sizes(results: Results) -> Drawing | None:
+    simulation, density = results.simulation, results.density
     if not simulation or not density:
         return None
-    pulses, groups = {each["size"]: each for each in density["pulses"]}, simulation["groups"]
+    pulses, groups = {each.size: each for each in density.pulses}, simulation.groups
     shown = [groups[-1], groups[0]][: len(groups)]
     figure, axes = panels(1, len(shown) + 1, 3.0)
     for ax, letter, group in zip(axes, "ab", shown, strict=False):
-        places = pd.DataFrame(group["places"])
+        places = group.places
         ax.fill_between(
             places["y"], places["density"], step="mid", color="0.75", lw=0, label="Simulated animals"
         )
-        if rows := pulses[group["size"]]["profile"]:
-            profile = pd.DataFrame(rows).astype(float)
-            ax.plot(profile["y"], profile["density"], color=GREEN, label="Steady pulse")
-            if profile["low"].notna().any():
+        if (shape := pulses[group.size].profile) is not None:
+            ax.plot(shape["y"], shape["density"], color=GREEN, label="Steady pulse")
+            if shape["low"].notna().any():
                 style = {"color": GREEN, "alpha": 0.25, "linewidth": 0, "label": "95 % band of the pulse"}
-                ax.fill_between(profile["y"], profile["low"], profile["high"], **style)
-        ax.set(title=f"({letter}) Groups of {group['size']}", xlabel="From the centre (m)", ylabel=_DENSITY)
+                ax.fill_between(shape["y"], shape["low"], shape["high"], **style)
+        ax.set(title=f"({letter}) Groups of {group.size}", xlabel="From the centre (m)", ylabel=_DENSITY)
         ax.set(xlim=places["y"].iloc[[0, -1]], ylim=(0, None))
     _speeds(axes[-1], simulation, density)
     axes[-1].set_title(f"({'abc'[len(shown)]}) Speed of the group")
@@ -90,38 +89,37 @@ def sizes(findings: Findings) -> Drawing | None:
     )
 
 
-def _speeds(ax: Axes, simulation: Step, density: Step) -> None:
-    runs = pd.DataFrame(simulation["speeds"], columns=["size", "speed"])
+def _speeds(ax: Axes, simulation: Simulations, density: Densities) -> None:
     ax.plot(
-        runs["size"],
-        runs["speed"],
+        [run.size for run in simulation.speeds],
+        [run.speed for run in simulation.speeds],
         "o-",
         color="0.4",
         markerfacecolor="white",
         lw=0.7,
         label="Simulated groups",
     )
-    for each in density["pulses"]:
-        stable = [row["speed"] for row in each["pulses"] if row["stable"]]
-        band = each["speed"] or {"low": np.nan, "high": np.nan}
+    for each in density.pulses:
+        stable = [row.speed for row in each.stable.itertuples()]
+        low, high = (each.speed.low, each.speed.high) if each.speed else (np.nan, np.nan)
         if stable:
             whiskers(
                 ax,
-                [each["size"]],
+                [each.size],
                 stable[:1],
-                [band["low"]],
-                [band["high"]],
+                [low],
+                [high],
                 color=GREEN,
                 label="Pulse speed",
             )
         if stable[1:]:
-            ax.plot(each["size"], stable[-1], "^", color=GREEN, label="A second, fast pulse")
-    seen = pd.DataFrame(simulation["observed"]).astype(float)
+            ax.plot(each.size, stable[-1], "^", color=GREEN, label="A second, fast pulse")
+    seen = simulation.observed.astype(float)
     speed, error = seen["observed"] / seen["duration"], 2 * seen["observed_se"] / seen["duration"]
     whiskers(
         ax, seen["size"] * 1.08, speed, speed - error, speed + error, color=INK, marker="s", label="Observed"
     )
-    every = [each["size"] for each in density["pulses"]]
+    every = [each.size for each in density.pulses]
     logarithmic(
         ax.xaxis,
         ticks=[n for n in (2**k for k in range(1, 11)) if every[0] <= n <= every[-1]][:7] or every[:1],
@@ -130,17 +128,16 @@ def _speeds(ax: Axes, simulation: Step, density: Step) -> None:
     ax.set_ylim(min(0, ax.get_ylim()[0]), 1.08 * ax.get_ylim()[1])
 
 
-def coexistence(findings: Findings) -> Drawing | None:
-    if not (grid := findings.get("density").get("coexistence")):
+def coexistence(results: Results) -> Drawing | None:
+    density, feed = results.density, results.feed
+    if not density or not feed or feed.at_prior or not feed.parameters.alpha_A > 0:
         return None
-    fitted = findings.get("feed")["parameters"]
-    if findings.get("feed")["at_prior"] or not fitted["alpha_A"] > 0:
-        return None
+    grid, fitted = density.coexistence, feed.parameters
     figure, (ax,) = panels(1, 1, 2.9)
     shades = {"No stable pulse": "#ffffff", "One pulse": PALE, "A slow and a fast pulse": WALKING}
-    alpha, beta = np.log(grid["alpha_A"]), np.array(grid["beta"])
+    alpha, beta = np.log(grid.alpha_A), grid.beta
     edges = [np.append(each, 2 * each[-1] - each[-2]) - (each[1] - each[0]) / 2 for each in (alpha, beta)]
-    counts = np.minimum(grid["stable_pulses"], 2).T
+    counts = np.minimum(grid.stable_pulses, 2).T
     ax.pcolormesh(
         np.exp(edges[0]),
         edges[1],
@@ -150,15 +147,15 @@ def coexistence(findings: Findings) -> Drawing | None:
         vmax=2,
         rasterized=True,
     )
-    ends = [fitted["beta_A"], fitted["beta_I"]]
-    marks = ax.plot([fitted["alpha_A"]] * 2, ends, "o-", color=INK, label="The study's beta_A and beta_I")
+    ends = [fitted.beta_A, fitted.beta_I]
+    marks = ax.plot([fitted.alpha_A] * 2, ends, "o-", color=INK, label="The study's beta_A and beta_I")
     logarithmic(ax.xaxis)
     ax.set(xlabel=with_unit("alpha_A"), ylabel="beta, for both starts and stops")
     patches = [Patch(facecolor=colour, edgecolor="0.5", label=text) for text, colour in shades.items()]
     figure.legend(handles=[*patches, *marks], loc="outside right upper")
     return Drawing(
         "Where two pulses coexist",
-        f"Stable pulses for a group of {grid['size']}, as the pull of a walker (alpha_A) and its growth "
+        f"Stable pulses for a group of {grid.size}, as the pull of a walker (alpha_A) and its growth "
         "with numbers (beta) vary. Where two coexist, the same animals can settle into slow grazing or a "
         "fast march. The map gives starts and stops one beta, so the study's own two values only roughly "
         "place it.",

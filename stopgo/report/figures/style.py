@@ -14,10 +14,10 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullLocator
 
+from stopgo.analysis.words import number
 from stopgo.cleaning.account import printable
 from stopgo.paper.part import BLUE, RED, STYLE
 from stopgo.report.sheep import LABEL
-from stopgo.report.words import number
 
 # Okabe and Ito's colours. Grey dashes are kept for the paper's sheep.
 STOPPED, WALKING, GREEN, INK, SHEEP_GREY = BLUE, RED, "#009E73", "#222222", "#858585"
@@ -59,9 +59,19 @@ def styled() -> Iterator[None]:
         yield
 
 
+class _Shown(Figure):
+    """A figure that a notebook shows, whether or not pyplot is in use."""
+
+    def _repr_png_(self) -> bytes:
+        stream = io.BytesIO()
+        with styled():
+            self.savefig(stream, format="png", dpi=120)
+        return stream.getvalue()
+
+
 def blank(height: float) -> Figure:
     """A figure of the report's width, `height` inches high."""
-    return Figure(figsize=(_WIDTH, height), layout="constrained")
+    return _Shown(figsize=(_WIDTH, height), layout="constrained")
 
 
 def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, Any]:
@@ -121,12 +131,18 @@ def logarithmic(axis: Axis, most: int = 5, ticks: Sequence[float] = ()) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
 
 
+def stamped(drawing: Drawing, simulated: bool) -> Figure:
+    """The figure, marked so that its origin travels with it."""
+    if stamp := f"{'SIMULATED tracks, not field data.' * simulated} {drawing.stamp}".strip():
+        drawing.figure.supxlabel(
+            stamp, x=0.995, ha="right", size=7.5, color="#8a3b00" if simulated else "0.35"
+        )
+    return drawing.figure
+
+
 def export(drawing: Drawing, simulated: bool) -> dict[str, bytes]:
-    """The figure as `svg` and `pdf`, with no date, and stamped so that its origin travels with it."""
-    stamp = f"{'SIMULATED tracks, not field data.' * simulated} {drawing.stamp}".strip()
-    figure, files = drawing.figure, {}
-    if stamp:
-        figure.supxlabel(stamp, x=0.995, ha="right", size=7.5, color="#8a3b00" if simulated else "0.35")
+    """The stamped figure as `svg` and `pdf`, with no date."""
+    figure, files = stamped(drawing, simulated), {}
     for kind, undated in (("svg", "Date"), ("pdf", "CreationDate")):
         stream = io.BytesIO()
         figure.savefig(stream, format=kind, metadata={undated: None, "Title": drawing.title}, dpi=300)

@@ -1,9 +1,11 @@
 """The first screen says no more than the numbers bear."""
 
+import numpy as np
 import pytest
 
-from stopgo.report.answers import answers, clearly_worse, prompted_factor
-from stopgo.report.cautions import cautions
+from stopgo.analysis.answers import answers, prompted_factor
+from stopgo.analysis.cautions import cautions
+from stopgo.analysis.imitation import clearly_worse
 from tests.report.runs import findings_of
 
 
@@ -18,7 +20,7 @@ def said(findings, question):
 
 
 def warned(findings):
-    return " ".join(text for text, _ in cautions(findings))
+    return " ".join(caution.text for caution in cautions(findings))
 
 
 @pytest.mark.parametrize(
@@ -55,12 +57,25 @@ def test_imitation_is_as_sure_as_its_weakest_evidence(findings, gains, expected)
     assert ("outside cue" in said(findings, "Do they")) == (max(gains) > 2)
 
 
+@pytest.mark.parametrize(
+    ("p_value", "headline"),
+    [(0.01, "Yes"), (0.03, "Probably"), (0.05, "No clear sign"), (None, "No clear sign")],
+)
+def test_no_answer_outruns_the_time_shift_test(findings, p_value, headline):
+    comparison = findings.steps["comparison"]
+    comparison["synchrony"] = p_value and comparison["synchrony"] | {"p_value": p_value}
+    assert said(findings, "Do they").startswith(headline)
+    for question in ("How strongly", "Whom"):
+        assert bool(said(findings, question)) == (headline != "No clear sign")
+
+
 def test_a_gap_that_is_only_rounding_is_a_tie():
-    assert not clearly_worse({"behind": 5e-15, "se": 1e-15})
+    assert not clearly_worse(behind=5e-15, se=1e-15)
 
 
 def test_strength_follows_the_rate_law():
     draws = {"mu_I_star": [0.08], "alpha_I": [0.4], "beta_I": [1.0], "gamma_I": [2.0]}
+    draws = {name: np.array(values) for name, values in draws.items()}
     assert prompted_factor(draws, "stop", 2, 4).median == pytest.approx((0.02 + 0.4 * 2 / 4) / 0.02)
 
 

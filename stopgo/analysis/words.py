@@ -1,33 +1,33 @@
-"""Numbers, parameters and models, as a reader meets them."""
+"""Numbers and parameters, as a reader meets them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from stopgo.inference.estimate import Estimate
+
 NOTHING = "–"
-# Each parameter's unit and meaning.
+
+
+class Meaning(NamedTuple):
+    unit: str
+    text: str
+
+
 PARAMETERS = {
-    "mu_A": ("1/s", "starting unprompted"),
-    "alpha_A": ("1/s", "pull of one walker ahead"),
-    "beta_A": ("", "growth with more walkers"),
-    "gamma_A": ("", "holding back by the rest"),
-    "mu_I_star": ("1/s", "stopping unprompted, per group"),
-    "mu_I": ("1/s", "stopping unprompted, per animal"),
-    "alpha_I": ("1/s", "pull of one stopped behind"),
-    "beta_I": ("", "growth with more stopped"),
-    "gamma_I": ("", "keeping on by the rest"),
-    "v": ("m/s", "walking speed"),
-}
-# Each model's short name, and what it supposes.
-MODELS = {
-    "ahead_behind": ("Ahead/behind", "follow walkers ahead, wait for those behind (the paper's rule)"),
-    "all": ("All others", "copy the others, wherever they stand"),
-    "reversed": ("Reversed", "follow walkers behind, stop with those ahead"),
-    "no_inhibition": ("No inhibition", "as in the paper, but the rest do not hold them back"),
-    "independent": ("Independent", "ignore the others"),
+    "mu_A": Meaning("1/s", "starting unprompted"),
+    "alpha_A": Meaning("1/s", "pull of one walker ahead"),
+    "beta_A": Meaning("", "growth with more walkers"),
+    "gamma_A": Meaning("", "holding back by the rest"),
+    "mu_I_star": Meaning("1/s", "stopping unprompted, per group"),
+    "mu_I": Meaning("1/s", "stopping unprompted, per animal"),
+    "alpha_I": Meaning("1/s", "pull of one stopped behind"),
+    "beta_I": Meaning("", "growth with more stopped"),
+    "gamma_I": Meaning("", "keeping on by the rest"),
+    "v": Meaning("m/s", "walking speed"),
 }
 
 
@@ -51,14 +51,14 @@ def number(value: Any, digits: int = 3, zeros: bool = False) -> str:
     return text.replace("-", "−")
 
 
-def estimate(value: Mapping[str, Any] | None) -> str:
+def estimate(value: Estimate | None) -> str:
     """A value with its interval if it has one, to two digits, or three where the interval is narrow."""
-    if not value or absent(value["median"]):
+    if not value or absent(value.median):
         return NOTHING
-    if absent(value["low"]) or absent(value["high"]):
-        return number(value["median"])
-    digits = 3 if value["high"] - value["low"] < 0.15 * abs(value["median"]) else 2
-    median, low, high = (number(value[key], digits, zeros=True) for key in ("median", "low", "high"))
+    if absent(value.low) or absent(value.high):
+        return number(value.median)
+    digits = 3 if value.high - value.low < 0.15 * abs(value.median) else 2
+    median, low, high = (number(each, digits, zeros=True) for each in (value.median, value.low, value.high))
     return f"{median} [{low},\u00a0{high}]"
 
 
@@ -103,12 +103,7 @@ def quoted(names: Iterable[str]) -> list[str]:
     return [f"“{name}”" for name in names]
 
 
-def model_name(model: str) -> str:
-    """What the report calls a model of the comparison."""
-    return MODELS[model][0]
-
-
 def with_unit(name: str) -> str:
     """A parameter's name, and its unit if it has one."""
-    unit = PARAMETERS[name][0]
+    unit = PARAMETERS[name].unit
     return f"{name} ({unit})" if unit else name

@@ -1,0 +1,49 @@
+"""Whether studies simulated from the fit look like the real one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from stopgo.analysis.chain import REPLICATES_PER_JOB, parts
+from stopgo.analysis.outcome import Result, need
+from stopgo.analysis.results import Study
+from stopgo.inference.by_likelihood.observation import Observer
+from stopgo.inference.predicting import predictive
+from stopgo.inference.predicting.effort import as_parameters
+
+
+@dataclass(frozen=True)
+class FitChecks(predictive.Checks, Result):
+    """The posterior predictive checks."""
+
+    def named(self, verdict: str) -> list[str]:
+        """The statistics that have this verdict."""
+        return list(self.statistics.loc[self.statistics["verdict"] == verdict, "name"])
+
+
+def check(study: Study) -> FitChecks:
+    """Set the study beside its simulated replicates."""
+    return judge_shares([replicate_share(study, part) for part in parts(study.settings.checks.replicates)])
+
+
+def replicate_share(study: Study, part: int) -> np.ndarray:
+    """A row that describes the real study, then one for each simulated study of this share."""
+    fit, gait, settings = need(study.likelihood), need(study.gait), study.settings
+    observer = Observer(study.bouts, gait, fit.noise, settings.seed)
+    _, draws = as_parameters(pd.DataFrame(fit.draws), gait.walking_speed, settings.checks.replicates)
+    numbers = range(settings.checks.replicates)[part * REPLICATES_PER_JOB :][:REPLICATES_PER_JOB]
+    seen = fit.apparent, settings.events.quorum
+    simulated = predictive.replicate(observer, draws, *seen, settings.seed, numbers)
+    return np.vstack([predictive.describe(observer.bouts, *seen), simulated])
+
+
+def judge_shares(shares: Sequence[np.ndarray]) -> FitChecks:
+    """The verdict on what `replicate_share` gave for every share."""
+    result = predictive.judge(shares[0][0], np.vstack([share[1:] for share in shares]))
+    failed = "; ".join(result.statistics.loc[result.statistics["verdict"] == "fails", "label"].str.lower())
+    warning = (
+        f"The model does not fit in these respects: {failed}. Take its parameters as a rough description."
+    )
+    return FitChecks(**vars(result), warnings=[] if result.fits else [warning])

@@ -1,0 +1,88 @@
+"""The estimates from every individual switch, before and after the correction for observation."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from stopgo.analysis.outcome import NoEstimate, Result, attempt, need
+from stopgo.analysis.results import Results, Study
+from stopgo.inference.by_likelihood.correction import correct_likelihood
+from stopgo.inference.by_likelihood.likelihood import Likelihood, fit_likelihood
+from stopgo.inference.by_likelihood.observation import Observer, measure_noise
+from stopgo.inference.estimate import Estimate
+from stopgo.inference.sampling import Convergence
+from stopgo.model.parameters import Parameters
+
+_TURNED_OFF = NoEstimate(
+    "The likelihood is not corrected for frame rate, smoothing and noise (likelihood.correct is off), and "
+    "may be off by 30 % or more."
+)
+
+
+@dataclass(frozen=True)
+class Correction:
+    """Whether frame rate, smoothing and noise were corrected for, and if not, why."""
+
+    applied: bool
+    reason: str | None
+
+
+@dataclass(frozen=True)
+class LikelihoodFit(Result):
+    """`estimates` and `draws` are corrected where `correction` says so. See `Likelihood` for the rest.
+
+    `apparent` is the uncorrected mode: the rates of switches as they are observed.
+    """
+
+    estimates: dict[str, Estimate | None]
+    uncorrected: dict[str, Estimate | None]
+    correction: Correction
+    at_prior: list[str]
+    widening: dict[str, float]
+    convergence: dict[str, Convergence]
+    cells: pd.DataFrame = field(repr=False)
+    noise: pd.DataFrame = field(repr=False)
+    gamma_bias: tuple[float, float]
+    apparent: Parameters
+    draws: dict[str, np.ndarray] = field(repr=False)
+    uncorrected_draws: dict[str, np.ndarray] = field(repr=False)
+
+
+def fit_switches(study: Study) -> LikelihoodFit:
+    """Fit all eight rates, and correct for how they were observed."""
+    gait, settings = need(study.gait), study.settings
+    fit = fit_likelihood(study.bouts, settings.likelihood, settings.seed)
+    noise = measure_noise(study.tracks, gait)
+    corrected: Likelihood | NoEstimate = _TURNED_OFF
+    if settings.likelihood.correct:
+        observer = Observer(study.bouts, gait, noise, settings.seed)
+        corrected = attempt(correct_likelihood, fit, observer, settings.seed)
+    final, failure = corrected or fit, corrected.reason if isinstance(corrected, NoEstimate) else None
+    warnings = [failure] if failure else []
+    if fit.at_prior:
+        warnings.append(
+            f"The data leave {', '.join(fit.at_prior)} at the prior, so no estimate is given. That happens "
+            "with small groups of one size, and where animals hardly imitate. Groups of other sizes would "
+            "help."
+        )
+    return LikelihoodFit(
+        estimates=final.estimates,
+        uncorrected=fit.estimates,
+        correction=Correction(not failure, failure),
+        at_prior=list(fit.at_prior),
+        widening=fit.widening,
+        convergence=fit.convergence,
+        cells=fit.cells,
+        noise=noise,
+        gamma_bias=final.gamma_bias,
+        apparent=fit.parameters(gait.walking_speed, fit.mode),
+        draws={name: column.to_numpy() for name, column in final.draws.items()},
+        uncorrected_draws={name: column.to_numpy() for name, column in fit.draws.items()},
+        warnings=warnings,
+    )
+
+
+def gamma_bias(results: Results) -> tuple[float, float]:
+    """How much inhibition observation alone makes appear, for starts and for stops, where that is known."""
+    return results.likelihood.gamma_bias if results.likelihood else (0.0, 0.0)

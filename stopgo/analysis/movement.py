@@ -1,0 +1,109 @@
+"""From clean positions to each animal's place on the path, its states, and the bouts."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from stopgo.analysis.outcome import NoEstimate, attempt
+from stopgo.analysis.results import Study
+from stopgo.settings import AbscissaSettings
+from stopgo.tracks import Bout, Gait, classify_states, fit_gait, measure_travel, project_tracks, split_bouts
+
+Tables = tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]
+_FIRST_COLUMNS = ["group", "time", "id", "x", "y", "s", "speed", "moving"]
+
+
+@dataclass(frozen=True)
+class Histogram:
+    """How many fixes have a speed between each two `edges` (m/s)."""
+
+    edges: np.ndarray
+    counts: np.ndarray
+
+
+@dataclass(frozen=True)
+class States:
+    """The study's speeds, and its `gait` or else the `reason` why speed could not be cut into states."""
+
+    reason: str | None
+    warnings: list[str]
+    gait: Gait | None
+    histogram: Histogram
+    moving_fraction: float | None
+    starts: int
+
+
+def project(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Project each animal onto the path of its group's centre."""
+    return places_on_paths(study.fixes, study.settings.abscissa)
+
+
+def find_states(study: Study) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame, States]:
+    """Cut speed into stopped and walking."""
+    fixes = placed_fixes(study)
+    gait = attempt(fit_gait, fixes, study.settings.states)
+    return assemble(fixes, gait, classify(fixes, gait))
+
+
+def places_on_paths(fixes: pd.DataFrame, settings: AbscissaSettings) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The abscissa of each fix, and the groups' paths."""
+    tracks, paths = project_tracks(fixes, settings)
+    return tracks[["s"]], paths
+
+
+def placed_fixes(study: Study) -> pd.DataFrame:
+    """The fixes with their abscissa."""
+    return study.fixes.assign(s=study.abscissa["s"])
+
+
+def classify(fixes: pd.DataFrame, gait: Gait | NoEstimate) -> Tables:
+    """The columns that the states add to `fixes`, the switches, and each group's travel."""
+    tracks, switches = classify_states(fixes, gait or None)
+    return tracks.drop(columns=fixes.columns), switches, measure_travel(tracks)
+
+
+def assemble(
+    fixes: pd.DataFrame, fitted: Gait | NoEstimate, classified: Tables
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame, States]:
+    """The tracks, switches, travel and account of the states, from what `classify` gave for all groups."""
+    added, switches, travel = classified
+    tracks = pd.concat([fixes, added], axis=1)
+    tracks = tracks[_FIRST_COLUMNS + [column for column in tracks if column not in _FIRST_COLUMNS]]
+    gait, known, warnings = fitted or None, tracks["moving"].dropna(), []
+    if gait and not gait.two_modes:
+        warnings.append(
+            "Speed does not have two modes. The states rest on the threshold or walking speed that was set "
+            "by hand, and may only cut a continuum in two: do not trust any rate without checking events "
+            "by eye."
+        )
+    states = States(
+        reason=fitted.reason if isinstance(fitted, NoEstimate) else None,
+        warnings=warnings,
+        gait=gait,
+        histogram=_histogram(tracks["speed"].dropna().to_numpy(), gait),
+        moving_fraction=known.mean() if len(known) else None,
+        starts=int(switches["moving"].sum()),
+    )
+    return tracks, switches, travel, states
+
+
+def continuous_bouts(
+    tracks: pd.DataFrame, switches: pd.DataFrame, skip: pd.DataFrame | None, events_only: Collection[str]
+) -> list[Bout]:
+    """The bouts whose time at risk is known: none of groups in `events_only`, or in the times to `skip`."""
+    return [bout for bout in split_bouts(tracks, switches, skip) if bout.group not in events_only]
+
+
+def _histogram(speeds: np.ndarray, gait: Gait | None) -> Histogram:
+    fastest = np.quantile(speeds, 0.999) if len(speeds) else 0
+    top = max(fastest, 1.5 * gait.walking_speed if gait else 0) or 1.0
+    # Rounded coordinates make speeds come in steps; bins finer than those would show a comb.
+    moved = speeds[speeds > 0]
+    step = np.quantile(moved, 0.01) if len(speeds) > 1.01 * len(moved) > 0 else 0.0
+    width = np.clip(1.3 * step, top / 60, top / 20)
+    if gait and gait.threshold > width:
+        width = gait.threshold / round(gait.threshold / width)  # so that no bin straddles the threshold
+    counts, edges = np.histogram(speeds, np.arange(0, top + width, width))
+    return Histogram(edges, counts)

@@ -1,0 +1,66 @@
+"""What a step gives: a result with its warnings, or the reason why the data give none."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal, ParamSpec, TypeVar
+
+from stopgo.errors import NotEstimable
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class NoEstimate:
+    """Stands where the data cannot give a result, and says why. It is false, so `if result:` tells."""
+
+    reason: str
+    warnings: ClassVar[tuple[str, ...]] = ()
+
+    def __bool__(self) -> Literal[False]:
+        return False
+
+    def __str__(self) -> str:
+        return f"No estimate. {self.reason}"
+
+
+@dataclass(frozen=True)
+class Result:
+    """The base of a step's result."""
+
+    warnings: list[str] = field(default_factory=list, kw_only=True)
+    reason: ClassVar[None] = None
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`tone` is yes, no, mixed, none (not known) or plain; `section` is where the page has the evidence."""
+
+    question: str
+    headline: str
+    detail: str
+    tone: str
+    section: str
+
+
+@dataclass(frozen=True)
+class Caution:
+    """Something to be careful of, and the `section` of the page that explains it."""
+
+    text: str
+    section: str
+
+
+def attempt(function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T | NoEstimate:
+    """Call a function that may raise NotEstimable."""
+    try:
+        return function(*args, **kwargs)
+    except NotEstimable as error:
+        return NoEstimate(str(error))
+
+
+def need(outcome: T | NoEstimate) -> T:
+    """The result. Without one, whatever needs it has the same reason to give none."""
+    if isinstance(outcome, NoEstimate):
+        raise NotEstimable(outcome.reason)
+    return outcome

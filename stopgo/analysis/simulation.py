@@ -1,0 +1,113 @@
+"""The individual-based model, run with the study's parameters at its own sizes and durations."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from stopgo.analysis.chain import GROUPS_PER_JOB, parts
+from stopgo.analysis.feed import Candidate
+from stopgo.analysis.outcome import NoEstimate, Result, attempt, need
+from stopgo.analysis.results import Study
+from stopgo.errors import NotEstimable
+from stopgo.inference.predicting.effort import replicates_for, travel_by_size
+from stopgo.inference.predicting.predictions import GroupPrediction, predict_groups
+from stopgo.model import Simulation, simulate, simulate_trajectory
+
+_LADDER = (2, 4, 8, 16, 32, 64)
+_MOST_DRAWN = 40  # animals
+_OTHERS_DRAWS = 40  # enough for an interval that is only set beside another
+
+
+@dataclass(frozen=True)
+class Example:
+    """One simulated group: its animals' places `s` (m) against `time` (s)."""
+
+    size: int
+    time: np.ndarray = field(repr=False)
+    s: np.ndarray = field(repr=False)
+
+
+@dataclass(frozen=True)
+class GroupSpeed:
+    """The mean speed (m/s) of simulated groups of one size."""
+
+    size: int
+    speed: float
+    se: float
+
+
+@dataclass(frozen=True)
+class Share(Result):
+    """Further runs, one for each observed size."""
+
+    runs: list[Simulation]
+
+
+@dataclass(frozen=True)
+class Simulations(Result):
+    """`groups` has a prediction for each row of `observed`, and `others` the same by the other methods."""
+
+    observed: pd.DataFrame
+    groups: list[GroupPrediction] = field(repr=False)
+    example: Example
+    speeds: list[GroupSpeed]
+    others: dict[str, list[GroupPrediction] | NoEstimate] = field(default_factory=dict, repr=False)
+
+
+def simulate_groups(study: Study, shares: Sequence[Share] | None = None) -> Simulations:
+    """Simulate the individual-based model.
+
+    `shares` are the runs beyond the first share, if they were made elsewhere.
+    """
+    feed, seed, threads = need(study.feed), study.settings.seed, study.threads
+    sizes, replicates = travel_by_size(study.continuous_travel), study.settings.simulation.replicates
+    if shares is None:
+        shares = [simulate_share(study, part) for part in parts(replicates, GROUPS_PER_JOB)[1:]]
+
+    def predict(own: Candidate, most_draws: int | None, further: Sequence[Share]) -> list[GroupPrediction]:
+        count, draws = min(replicates, GROUPS_PER_JOB), own.draws[:most_draws]
+        cases = zip(sizes["size"], sizes["duration"], *(share.runs for share in further), strict=True)
+        return [
+            predict_groups(own.parameters, int(n), time, draws, count, seed, threads, more)
+            for n, time, *more in cases
+        ]
+
+    groups = predict(feed, None, shares)
+    others = {name: attempt(predict, own, _OTHERS_DRAWS, ()) for name, own in feed.others.items() if own}
+    size, duration = typical_size(sizes)
+    times, v = np.linspace(0, duration, 1801), feed.parameters.v
+    s, _ = simulate_trajectory(feed.parameters, size, duration, seed).sample(times)
+    speeds = []
+    for n in sizes_to_predict(sizes, feed):
+        try:
+            count = replicates_for(feed.parameters, n, duration, 500_000, 10)
+            run = simulate(feed.parameters, n, duration, count, seed, threads=threads, burn_in=duration / 4)
+        except NotEstimable:  # the rates, extrapolated this far, are too high
+            continue
+        speeds.append(GroupSpeed(n, run.moving_fraction * v, run.moving_fraction_se * v))
+    return Simulations(
+        sizes, groups, Example(size, times.round(3), s[:, :_MOST_DRAWN].round(3)), speeds, others
+    )
+
+
+def simulate_share(study: Study, part: int) -> Share:
+    """Further groups of each observed size, on seeds of their own."""
+    parameters, sizes, runs = need(study.feed).parameters, travel_by_size(study.continuous_travel), []
+    count = min(GROUPS_PER_JOB, study.settings.simulation.replicates - part * GROUPS_PER_JOB)
+    for size, duration in zip(sizes["size"], sizes["duration"], strict=True):
+        seed = int(np.random.default_rng([study.settings.seed, size, part]).integers(2**62))
+        runs.append(simulate(parameters, int(size), duration, count, seed, threads=study.threads))
+    return Share(runs)
+
+
+def typical_size(sizes: pd.DataFrame) -> tuple[int, float]:
+    """A middling size, or the better recorded of two, and the duration of its records."""
+    row = sizes.iloc[len(sizes) // 2] if len(sizes) > 2 else sizes.loc[sizes["time"].idxmax()]
+    return int(row["size"]), float(row["duration"])
+
+
+def sizes_to_predict(sizes: pd.DataFrame, feed: Candidate) -> list[int]:
+    """The observed sizes, and others unless that would extrapolate a parameter left at its prior."""
+    return sorted({*map(int, sizes["size"]), *(() if feed.at_prior else _LADDER)})

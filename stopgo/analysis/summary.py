@@ -1,0 +1,138 @@
+"""The content of `summary.json`: the answers, the estimates, every warning, and where they came from."""
+
+import platform
+from contextlib import suppress
+from dataclasses import dataclass, field
+from importlib.metadata import PackageNotFoundError, version
+
+import pandas as pd
+
+from stopgo import __version__
+from stopgo.analysis.answers import answers
+from stopgo.analysis.calibration import METHODS
+from stopgo.analysis.cautions import cautions
+from stopgo.analysis.distances import Distance, distances
+from stopgo.analysis.estimates import Estimates, gather_estimates
+from stopgo.analysis.events import EventCount
+from stopgo.analysis.likelihood import Correction
+from stopgo.analysis.outcome import Answer, Caution
+from stopgo.analysis.results import PARTS, Results, Study
+from stopgo.inference.estimate import Estimate
+from stopgo.inference.synchrony import Synchrony
+from stopgo.settings import Settings
+from stopgo.tracks import Gait
+
+FORMAT_VERSION = 1
+_LIBRARIES = ("numpy", "pandas", "scipy", "numba", "shapely", "pyproj", "emcee", "statsmodels", "snakemake")
+
+
+@dataclass(frozen=True)
+class LikelihoodNotes:
+    correction: Correction
+    at_prior: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class StateFigures(Gait):
+    moving_fraction: float | None
+    starts: int
+
+
+@dataclass(frozen=True)
+class Verdict:
+    chosen: str
+    ranking: pd.DataFrame
+    imitation: pd.DataFrame
+    synchrony: Synchrony | None
+
+
+@dataclass(frozen=True)
+class Fit:
+    fits: bool
+    statistics: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class HandedOn:
+    source: str
+    note: str
+    parameters: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Provenance:
+    versions: dict[str, str]
+    settings: Settings
+    seed: int
+    inputs: dict[str, str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """A field for each key of `summary.json`. None stands for what the data could not give."""
+
+    format_version: int
+    study: str
+    simulated: bool
+    answers: list[Answer] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
+    estimates: Estimates
+    likelihood: LikelihoodNotes | None
+    calibrated_mu_A: dict[str, Estimate | None]
+    states: StateFigures | None
+    distance: dict[str, float]
+    events: list[EventCount]
+    comparison: Verdict | None
+    checks: Fit | None
+    parameters: HandedOn | None
+    predictions: list[Distance] = field(default_factory=list)
+    warnings: list[str]
+    provenance: Provenance
+
+
+def summarise(study: Study) -> Summary:
+    """Gather the estimates, warnings and provenance."""
+    states, likelihood, rules = study.states, study.likelihood, study.comparison
+    checks, feed, calibrated = study.checks, study.feed, study.calibration.found if study.calibration else {}
+    figures = None
+    if states.gait:
+        figures = StateFigures(
+            **vars(states.gait), moving_fraction=states.moving_fraction, starts=states.starts
+        )
+    return Summary(
+        format_version=FORMAT_VERSION,
+        study=study.name,
+        simulated=study.simulated,
+        answers=answers(study),
+        cautions=list(cautions(study)),
+        estimates=gather_estimates(study),
+        likelihood=LikelihoodNotes(likelihood.correction, likelihood.at_prior) if likelihood else None,
+        calibrated_mu_A={name: calibrated[name].mu_A if name in calibrated else None for name in METHODS},
+        states=figures,
+        distance=study.continuous_travel.groupby("group")["distance"].sum().to_dict(),
+        events=study.counts.by_size,
+        comparison=Verdict(rules.chosen, rules.ranking, rules.imitation, rules.synchrony) if rules else None,
+        checks=Fit(checks.fits, checks.statistics) if checks else None,
+        parameters=HandedOn(feed.source, feed.note, feed.parameters.as_dict()) if feed else None,
+        predictions=distances(study),
+        warnings=_warnings(study),
+        provenance=Provenance(_versions(), study.settings, study.settings.seed, study.quality.inputs),
+    )
+
+
+def _warnings(results: Results) -> list[str]:
+    outcomes = [results.fetch(name) for name, part in PARTS.items() if part.kind and name != "summary"]
+    # A step that lacks its input repeats the reason; each is said once.
+    said = dict.fromkeys(text for outcome in outcomes for text in (outcome.reason, *outcome.warnings))
+    warnings = [text for text in said if text and text != results.feed.reason]
+    if lack := results.feed.reason:
+        warnings.insert(0, results.states.reason or f"Nothing was simulated, for want of parameters. {lack}")
+    return warnings
+
+
+def _versions() -> dict[str, str]:
+    found = {"stopgo": __version__, "python": platform.python_version()}
+    for name in _LIBRARIES:
+        with suppress(PackageNotFoundError):  # Snakemake is not needed in Python
+            found[name] = version(name)
+    return found

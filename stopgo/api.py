@@ -1,0 +1,228 @@
+"""The front door: from a data frame, a file or a folder to the answer, in one call."""
+
+import os
+import sys
+from collections.abc import Mapping
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from stopgo.analysis.chain import STEPS, warnings_after
+from stopgo.analysis.feed import write_feed
+from stopgo.analysis.memory import InMemory
+from stopgo.analysis.names import study_name
+from stopgo.analysis.outcome import NoEstimate
+from stopgo.analysis.results import Results
+from stopgo.cleaning.account import printable
+from stopgo.errors import InputError, NotEstimable
+from stopgo.files import plain, read_yaml
+from stopgo.model.parameters import Parameters, read_parameters
+from stopgo.progress import quiet
+from stopgo.readers.files import study_files
+from stopgo.report.brief import brief
+from stopgo.report.model_tables import estimates_table
+from stopgo.schema import Section, validate
+from stopgo.settings import Settings, load_settings, merge_settings, settings_file
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def analyse(
+    tracks: pd.DataFrame | str | os.PathLike[str],
+    *,
+    name: str | None = None,
+    cores: int | None = None,
+    **settings: Any,
+) -> "Analysis":
+    """Find how a group of animals decides to walk and to stop.
+
+    `tracks` is a data frame in any row order, a file or a folder; it is never changed. Other keywords are
+    sections of the settings, as in `events={"quorum": 0.8}`, and override a folder's `study.yaml`. `name`
+    heads the report. `cores` defaults to all, and does not change the results.
+
+    Raises InputError for wrong input. What the data cannot estimate is left out, with the reason.
+    """
+    if not isinstance(tracks, pd.DataFrame | str | os.PathLike):
+        raise InputError(
+            f"analyse takes a pandas data frame or a path, not a {type(tracks).__name__}. "
+            "Join several frames with pandas.concat, or put several files in one folder."
+        )
+    if cores is not None and (not isinstance(cores, int) or cores < 1):
+        raise InputError(f"cores is {cores!r}: give a whole number above 0, or None for all.")
+    source = tracks if isinstance(tracks, pd.DataFrame) else Path(tracks).expanduser()
+    path = source if isinstance(source, Path) else None
+    chosen = _settings(path, settings)
+    if own := chosen.simulation.file_in(path or Path()):
+        read_parameters(own)  # so that a fault in it shows now, and not after the fits
+    name = str(name) if name else study_name(path) if path else "study"
+    study, numbers = InMemory(name, source, chosen, cores or _usable_cores()), count(1)
+
+    def begun(step: str) -> None:
+        if not quiet():
+            task = (STEPS[step].load().__doc__ or step).splitlines()[0]
+            _say(f"[{next(numbers)}/{len(STEPS)}] {name}: {task}")
+
+    def done(step: str) -> None:
+        for warning in warnings_after(step, study):
+            _say(f"{name}: warning: {warning}")
+
+    study.run_all(begun, done)
+    return Analysis(
+        study, [file.resolve() for file in study_files(path, chosen.input.ignore)] if path else []
+    )
+
+
+class Analysis:
+    """What `analyse` found. `results` has every step's own typed result."""
+
+    def __init__(self, results: Results, inputs: list[Path]) -> None:
+        self.results, self._inputs = results, inputs
+
+    def summary(self) -> str:
+        """The answers, what to be careful of, and the estimates, for people."""
+        found, table = self.results.summary, estimates_table(self.results)
+        parts = [brief(found.study, found.simulated, found.answers, found.cautions)]
+        if table.rows:
+            parts += [table.text(), table.note]
+        return _Text("\n\n".join(parts))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of `summary.json`."""
+        return plain(self.results.summary)
+
+    def report(self, path: str | os.PathLike[str]) -> Path:
+        """Write the report, one page that opens offline, and return its path."""
+        from stopgo.report.figures import SETS, write_figures
+        from stopgo.report.page import write_report
+
+        page = self._output(path)
+        with TemporaryDirectory() as folder:
+            for which in SETS:
+                write_figures(self.results, which, Path(folder, which))
+            write_report(self.results, [Path(folder, which) for which in SETS], Path(folder, "tables"), page)
+        return page
+
+    def write_parameters(self, path: str | os.PathLike[str]) -> None:
+        """Write the `parameters` as a file that `--params` takes. Raises NotEstimable if there are none."""
+        if isinstance(feed := self.results.feed, NoEstimate):
+            raise NotEstimable(f"There are no parameters to write. {feed.reason}")
+        write_feed(self.results, self._output(path))
+
+    @property
+    def parameters(self) -> Parameters | NoEstimate:
+        """Those that fed the simulations."""
+        feed = self.results.feed
+        return feed if isinstance(feed, NoEstimate) else feed.parameters
+
+    @property
+    def warnings(self) -> list[str]:
+        """Every warning of the run."""
+        return list(self.results.summary.warnings)
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """The `median, low, high` of each `method` and `parameter` that the data could estimate."""
+        rows = [
+            (method, name, value.median, value.low, value.high)
+            for method, own in self.results.summary.estimates.by_method.items()
+            for name, value in own.items()
+            if value
+        ]
+        table = pd.DataFrame(rows, columns=["method", "parameter", "median", "low", "high"])
+        return table.set_index(["method", "parameter"])
+
+    @property
+    def tracks(self) -> pd.DataFrame:
+        """The clean fixes, with each one's place `s` on the path, `speed`, and whether it is `moving`."""
+        return self.results.tracks.copy(deep=False)
+
+    @property
+    def events(self) -> pd.DataFrame:
+        """The collective departures and stops."""
+        return self.results.events.copy()
+
+    @property
+    def latencies(self) -> pd.DataFrame:
+        """A row for each follower in a clean event."""
+        return self.results.latencies.copy()
+
+    @property
+    def rates(self) -> pd.DataFrame:
+        """The rate of following in each cell of W and R."""
+        return self.results.rates.copy()
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The report's tables by name, with the columns of their CSV files."""
+        from stopgo.report.page import tables_of
+
+        simulated = self.results.simulated
+        return {name: own.frame(simulated).infer_objects() for name, own in tables_of(self.results).items()}
+
+    def figure(self, name: str) -> "Figure":
+        """One figure of the report. Raises NotEstimable if the study has nothing for it to show."""
+        from stopgo.report.figures import draw
+
+        return draw(self.results, name)
+
+    @property
+    def figure_names(self) -> list[str]:
+        """What `figure` takes."""
+        from stopgo.report.figures import FIGURES
+
+        return list(FIGURES)
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        from stopgo.report.page import fill
+
+        return fill("notebook.html", summary=self.results.summary, table=estimates_table(self.results))
+
+    def _output(self, given: str | os.PathLike[str]) -> Path:
+        path = Path(given).expanduser()
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Give the name of a file to write.")
+        if path.resolve() in self._inputs:
+            raise InputError(f"{path} holds the study's tracks. Give another name.")
+        return path
+
+
+class _Text(str):
+    """Text that a notebook or the prompt shows as it is, without quotes."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def _settings(study: Path | None, keywords: Mapping[str, Any]) -> Settings:
+    own: dict[str, Any] = {}
+    if study and settings_file(study).is_file():
+        load_settings(study)  # so that a fault in the file is blamed on the file
+        own = read_yaml(settings_file(study))
+    return validate(Settings, merge_settings(own, _as_typed(keywords)), "the keywords of analyse")
+
+
+def _as_typed(value: Any) -> Any:
+    """Settings objects and paths, as a settings file would give them."""
+    if isinstance(value, Section):
+        return value.model_dump(exclude_unset=True)
+    if isinstance(value, Mapping):
+        return {key: _as_typed(item) for key, item in value.items()}
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _usable_cores() -> int:
+    """On a cluster, those that the job was given."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _say(line: str) -> None:
+    from tqdm import tqdm
+
+    tqdm.write(printable(line), file=sys.stderr)

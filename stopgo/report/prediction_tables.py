@@ -1,0 +1,120 @@
+"""Tables of what the fitted model predicts."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import nan
+from typing import Any
+
+from stopgo.analysis.density import Densities
+from stopgo.analysis.distances import distances, observed_pulses
+from stopgo.analysis.feed import Feed
+from stopgo.analysis.results import Results
+from stopgo.analysis.simulation import Simulations
+from stopgo.analysis.words import PARAMETERS, number, percent
+from stopgo.inference.estimate import Estimate
+from stopgo.report.model_tables import NAMED
+from stopgo.report.table import Table, gathered, spread
+
+
+def prediction_tables(results: Results) -> Iterator[tuple[str, Table]]:
+    """Each by name."""
+    if feed := results.feed:
+        yield "parameters", _parameters(feed)
+    if simulation := results.simulation:
+        yield "distances", _distances(results)
+        yield "predictions", _groups(simulation)
+    if density := results.density:
+        yield "pulses", _pulses(density, {own.size for own in observed_pulses(results)})
+
+
+def _parameters(feed: Feed) -> Table:
+    rows = [
+        {"parameter": name, "unit": PARAMETERS[name].unit, "value": value, "source": feed.source}
+        | {"at_prior": name in feed.at_prior}
+        for name, value in feed.parameters.as_dict().items()
+    ]
+    columns = NAMED | {"Value": lambda row: number(row["value"]) + " (not determined)" * row["at_prior"]}
+    return Table("What fed the simulations", rows, columns, words=tuple(NAMED))
+
+
+def _distances(results: Results) -> Table:
+    rows = [
+        {"size": each.size, "duration": each.duration, "source": each.source}
+        | {"observed": each.observed, "observed_se": each.observed_se}
+        | spread("simulated", each.simulated)
+        | {"pulse": each.pulse, "misses": each.misses}
+        for each in sorted(distances(results), key=lambda each: each.size)
+    ]
+    columns: dict[str, Any] = {
+        "Size": "size",
+        "After (s)": "duration",
+        "Parameters from": "source",
+        "Observed (m)": lambda row: (
+            number(row["observed"]) + f" ± {number(row['observed_se'], 2)}" * (row["observed_se"] > 0)
+        ),
+        "Simulated animals (m)": gathered("simulated"),
+        "Density equations (m)": "pulse",
+        "Far off": "misses",
+    }
+    note = (
+        "± is one standard error, and intervals (95 %) carry the parameters' uncertainty. The density "
+        "equations give the distance of their slowest stable pulse, if they have one. Far off: simulated "
+        "animals miss by over a half, and by more than chance."
+    )
+    title = "Distance by each set of parameters"
+    return Table(title, rows, columns, note, modelled=True, words=("Parameters from",))
+
+
+def _around(value: float, band: Estimate | None) -> Estimate:
+    return replace(band or Estimate(nan, nan, nan), median=value)
+
+
+def _groups(simulation: Simulations) -> Table:
+    rows = [
+        {"size": own.size, "duration": own.duration, "observed_distance": seen.observed}
+        | spread("simulated_distance", _around(own.distance, own.distance_range))
+        | {"observed_spread": seen.spread}
+        | spread("simulated_spread", _around(own.spread, own.spread_range))
+        for seen, own in zip(simulation.observed.itertuples(), simulation.groups, strict=True)
+    ]
+    columns: dict[str, Any] = {
+        "Size": "size",
+        "After (s)": "duration",
+        "Distance observed (m)": "observed_distance",
+        "Distance simulated (m)": gathered("simulated_distance"),
+        "Spread observed (m)": "observed_spread",
+        "Spread simulated (m)": gathered("simulated_spread"),
+    }
+    note = (
+        "Intervals (95 %) carry the parameters' uncertainty into the mean; single groups scatter more. The "
+        "observed spread is a mean over the record, and the simulated one is that at its end."
+    )
+    return Table("Distance and spread", rows, columns, note, modelled=True)
+
+
+def _pulses(density: Densities, observed: set[int]) -> Table:
+    rows = []
+    for own in density.pulses:
+        slow = next(own.stable.itertuples(), None)
+        rows.append(
+            {"size": own.size, "observed_size": own.size in observed, "stable_pulses": len(own.stable)}
+            | {"moving_fraction": slow and slow.moving_fraction}
+            | spread("speed", _around(slow.speed if slow else nan, own.speed))
+            | spread("width", _around(slow.sd if slow else nan, own.width))
+            | {"share_with_pulse": own.share_with_pulse, "share_coexisting": own.share_coexisting}
+        )
+    columns: dict[str, Any] = {
+        "Size": lambda row: f"{row['size']}{'' if row['observed_size'] else '*'}",
+        "Stable pulses": "stable_pulses",
+        "Walking": lambda row: percent(row["moving_fraction"]),
+        "Speed (m/s)": gathered("speed"),
+        "Width (m)": gathered("width"),
+        "Chance of a pulse": lambda row: percent(row["share_with_pulse"]),
+        "Chance of two": lambda row: percent(row["share_coexisting"]),
+    }
+    note = (
+        "The slowest stable pulse; its width is a standard deviation. Chances are shares of the posterior "
+        "draws."
+    )
+    note += " * Not an observed size." * any(not row["observed_size"] for row in rows)
+    return Table("The steady pulse", rows, columns, note, modelled=True, words=("Size",))

@@ -1,0 +1,41 @@
+"""Long simulations, shared among jobs. `checks` and `simulation` join the shares."""
+
+import numpy as np
+
+from stopgo.analysis import stored
+from stopgo.analysis.chain import GROUPS_PER_JOB, parts
+from stopgo.analysis.checks import FitChecks, judge_shares, replicate_share
+from stopgo.analysis.outcome import NoEstimate, attempt, need
+from stopgo.analysis.simulation import Share, Simulations, simulate_groups, simulate_share
+from stopgo.files import read_json, replacing
+from stopgo.stages.job import Job
+
+
+def checks_share(job: Job) -> None:
+    """One share of the studies that the fit is checked against."""
+    rows = replicate_share(job, job.part) if job.likelihood else np.empty((0, 0))
+    with replacing(job.path("replicates")) as partial:
+        np.save(partial, rows)
+
+
+def checks(job: Job) -> None:
+    def joined() -> FitChecks:
+        need(job.likelihood)
+        numbers = parts(job.settings.checks.replicates)
+        return judge_shares([np.load(job.path("replicates", part)) for part in numbers])
+
+    job.save(checks=attempt(joined))
+
+
+def simulation_share(job: Job) -> None:
+    """Further groups, when there are too many for `simulation` alone."""
+    job.save(simulation_share=attempt(simulate_share, job, job.part))
+
+
+def simulation(job: Job) -> None:
+    def joined() -> Simulations:
+        numbers = parts(job.settings.simulation.replicates, GROUPS_PER_JOB)[1:]
+        saved = (read_json(job.path("simulation_share", part)) for part in numbers)
+        return simulate_groups(job, [need(stored.load(Share | NoEstimate, each)) for each in saved])
+
+    job.save(simulation=attempt(joined))
