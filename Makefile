@@ -12,7 +12,7 @@ BENCHMARKS ?= $(filter-out recovery,$(basename $(notdir $(shell grep -l __main__
 .NOTPARALLEL:
 
 run: .venv/has-run  ## analyse the studies in config.yaml
-	$(BIN)/snakemake --cores $(CORES)
+	@$(BIN)/stopgo run --out . --cores $(CORES)
 
 test: .venv/has-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
