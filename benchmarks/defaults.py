@@ -1,0 +1,55 @@
+"""What a user gets with no settings: the rates that are handed on, and the verdict where nobody imitates.
+
+python -m benchmarks.defaults
+"""
+
+import importlib
+import sys
+from pathlib import Path
+from types import ModuleType
+
+from benchmarks.simulator_timing import run, show
+from stopgo.analysis.answers import imitation
+from stopgo.analysis.memory import InMemory
+from stopgo.analysis.outcome import need
+from stopgo.model import SHEEP
+from stopgo.settings import Settings
+from stopgo.synthetic import generate_study
+
+REFERENCE = Path(__file__).resolve().parents[2] / "shared/reference"
+RATES = ("mu_A", "alpha_A", "mu_I_star", "alpha_I")
+SEEDS = range(1, 11)
+
+
+def reference_herds() -> ModuleType | None:
+    """The independent simulator of herds, if it lies beside the checkout."""
+    if not (REFERENCE / "herds.py").is_file():
+        print("Skipped the herds: they need ../shared/reference/herds.py.")
+        return None
+    sys.dont_write_bytecode = True
+    sys.path.append(str(REFERENCE))
+    return importlib.import_module("herds")
+
+
+def main() -> None:
+    print("Simulated studies of the paper's design: how far the rates in parameters.yaml are from the truth")
+    close = 0
+    for seed in SEEDS:
+        feed = need(InMemory("simulated", generate_study(SHEEP, seed=seed).fixes, Settings()).feed)
+        errors = {name: getattr(feed.parameters, name) / getattr(SHEEP, name) - 1 for name in RATES}
+        close += all(abs(error) <= 0.2 for error in errors.values())
+        print(
+            f"  seed {seed}, {feed.source}:", *(f"{name} {e:+.0%}" for name, e in errors.items()), flush=True
+        )
+    show("studies with all four within 20 %", close, least=9)
+    if herds := reference_herds():
+        told = 0
+        for seed in SEEDS:
+            study = InMemory("simulated", herds.make(herds.HERDS["independent"], seed), Settings())
+            told += bool(study.comparison and study.comparison.kinds)
+            print(f"  independent herd {seed}: {imitation(study).headline}", flush=True)
+        show("independent herds told that they imitate", told, most=2)
+
+
+if __name__ == "__main__":
+    run(main)
