@@ -3,10 +3,12 @@
 import importlib
 import json
 import re
+import shutil
 from pathlib import Path
 
 import pytest
 
+from stopgo import Analysis
 from stopgo.schema import Section
 from stopgo.settings import Settings
 
@@ -37,19 +39,51 @@ def test_the_settings_page_lists_every_setting():
     )
 
 
-def test_the_python_example_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def text_of(page):
+    return (ROOT / page).read_text(encoding="utf-8")
+
+
+def run_cells(*pages):
+    """Run the Python of these pages as one notebook, and return its names."""
     names = {}
-    for cell in re.findall(r"```python\n(.*?)```", (DOCS / "api.md").read_text(encoding="utf-8"), re.S):
-        exec(cell, names)
+    for page in pages:
+        for cell in re.findall(r"```python\n(.*?)```", text_of(page), re.S):
+            exec(cell, names)
+    return names
+
+
+def test_the_api_page_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = run_cells("docs/api.md")
     assert names["comparison"].chosen == "ahead_behind"
     assert names["fit"].estimates["alpha_A"].covers(names["truth"].alpha_A)
+    keys = re.findall(r"`(\w+)", text_of("docs/outputs.md").partition("### summary.json")[2])
+    assert set(names["analysis"].to_dict()) - set(keys) == set()
 
 
-@pytest.mark.parametrize("package", ["tracks", "events", "inference", "synthetic"])
+def test_the_tutorial_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "tests/released/1/study", "data/raw/example")  # a smaller one stands in
+    names = run_cells("docs/tutorial.md", "docs/model.md")
+    assert names["groups"].distance > 0
+    assert all(Path(name).is_file() for name in ("report.html", "speed.pdf", "parameters.yaml"))
+
+
+def test_the_readme_shows_only_python_that_the_tutorial_runs():
+    (cell,) = re.findall(r"```python\n(.*?)```", text_of("README.md"), re.S)
+    lines = {line.partition("  #")[0] for line in cell.splitlines()}
+    assert lines <= set(text_of("docs/tutorial.md").splitlines())
+
+
+@pytest.mark.parametrize("package", ["tracks", "events", "inference", "synthetic", "analysis", "report"])
 def test_every_public_name_is_listed(package):
-    module, page = importlib.import_module(f"stopgo.{package}"), (DOCS / "api.md").read_text(encoding="utf-8")
+    module, page = importlib.import_module(f"stopgo.{package}"), text_of("docs/api.md")
     assert [name for name in module.__all__ if not (getattr(module, name) and f"`{name}" in page)] == []
+
+
+def test_every_member_of_an_analysis_is_listed():
+    page = text_of("docs/api.md")
+    assert [name for name in vars(Analysis) if not name.startswith("_") and f"`{name}" not in page] == []
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(DOCS.glob("*.md"))], ids=lambda page: page.name)
