@@ -18,6 +18,10 @@ class NotTracks(InputError):
     """A file that is known to hold no tracks. It is passed over when the study has others."""
 
 
+class MaybeTracks(NotTracks):
+    """A table in which no tracks were recognised, but which could hold some. It gets a warning too."""
+
+
 class Fault(IntEnum):
     """Why a reader does not trust a row. The names are keys of `stopgo.cleaning.FAULT_LABELS`."""
 
@@ -53,6 +57,9 @@ class Part:
     columns: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    scene: pd.Categorical | None = None  # the film or arena of each row, in a file that holds several
+    grid: pd.Categorical | None = None  # the UTM zone or EPSG code of each row
+    flag_reason: str | None = None  # why fixes are flagged, and the setting that changes it
 
 
 @dataclass(frozen=True)
@@ -62,6 +69,7 @@ class RawFixes:
     `table` has `group` and `id` (categoricals), `time` (seconds, counted as `clock` says), `x` and `y`
     (metres), `fault` (a `Fault`; 0 for a usable row) and, if the user gave states, `state` (1, 0 or NaN).
     `control_residual` is the root mean square miss of the ground control points, in metres.
+    `flag_reason` says why the source's flagged fixes are so.
     """
 
     table: pd.DataFrame
@@ -72,3 +80,4 @@ class RawFixes:
     left_out: list[dict[str, str]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     control_residual: float | None = None
+    flag_reason: str | None = None

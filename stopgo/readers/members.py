@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -23,6 +24,8 @@ def name_animals(read: Sequence[tuple[PurePosixPath, Part]], settings: InputSett
         if part.film and part.group is None:
             films[name.parent].add(part.film)
     herds = [(name, p.id.categories) for name, p in read if p.group is None and p.id is not None]
+    loners = [n.parent for n, p in read if p.format == "DeepLabCut" and p.id is None and p.film is None]
+    named = [part for _, part in read if part.id is not None and "id" in part.columns]
     herds = [(name, animals) for name, animals in herds if len(animals) > 1]
     for name, part in read:
         group = name.parent
@@ -31,22 +34,56 @@ def name_animals(read: Sequence[tuple[PurePosixPath, Part]], settings: InputSett
             group = name.parent / part.film
         elif settings.group_per_file or (part.film and len(films[name.parent]) > 1):
             group = name.with_suffix("") / (part.sheet or "")
+        if part.group is None and part.scene is not None:
+            scenes = part.scene.add_categories([""]).fillna("").remove_unused_categories()
+            within = [
+                (group / scene.replace("\\", "/").lstrip("/")).as_posix() for scene in scenes.categories
+            ]
+            part.group = pd.Categorical(within).take(scenes.codes)
         if part.group is None:
             part.group = same_label(group.as_posix() if group.name else TOP_GROUP, len(part.time))
         if part.id is None:
             part.id = same_label(part.sheet or name.stem, len(part.time))
+    warnings = _shared_names(named)
+    if len(loners) > len(set(loners)) and not settings.group_per_file:
+        warnings.append(
+            "DeepLabCut files with one animal each were taken together as one group. If they come from "
+            "different films, set input.group_per_file."
+        )
     if any(len(own) > 1 for own in films.values()) and not settings.group_per_file:
         return [
+            *warnings,
             "Each film was taken as a group of its own. If two files are versions of one film, such as raw "
-            "and filtered, list one under input.ignore, or its events will count twice."
+            "and filtered, list one under input.ignore, or its events will count twice.",
         ]
     if len(herds) > len({name.parent for name, _ in herds}) and not settings.group_per_file:
         ids = [(name.parent, animal) for name, animals in herds for animal in animals]
         if len(ids) == len(set(ids)):
             return [
+                *warnings,
                 "Files that each hold several animals, none in common, were taken together as one group. "
-                "If each is a group of its own, set input.group_per_file."
+                "If each is a group of its own, set input.group_per_file.",
             ]
+    return warnings
+
+
+def _shared_names(parts: Sequence[Part]) -> list[str]:
+    """Files whose column gives one name, though their fixes interleave as those of two devices do."""
+    alone = defaultdict(list)
+    for part in parts:
+        if part.id is not None and part.group is not None and len(part.id.categories) == 1 and len(part.time):
+            alone[part.group[0], part.id.categories[0]].append(part)
+    for (_, animal), own in alone.items():
+        for first, second in pairwise(own):
+            during = second.time[
+                (second.time > np.nanmin(first.time)) & (second.time < np.nanmax(first.time))
+            ]
+            if len(during) > len(second.time) / 2 and np.isin(during, first.time).mean() < 0.5:
+                return [
+                    f"{first.place} and {second.place} run at the same time, and were taken as one animal, "
+                    f"because column '{first.columns['id']}' says '{animal}' in both. If each file is an "
+                    "animal, set input.columns.id to none."
+                ]
     return []
 
 

@@ -33,6 +33,12 @@ class Columns(Section):
     state: str | None = Field(
         default=None, description="Column of your own states, used in place of a threshold."
     )
+    body_part: str | None = Field(
+        default=None, description="Column of body parts, where each has its own row; `none` to ignore one."
+    )
+    fix: str | None = Field(
+        default=None, description="Column that says whether a fix was got; `none` to ignore all such marks."
+    )
 
 
 class ControlPoint(Section):
@@ -102,7 +108,7 @@ class InputSettings(Section):
         default=0.6,
         ge=0,
         le=1,
-        description="DeepLabCut points below this likelihood are unknown (its own default).",
+        description="Points of DeepLabCut, or rows of keypoints, below this likelihood are unknown.",
     )
     walking: Names = Field(default=[], description="Values of the state column that mean walking.")
     stopped: Names = Field(default=[], description="Values of the state column that mean stopped.")

@@ -13,14 +13,16 @@ from pandas.api.types import union_categoricals
 
 from stopgo.errors import InputError
 from stopgo.progress import progress
+from stopgo.readers.copies import Copies
 from stopgo.readers.files import matches, name_within, study_files
-from stopgo.readers.fixes import Clock, Fault, NotTracks, Part, RawFixes
+from stopgo.readers.fixes import Clock, Fault, MaybeTracks, NotTracks, Part, RawFixes
 from stopgo.readers.formats.detect import damage_explained, read_source
 from stopgo.readers.formats.sources import Source, unpack
 from stopgo.readers.frames import read_frame
 from stopgo.readers.limits import check_fixes
 from stopgo.readers.members import leave_out, name_animals
 from stopgo.readers.settings import InputSettings
+from stopgo.readers.space.grids import join_grids
 from stopgo.readers.space.homography import fit_homography
 from stopgo.readers.space.metres import local_metres, standardise
 from stopgo.readers.times.stamps import AmbiguousDates
@@ -64,8 +66,10 @@ def _combined(
     """One table in metres from the parts, which are used up."""
     parts = [part for _, part in read]
     clock = _common_clock(parts)
-    faults = [standardise(part, settings) for part in parts]
     warnings = name_animals(read, settings)
+    join_grids(parts, settings)
+    faults = [standardise(part, settings) for part in parts]
+    flag_reason = next((part.flag_reason for part in parts if part.flag_reason), None)
     files = [_described(name, part) for name, part in read] + passed_over
     warnings = [*dict.fromkeys(warning for part in parts for warning in part.warnings), *warnings]
     if len({part.zone_assumed for part in parts if part.clock == "date"}) > 1:
@@ -78,14 +82,15 @@ def _combined(
     if len(units) > 1:
         raise InputError(
             f"{units.pop('degrees')} is in degrees and {units.popitem()[1]} is not. "
-            "Set input.crs in study.yaml, or make them two studies."
+            "If the second is on a map grid, set input.crs in study.yaml; if it holds a sensor's readings, "
+            "list it under input.ignore; else make them two studies."
         )
     table = _joined(parts, faults)
     read.clear()
     del parts, faults
     table, left_out = leave_out(table, settings, place)
     residual = _to_metres(table, next(iter(units)), clock, settings, place, warnings)
-    return RawFixes(table, clock, place, settings, files, left_out, warnings, residual)
+    return RawFixes(table, clock, place, settings, files, left_out, warnings, residual, flag_reason)
 
 
 def _refuse_misnamed_settings(path: Path) -> None:
@@ -106,21 +111,22 @@ def _read_parts(
         with damage_explained(str(file), structure=True):
             sources += unpack(file, name, settings.ignore)
     read: list[tuple[PurePosixPath, Part]] = []
-    others: list[tuple[Source, str]] = []
+    others: list[tuple[Source, NotTracks]] = []
     undecided, count = [], 0
-    names = {source.name for source in sources}
-    for source in progress(sources, "reading"):
+    copies = Copies()
+    for source in progress(copies.best_first(sources), "reading"):
         try:
-            if twin := _twin(source.name, names):
-                raise NotTracks(f"{source.place}: taken to be a copy of {twin}.")
+            copies.refuse_copy(source)
             if source.name.parent.as_posix() not in settings.leave_out:
                 parts = read_source(source, settings)
                 read += [(source.name, part) for part in parts]
+                copies.take(source)
                 check_fixes(count := count + sum(len(part.time) for part in parts), str(path))
         except NotTracks as reason:
-            others.append((source, str(reason)))
+            others.append((source, reason.with_traceback(None)))
         except AmbiguousDates as doubt:
             undecided.append((source, doubt.with_traceback(None)))
+            copies.take(source)
         pa.default_memory_pool().release_unused()
     for source, question in undecided:  # files from one kind of logger write their dates alike
         orders = {part.date_order for _, part in read if part.header == question.header} - {None}
@@ -128,23 +134,18 @@ def _read_parts(
             raise question
         settled = settings.model_copy(update={"date_order": orders.pop()})
         read += [(source.name, part) for part in read_source(source, settled)]
+    others.sort(key=lambda entry: entry[0].name)
+    doubts = [str(reason) for _, reason in others if isinstance(reason, MaybeTracks)]
     if not read:
-        raise InputError(others[0][1] if others else f"{path}: no track files. Put them in this folder.")
+        reasons = [*doubts, *(str(reason) for _, reason in others)]
+        raise InputError(reasons[0] if reasons else f"{path}: no track files. Put them in this folder.")
+    read[0][1].warnings += [doubt.replace(": ", " was passed over: ", 1) for doubt in doubts]
     passed_over = [
         {"file": str(source.name), "format": "not read", "rows": 0, "columns": {}}
-        | {"notes": [reason.removeprefix(f"{source.place}: ")]}
+        | {"notes": [str(reason).removeprefix(f"{source.place}: ")]}
         for source, reason in others
     ]
     return sorted(read, key=lambda entry: entry[0]), passed_over
-
-
-def _twin(name: PurePosixPath, names: set[PurePosixPath]) -> PurePosixPath | None:
-    """The HDF5 file of which a tracker wrote this as a second copy."""
-    if name.parent.name.endswith("_csv"):
-        twin = name.parent.with_name(name.parent.name.removesuffix("_csv") + ".h5")
-    else:
-        twin = name.with_name(name.stem.removesuffix("_tidy") + ".h5")
-    return twin if name.suffix.lower() in (".csv", ".parquet") and twin in names else None
 
 
 def _common_clock(parts: Sequence[Part]) -> Clock:

@@ -1,15 +1,23 @@
 """DeepLabCut predictions, as CSV and as the two HDF5 layouts that pandas writes."""
 
 import pickletools
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from stopgo.errors import InputError
-from stopgo.readers.fixes import Part
+from stopgo.readers.fixes import NotTracks, Part
 from stopgo.readers.formats.sheets import Sheet
-from stopgo.readers.formats.video import check_shape, choose_part, dataset, texts, video_part
+from stopgo.readers.formats.video import (
+    check_shape,
+    choose_part,
+    dataset,
+    likelihood_reason,
+    texts,
+    video_part,
+)
 from stopgo.readers.settings import InputSettings
 from stopgo.readers.tables.cells import Cells
 
@@ -36,7 +44,25 @@ def read_sheet(sheet: Sheet, settings: InputSettings) -> Part:
     check_shape(int(sheet.rows), len({label[:-2] for label in labels}), sheet.place)
     cells = sheet.load(rows[-1] + 1, ["frame", *(" ".join(label[1:]) for label in labels)], range(width))
     cells.decimal = settings.decimal
-    return read_cells(cells, cells.numbers(0), labels, settings)
+    return read_cells(cells, _frames(cells, labels), labels, settings)
+
+
+def _frames(cells: Cells, labels: Sequence[Label]) -> np.ndarray:
+    """The frame numbers. SLEAP's export in this layout gives them as the names of pictures."""
+    if not len(cells.lines) or not str(cells.columns[0][0]).startswith("labeled-data"):
+        return cells.numbers(0)
+    if not any(label[-1] == "likelihood" for label in labels):
+        raise NotTracks(f"{cells.place}: frames labelled for training DeepLabCut, which are no tracks.")
+    names = cells.text(0).to_pandas().str.extract(r"(.*)[/\\]\D*(\d+)\.\w+$")
+    if names[0].nunique() > 1:
+        raise InputError(f"{cells.place}: several films in one table. Export one video at a time.")
+    return names[1].astype(float).to_numpy()
+
+
+def film_of(stem: str) -> str | None:
+    """The video, after which DeepLabCut names its output."""
+    found = re.match(r"(.+?)_?(DLC|DeepCut)", stem)
+    return found[1] if found else None
 
 
 def read_cells(cells: Cells, frames: np.ndarray, labels: Sequence[Label], settings: InputSettings) -> Part:
@@ -111,16 +137,19 @@ def _part(
             for k, axis in enumerate(("x", "y", "likelihood")):
                 if (animal, part, axis) in index:
                     values[:, a, k] = column(index[animal, part, axis])
-        return values[..., :2], values[..., 2] < settings.min_likelihood
+        return values[..., :2], values[..., 2]
 
     found = dict.fromkeys((part for _, part in points), 0)
     for part in () if settings.body_part else found:
-        xy, unlikely = track(part)
-        found[part] = int((np.isfinite(xy).all(axis=2) & ~unlikely).sum())
+        xy, likelihood = track(part)
+        found[part] = int((np.isfinite(xy).all(axis=2) & ~(likelihood < settings.min_likelihood)).sum())
     notes = [f"points with a likelihood below {settings.min_likelihood:g} are flagged"]
-    xy, unlikely = track(choose_part(found, settings.body_part, place, notes))
+    xy, likelihood = track(choose_part(found, settings.body_part, place, notes))
     names = animals if several else None
-    return video_part(place, "DeepLabCut", frames, xy, names, settings, flagged=unlikely, notes=notes)
+    unlikely = likelihood < settings.min_likelihood
+    fixes = video_part(place, "DeepLabCut", frames, xy, names, settings, flagged=unlikely, notes=notes)
+    fixes.flag_reason = likelihood_reason(likelihood, settings)
+    return fixes
 
 
 def _literal(pickled: bytes, place: str) -> Any:

@@ -10,8 +10,8 @@ from contextlib import closing, contextmanager
 import pyarrow as pa
 
 from stopgo.errors import InputError
-from stopgo.readers.fixes import NotTracks, Part
-from stopgo.readers.formats import deeplabcut, gpx, idtracker, sleap, trex
+from stopgo.readers.fixes import MaybeTracks, NotTracks, Part
+from stopgo.readers.formats import deeplabcut, gpx, idtracker, nmea, nwb, sleap, trex
 from stopgo.readers.formats.sheets import Sheet, parquet_sheet, workbook_sheets
 from stopgo.readers.formats.sources import Source
 from stopgo.readers.formats.text import text_sheet
@@ -45,6 +45,15 @@ def damage_explained(place: str, structure: bool = False) -> Iterator[None]:
 
 def read_source(source: Source, settings: InputSettings) -> list[Part]:
     """The fixes in one file: a part for each sheet of a workbook, else one."""
+    parts = _read_parts(source, settings)
+    for part in parts:  # a tracker's file with one animal is still one film
+        if part.film is None and part.format.startswith(("DeepLabCut", "SLEAP")):
+            stem = source.name.stem
+            part.film = deeplabcut.film_of(stem) if part.format == "DeepLabCut" else stem
+    return parts
+
+
+def _read_parts(source: Source, settings: InputSettings) -> list[Part]:
     with damage_explained(source.place):
         start = source.start()
         with damage_explained(source.place, structure=True):
@@ -52,6 +61,8 @@ def read_source(source: Source, settings: InputSettings) -> list[Part]:
                 return parts
             if re.match(r"\s*<(?s:.*)<?gpx\b", start.decode(source.marked_encoding() or "utf-8", "ignore")):
                 return [gpx.read_gpx(source, settings)]
+            if nmea.holds_sentences(source):
+                return [nmea.read_nmea(source, settings)]
 
         def score(head: list[list[str]]) -> int:
             return 9 if deeplabcut.header_rows(head) else find_header(head, settings)[1]
@@ -88,21 +99,20 @@ def _read_sheet(sheet: Sheet, source: Source, settings: InputSettings) -> Part:
 
 
 def _read_workbook(source: Source, settings: InputSettings) -> list[Part]:
-    parts, others = [], []
+    parts: list[Part] = []
+    others: list[tuple[str, NotTracks]] = []
     # A notebook keeps the last error alive, and Windows lets nobody save a workbook that is still open.
     with closing(workbook_sheets(source, settings.sheet)) as sheets:
         for sheet in sheets:
-            if deeplabcut.header_rows(sheet.head) or find_header(sheet.head, settings)[1] >= 4:
+            try:
                 parts.append(_read_sheet(sheet, source, settings))
-            else:
-                others.append(sheet)
+            except NotTracks as reason:
+                others.append((sheet.place, reason.with_traceback(None)))
     if not parts and not others:
         raise InputError(f"{source.place}: the workbook is empty. Export it again, or remove it.")
     if not parts:
-        parts = [_read_sheet(others.pop(0), source, settings)]  # which says what it lacks
-    parts[0].warnings += [
-        f"{sheet.place} has no columns of positions, and was passed over." for sheet in others
-    ]
+        raise next((reason for _, reason in others if isinstance(reason, MaybeTracks)), others[0][1])
+    parts[0].warnings += [f"{place} has no columns of positions, and was passed over." for place, _ in others]
     if len(parts) == 1:
         parts[0].sheet = None  # the file, not the sheet, then names the animal
     return parts
@@ -114,6 +124,8 @@ def _read_hdf(source: Source, settings: InputSettings) -> Part:
     with source.seekable() as stream, h5py.File(stream, "r") as file:
         if "tracks" in file and "node_names" in file:
             return sleap.read_sleap(file, source.place, settings)
+        if "nwb_version" in file.attrs:
+            return nwb.read_nwb(file, source.place, settings)
         if "tracks_json" in file:
             raise NotTracks(
                 f"{source.place}: a SLEAP project. Use its 'Export Analysis HDF5' to get the tracks."

@@ -13,6 +13,16 @@ from stopgo.readers.formats.video import check_shape, dataset, stored_rate_warni
 from stopgo.readers.settings import InputSettings
 from stopgo.readers.tables.headers import Layout
 
+# The names of a session's trajectories, the most finished first.
+VERSIONS = (
+    "validated",
+    "trajectories_validated",
+    "without_gaps",
+    "trajectories_wo_gaps",
+    "trajectories",
+    "with_gaps",
+    "trajectories_wo_identification",
+)
 PICKLED = (
     "{}: holds pickled Python objects, which can run code when opened, so stopgo does not open it. Export "
     "the tracks as CSV or HDF5; for idtracker.ai, run `idtrackerai_format SESSION --formats h5`."
@@ -64,19 +74,27 @@ def _part(
 
 
 def adapt(layout: Layout, sheet: Sheet, stem: str, settings: InputSettings) -> None:
-    """Its tables are `seconds,x1,y1…`, older ones `x1,y1…` with a row per frame, or tidy; all in pixels."""
+    """In pixels: `time,x1,y1…` (`seconds` before version 6), `x1,y1…` with a frame a row, or tidy."""
     keys = [header.key for header in layout.headers]
     if keys == ["mean", "median", "standarddeviation"] or "idprobabilities1" in keys:
         raise NotTracks(f"{sheet.place}: idtracker.ai's areas or probabilities, which hold no tracks.")
-    body = [key for key in keys if key not in ("", "seconds")]
+    clocks = ("", "seconds", "time") if stem in VERSIONS or _written_by_it(sheet.head) else ("", "seconds")
+    body = [key for key in keys if key not in clocks]
     numbered = bool(body) and body == [f"{axis}{n + 1}" for n in range(len(body) // 2) for axis in "xy"]
     if len(layout.pairs) > 1 and not layout.timed and "id" not in layout.roles:
         numbered |= bool(settings.frame_rate) or all(re.fullmatch(r"[xy]\d+|", key) for key in keys)
     if not (numbered or layout.has("frame", "time", "individual", "x", "y", "probability")):
         return
     layout.format, layout.film = "idtracker.ai", sheet.place
-    if not any(layout.headers[column].unit for pair in layout.pairs.values() for column in pair):
-        layout.unit = "px"
+    layout.in_pixels()
     layout.rows_are_frames = numbered and (not layout.timed or bool(settings.frame_rate))
     if layout.timed and not settings.frame_rate:
         layout.warnings.append(stored_rate_warning(None))
+
+
+def _written_by_it(head: list[list[str]]) -> bool:
+    """A renamed file: three decimals in every cell, none negative, and the times of a film from 0."""
+    rows = [row for row in head[1:-1] if row]
+    if len(rows) < 2 or not all(re.fullmatch(r"\d+\.\d{3}|nan", cell) for row in rows for cell in row):
+        return False
+    return rows[0][0] == "0.000" and float(rows[1][0]) < 1

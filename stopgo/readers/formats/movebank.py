@@ -13,14 +13,19 @@ def adapt(layout: Layout, sheet: Sheet, stem: str, settings: InputSettings) -> N
     if not layout.has("locationlong", "locationlat"):
         if layout.has("animalid", "tagid", "deployondate") and not layout.timed:
             raise NotTracks(f"{sheet.place}: Movebank's reference data, which hold no tracks.")
-        if layout.has("individuallocalidentifier", "sensortype") and not layout.pairs:
+        if (
+            layout.has("individuallocalidentifier", "sensortype")
+            and not layout.geographic
+            and "" not in layout.pairs
+        ):
             raise NotTracks(f"{sheet.place}: Movebank data from a sensor that gives no positions.")
         return
     layout.format = "Movebank"
+    layout.rivals.pop("time", None)  # the others are the same instant in local time
     layout.utc = layout.roles.get("time") == layout.find("timestamp")
     animal = layout.find("individuallocalidentifier", "localidentifier", "individualid", "trackid")
     if animal is not None and not settings.columns.id:
-        layout.roles["id"] = animal
+        layout.settle("id", animal)
         layout.unassigned = ["NA"]  # and blank: the tag was on no animal
     layout.flags = {column: True for key in _OUTLIERS if (column := layout.find(key)) is not None}
     if (visible := layout.find("visible")) is not None:

@@ -45,6 +45,11 @@ def read_sleap(file: Any, place: str, settings: InputSettings) -> Part:
 
 
 def adapt(layout: Layout, sheet: Sheet, stem: str, settings: InputSettings) -> None:
-    """The CSV has a row per track and frame, and columns like `head.x`, in pixels."""
-    if layout.has("track", "frameidx") and layout.find("instancescore", "score") is not None:
-        layout.format, layout.unit, layout.film, layout.unassigned = "SLEAP", "px", stem, ["None"]
+    """The CSV has a row per track and frame with columns like `head.x`, or a row per node; in pixels."""
+    nodes = layout.has("node") or any(header.raw.endswith(".x") for header in layout.headers)
+    score = layout.find("instancescore", "score")
+    if not layout.has("track", "frameidx") or (score is None and not nodes):
+        return
+    layout.format, layout.film, layout.unassigned, layout.score = "SLEAP", stem, ["None"], score
+    layout.scene = layout.find("videopath", "videoidx", "video")
+    layout.in_pixels()

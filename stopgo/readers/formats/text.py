@@ -36,7 +36,9 @@ def text_sheet(source: Source, encoding: str | None, score: Callable[[list[list[
     scores = {separator: score(head) for separator, head in heads.items()}
     if not any(scores.values()):  # only to name the columns in the refusal
         scores = {separator: "".join(lines).count(separator) for separator in ",;\t|"}
-    separator = max(scores, key=scores.__getitem__)
+        separator = max(scores, key=scores.__getitem__)
+    else:  # spaces also part `Date, Time, Satellite ID`, and then find an `ID` that is not there
+        separator = max(scores, key=lambda key: (scores[key] // 2, key != " ", scores[key]))
     file = replace(file, separator=separator, head=heads[separator])
     rows = source.size / (np.mean([len(line.encode()) + 2 for line in lines[len(lines) // 2 :]]) * 1.2)
     rows /= len("..".encode(file.encodings[0])) - len(".".encode(file.encodings[0]))
@@ -66,10 +68,9 @@ class _TextFile:
             text = start.decode(encoding, "replace")
             if "\ufffd" not in text[:-1]:
                 break
-        if (
-            len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:500].rstrip("\0"))) > 5
-            or start[257:262] == b"ustar"
-        ):
+        padded = re.match(r"[ -~]{10,}[\r\n]", text)  # below a header, some loggers pad their cells with NUL
+        opening = text[:500].replace("\0", "") if padded else text[:500].rstrip("\0")
+        if len(re.findall(r"[\x00-\x08\x0e-\x19]", opening)) > 5 or start[257:262] == b"ustar":
             raise InputError(
                 f"{self.source.place}: not a format that stopgo reads. Export the tracks as CSV, unpack the "
                 "archive, or list the file under input.ignore in study.yaml."

@@ -11,7 +11,7 @@ def adapt(layout: Layout, sheet: Sheet, stem: str, settings: InputSettings) -> N
         return
     layout.format, layout.film = "trackR", stem
     if not settings.columns.id:
-        layout.roles["id"] = layout.find("trackfixed", "track") or 0
+        layout.settle("id", layout.find("trackfixed", "track"))
         layout.unassigned = ["NA"]
     if (ignore := layout.find("ignore")) is not None:
         layout.flags[ignore] = True
@@ -23,5 +23,5 @@ def adapt(layout: Layout, sheet: Sheet, stem: str, settings: InputSettings) -> N
         scaled = [i for i, header in enumerate(layout.headers) if header.unit not in (None, "px")]
         columns = [next((i for i in scaled if keys[i] == axis), keys.index(axis)) for axis in "xy"]
     if not settings.columns.x:
-        layout.pairs = {"": (columns[0], columns[1])}
+        layout.pairs, layout.other_places = {"": (columns[0], columns[1])}, []
         layout.unit = layout.headers[columns[0]].unit or "px"

@@ -94,12 +94,14 @@ def adapt(layout: Layout, sheet: Sheet, stem: str, settings: InputSettings) -> N
     if layout.has("x", "y"):
         pairs["head"] = (layout.find("x") or 0, layout.find("y") or 0)
     if (points := {point: 0 for point in _POINTS if point in pairs}) and not settings.columns.x:
-        layout.pairs = {"": pairs[choose_part(points, settings.body_part, sheet.place, [])]}
+        layout.pairs = {"": pairs[choose_part(points, settings.body_part, sheet.place, layout.notes)]}
+        layout.other_places = []
     layout.format, layout.unit, layout.film = "TRex", "cm", _film(stem)
     if (missing := layout.find("missing")) is not None:
         layout.flags[missing] = True
     if "time" in layout.roles and layout.headers[layout.roles["time"]].key == "timestamp":
-        del layout.roles["time"]  # microseconds, at best
+        layout.settle("time", None)  # microseconds, at best
+    layout.rivals.pop("time", None)
     if (time := layout.find("time", "timecentroid", "timewcentroid")) is not None:
         layout.roles.setdefault("time", time)
     layout.warnings += _warnings(settings, None)

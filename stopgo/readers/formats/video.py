@@ -16,12 +16,25 @@ from stopgo.readers.times.numeric_times import frame_times
 def choose_part(found: Mapping[str, int], wanted: str | None, place: str, notes: list[str]) -> str:
     """The body part asked for, or else the one most often found; the choice is added to `notes`."""
     if wanted is not None and wanted not in found:
+        wanted = next((name for name in found if name.casefold() == wanted.casefold()), wanted)
+    if wanted is not None and wanted not in found:
         raise InputError(
             f"{place}: no body part '{wanted}'. Set input.body_part to one of {', '.join(found)}."
         )
     name = wanted or max(found, key=found.__getitem__)
     notes.append(f"body part: {name}, of {', '.join(found)}")
     return name
+
+
+def likelihood_reason(likelihood: np.ndarray, settings: InputSettings) -> str | None:
+    """Why points are flagged, if any is."""
+    low = likelihood[likelihood < settings.min_likelihood]
+    if not len(low):
+        return None
+    return (
+        f"their likelihood, typically {np.median(low):.2g}, is below input.min_likelihood "
+        f"({settings.min_likelihood:g}); lower it if the points look right on the film"
+    )
 
 
 def stored_rate_warning(rate: float | None) -> str:
@@ -55,6 +68,7 @@ def video_part(
     # Frames before a track starts and after it ends are padding, not lost fixes.
     seen = ~np.isnan(xy).any(axis=2).T
     within = np.maximum.accumulate(seen, axis=1) & np.maximum.accumulate(seen[:, ::-1], axis=1)[:, ::-1]
+    within[~seen.any(axis=1), :1] = True  # an animal that is never found must still be named
     animal, row = np.nonzero(within)
     part = Part(place, tracker, seconds[row], xy[row, animal, 0], xy[row, animal, 1], "px")
     part.notes = [f"time: frames at {settings.frame_rate or rate:g} a second", *notes]

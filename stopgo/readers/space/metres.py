@@ -6,7 +6,7 @@ from stopgo.errors import InputError
 from stopgo.readers.fixes import Fault, Part
 from stopgo.readers.settings import InputSettings
 
-METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "in": 0.0254}
+METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "um": 1e-6, "km": 1000.0, "ft": 0.3048, "in": 0.0254}
 _FARTHEST = 1e12  # metres or pixels
 _SAMPLE = 50_000  # fixes that are enough to tell degrees from metres
 _PLACEHOLDERS = (-99999, -9999, -999, 9999, 99999)
@@ -64,6 +64,11 @@ def _scale(part: Part, settings: InputSettings) -> None:
             raise InputError(
                 f"{part.place}: positions are in pixels. In study.yaml, set input.scale (metres per pixel) "
                 "or give four input.control_points; if they are already lengths, set input.unit."
+            )
+        if part.unit in METRES and unit != part.unit:
+            part.warnings.append(
+                f"Positions marked as {part.unit} were taken as {unit}, because input.unit says so. If only "
+                "some files are in that unit, remove the setting and write it in their headers, as in x_cm."
             )
         if unit is None:
             _refuse_degrees_as_metres(part)

@@ -1,9 +1,10 @@
-"""Which column holds what, from the header."""
+"""Which columns may hold what, from the header alone. Their values then decide between rivals."""
 
 import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from stopgo.errors import InputError
 from stopgo.readers.settings import Columns, InputSettings
@@ -12,10 +13,11 @@ _UNITS = {
     "m": "m|meters?|metres?",
     "cm": "cm|centimet(er|re)s?",
     "mm": "mm|millimet(er|re)s?",
+    "um": "um|μm|microns?|micromet(er|re)s?",
     "km": "km|kilomet(er|re)s?",
     "ft": "ft|feet|foot",
     "in": "in|inch(es)?",
-    "px": "px|pix|pixels?",
+    "px": "px|pxl|pix|pixels?",
     "degrees": "°|deg|degrees?|dd|decimal degrees|wgs ?84",
     "s": "s|secs?|seconds?",
     "ms": "ms|msec|millis(econds?)?",
@@ -27,21 +29,34 @@ _UNITS = {
     "frames": "frames?",
     "utc": "utc|gmt|z",
 }
+LENGTHS = ("m", "cm", "mm", "um", "km", "ft", "in")
+# Names for the animal itself, for whatever the file follows, and for the device that it wears.
+ID_RANKS = (
+    "individuallocalidentifier animalid individualid animal individual individuals animalname",
+    "id identity ind subject subjectid trackid track name",
+    "taglocalidentifier tagid tag collarid idcollar collar deviceid device",
+)
 # In order of preference. Keys are in lower case, without spaces, punctuation or a unit.
 _NAMES = {
     "group": "group groupid groupname herd herdid flock flockid troop",
-    "id": "individuallocalidentifier animalid individualid animal individual animalname id identity ind "
-    "subject subjectid trackid track name taglocalidentifier tagid tag collarid collar deviceid device",
+    "id": " ".join(ID_RANKS),
     "time": "timestamp datetime utcdatetime gmtdatetime gpsdatetime acquisitiontime utctime gmttime time t "
     "gpstime fixtime seconds secs sec elapsed elapsedtime epoch unixtime unix epochtime localdatetime "
-    "localtime studylocaltimestamp",
+    "localtime studylocaltimestamp utctimestamp gpsfixtime trialtime recordingtime positiont",
     "date": "utcdate gmtdate date gpsdate fixdate localdate",
     "frame": "frame frames frameidx frameindex framenumber frameno framenum frameid",
     "x": "x easting utmeasting east xpos posx",
     "y": "y northing utmnorthing north ypos posy",
-    "lon": "locationlong longitude lon long lng gpslongitude longitudeew",
+    "lon": "locationlong locationlon longitude lon long lng gpslongitude longitudeew",
     "lat": "locationlat latitude lat gpslatitude latitudens",
+    "body_part": "keypoint keypoints bodypart bodyparts landmark node marker joint part point",
 }
+# What else has an x and a y.
+_NO_PLACE = re.compile(
+    r"(.*[\W_])?(acc|accel\w*|tilt|mag|magneti\w+|magneto\w+|gyro?|gyroscope|ecef|vel|velocity|speed|err|errors?"
+    r"|sd|std|var|variance|sigma|cov|accuracy|act|activity|offset|size|delta|diff|step)([\W_].*)?",
+    re.I,
+)
 CALENDAR = ("year", "month", "day", "hour", "minute", "second")
 _AXES = {"x": "x", "y": "y", "lon": "longitude|long|lon|lng", "lat": "latitude|lat"}
 
@@ -54,6 +69,13 @@ class Header:
     bare: str
     key: str
     unit: str | None
+
+
+class Places(NamedTuple):
+    """Columns that may be the positions: a pair for each animal or body part, under "" if it has no name."""
+
+    pairs: dict[str, tuple[int, int]]
+    geographic: bool
 
 
 @dataclass
@@ -73,6 +95,34 @@ class Layout:
     reprieve: int | None = None  # column whose true overrules the flags
     unassigned: Sequence[str] | None = None  # ids that mean no animal, where the format has such rows
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    rivals: dict[str, list[int]] = field(default_factory=dict)  # for a role, the other columns that fit it
+    other_places: list[Places] = field(default_factory=list)
+    scene: int | None = None  # column of the film or arena, for a file that holds several
+    scenes: dict[str, str] = field(default_factory=dict)  # the same for each animal of a wide table
+    score: int | None = None  # column that is empty where a person has corrected the tracker
+    defaults: dict[str, Any] = field(default_factory=dict)  # settings that the format implies
+
+    def settle(self, role: str, column: int | None) -> None:
+        """Give `role` to this column, or to none, and hear no rival."""
+        self.rivals.pop(role, None)
+        self.roles.pop(role, None)
+        if column is not None:
+            self.roles[role] = column
+
+    def candidates(self, role: str) -> list[int]:
+        """The columns that fit `role`, the best named first."""
+        return [self.roles[role], *self.rivals.get(role, [])] if role in self.roles else []
+
+    def in_pixels(self) -> None:
+        """A tracker counts in pixels, unless its header says otherwise."""
+        if not any(self.headers[column].unit for pair in self.pairs.values() for column in pair):
+            self.unit = "px"
+
+    def listed(self, columns: Sequence[int] | None = None) -> str:
+        """The names of these columns, or of all, for a message."""
+        headers = self.headers[:25] if columns is None else [self.headers[i] for i in columns]
+        return ", ".join(f"'{header.raw[:30]}'" for header in headers if header.raw)
 
     def find(self, *keys: str) -> int | None:
         """The column of the first of `keys` that is present."""
@@ -117,27 +167,61 @@ def find_layout(row: Sequence[str], settings: InputSettings) -> Layout:
     chosen = {role: named(headers, name) for role, name in settings.columns if name}
     taken = {column for column in chosen.values() if column is not None}
     roles = {role: column for role, column in chosen.items() if column is not None}
+    layout = Layout(headers, roles, {}, False)
+    in_pixels = bool(settings.scale or settings.control_points)
     for role, keys in _NAMES.items():
-        found = [i for i, header in enumerate(headers) if header.key in keys.split() and i not in taken]
+        order = keys.split()
+        found = [i for i, header in enumerate(headers) if header.key in order and i not in taken]
         if found and role not in chosen:
-            order = keys.split()
-            roles[role] = min(found, key=lambda i: (order.index(headers[i].key), headers[i].unit == "px"))
+            roles[role], *layout.rivals[role] = sorted(
+                found,
+                key=lambda i: (
+                    order.index(headers[i].key),
+                    _unit_rank(headers[i], in_pixels),
+                    headers[i].raw,
+                ),
+            )
     if "time" in roles and headers[roles["time"]].unit == "frames":
         roles.setdefault("frame", roles.pop("time"))
-    systems = [("lon", "lat"), ("x", "y")]
-    if settings.columns.x or settings.crs:
-        systems.reverse()
     if "x" in roles and "x" not in chosen and headers[roles["x"]].unit:
         lettered = named_pairs(headers)
         if len(lettered) > 1 and max(map(len, lettered)) == 1:
             del roles["x"]  # beside x_f, x_m is an animal and not metres
+    if places := _places(layout, settings):
+        (layout.pairs, layout.geographic), *layout.other_places = places
+    return layout
+
+
+def _unit_rank(header: Header, in_pixels: bool) -> int:
+    """Of `x`, `x_cm` and `x_px`, lengths come first, unless the user gives a scale for pixels."""
+    kind = "length" if header.unit in LENGTHS else header.unit
+    order = ["px", None, "length"] if in_pixels else ["length", None, "px"]
+    return order.index(kind) if kind in order else len(order)
+
+
+def _places(layout: Layout, settings: InputSettings) -> list[Places]:
+    """Every way to take positions from the header, the likeliest first."""
+    systems = [("lon", "lat"), ("x", "y")]
+    if settings.columns.x or settings.crs:
+        systems.reverse()
+    plain = [
+        Places({"": pair}, a == "lon")
+        for a, b in systems
+        for pair in zip(layout.candidates(a), layout.candidates(b), strict=False)
+    ]
+    if plain and (settings.columns.x or settings.columns.lon):
+        return plain[:1]
+    used = {column for places in plain for column in places.pairs[""]}
+    suffixes = []
     for a, b in systems:
-        if a in roles and b in roles:
-            return Layout(headers, roles, {"": (roles[a], roles[b])}, a == "lon")
-    for a, b in systems:
-        if pairs := named_pairs(headers, a, b):
-            return Layout(headers, roles, pairs, a == "lon")
-    return Layout(headers, roles, {}, False)
+        pairs = {
+            name: pair
+            for name, pair in named_pairs(layout.headers, a, b).items()
+            if used.isdisjoint(pair) and (name == settings.body_part or not _NO_PLACE.fullmatch(name))
+        }
+        if pairs:
+            suffixes.append(Places(pairs, a == "lon"))
+    return plain + suffixes
 
 
 def named(headers: Sequence[Header], name: str) -> int | None:
@@ -183,38 +267,29 @@ def find_header(head: Sequence[Sequence[str]], settings: InputSettings) -> tuple
 
 
 def check_layout(layout: Layout, columns: Columns, place: str) -> None:
-    """Refuse a header that lacks what is needed, or that names a column in use twice."""
-    listed = ", ".join(f"'{header.raw[:30]}'" for header in layout.headers[:25] if header.raw)
+    """Refuse a header that lacks a column that the user names, or that can be read in two ways."""
     for role, name in columns:
         wide_state = role == "state" and name and suffixed(layout.headers, re.escape(name))
         if name and name.lower() != "none" and role not in layout.roles and not wide_state:
             raise InputError(
-                f"{place}: no column '{name}', which input.columns.{role} names. The columns are {listed}."
+                f"{place}: no column '{name}', which input.columns.{role} names. The columns are "
+                f"{layout.listed()}."
             )
-    if not layout.pairs:
-        raise InputError(
-            f"{place}: no columns of x and y, or of longitude and latitude, among {listed}. Name them under "
-            "input.columns in study.yaml, or list the file under input.ignore if it holds no tracks. "
-            "(States alone do not say who is ahead; latencies scored from video go to `stopgo regress`.)"
-        )
-    if not layout.timed and not layout.rows_are_frames:
-        raise InputError(
-            f"{place}: no column of times or frames among {listed}. "
-            "Name it as input.columns.time or input.columns.frame in study.yaml."
-        )
     if "id" in layout.roles and len(layout.pairs) > 1 and all(map(str.isdigit, layout.pairs)):
         raise InputError(
-            f"{place}: both a column of animals and numbered pairs of positions, among {listed}. In "
+            f"{place}: both a column of animals and numbered pairs of positions, among {layout.listed()}. In "
             "study.yaml, set input.columns.id to none if each pair is an animal; else name one as "
             "input.columns.x and y."
         )
+
+
+def namesakes(layout: Layout, columns: Columns) -> list[list[int]]:
+    """For each column in use whose name another has too, all those of that name."""
     spellings = [(header.key, header.unit) for header in layout.headers]
     typed = [header.raw for header in layout.headers]
-    for column in [*layout.roles.values(), *(i for pair in layout.pairs.values() for i in pair)]:
-        settled = typed[column] in dict(columns).values() and typed.count(typed[column]) == 1
-        named_apart = len(layout.pairs) > 1 and typed.count(typed[column]) == 1
-        if spellings.count(spellings[column]) > 1 and not settled and not named_apart:
-            raise InputError(
-                f"{place}: two columns are called '{typed[column]}'. Give each its own name; "
-                "for a pair of columns per animal, write x1, y1, x2, y2."
-            )
+    found = []
+    for column in {*layout.roles.values(), *(i for pair in layout.pairs.values() for i in pair)}:
+        told_apart = typed[column] in dict(columns).values() or len(layout.pairs) > 1
+        if spellings.count(spellings[column]) > 1 and not (told_apart and typed.count(typed[column]) == 1):
+            found.append([i for i, spelling in enumerate(spellings) if spelling == spellings[column]])
+    return found

@@ -1,63 +1,68 @@
 """Long and wide tables, to fixes."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from stopgo.errors import InputError
 from stopgo.readers.fixes import Part
-from stopgo.readers.formats import idtracker, movebank, sleap, trackr, trex
+from stopgo.readers.formats.reshaped import reshaped
 from stopgo.readers.formats.sheets import Sheet
-from stopgo.readers.formats.video import choose_part
 from stopgo.readers.limits import check_animals, check_fixes
 from stopgo.readers.settings import InputSettings
-from stopgo.readers.tables.cells import FALSE, TRUE, Cells
-from stopgo.readers.tables.headers import Layout, check_layout, find_header, find_layout, known_unit, suffixed
+from stopgo.readers.space.grids import grid_column
+from stopgo.readers.tables import body, identity, marks
+from stopgo.readers.tables.cells import Cells
+from stopgo.readers.tables.headers import LENGTHS, Layout, named_pairs, namesakes, suffixed
+from stopgo.readers.tables.layout import understand
+from stopgo.readers.tables.positions import choose_places
+from stopgo.readers.tables.rows import data_rows, one_row_of_the_absent, superseded
 from stopgo.readers.tables.states import read_states, unused_states
-from stopgo.readers.times.column import read_times, time_columns
+from stopgo.readers.times.finest import Reading, clock_columns, read_finest
 from stopgo.readers.times.numeric_times import Times, frame_times
 from stopgo.readers.times.stamps import AmbiguousDates
-
-_DIALECTS = (movebank.adapt, trackr.adapt, trex.adapt, idtracker.adapt, sleap.adapt)
 
 
 def read_table(sheet: Sheet, stem: str, settings: InputSettings) -> Part:
     """Read a table with a row per fix, or with a pair of columns per animal. `stem` is the file's name."""
-    layout, first = _understand(sheet, stem, settings)
-    wide = len(layout.pairs) > 1 and "id" not in layout.roles and settings.body_part is None
-    check_animals(len(layout.pairs), sheet.place)
-    check_fixes(sheet.rows * (len(layout.pairs) if wide else 1), sheet.place)
-    states = _state_columns(layout, wide, settings, sheet.place)
-    labels: dict[str, int] = {role: layout.roles[role] for role in ("group", "id") if role in layout.roles}
-    clock = time_columns(layout, settings)
-    sides = [layout.find("ew"), layout.find("ns")] if layout.geographic else [None, None]
-    used = {*labels.values(), *clock.values(), *states, *layout.flags, layout.reprieve, *sides}
-    used.update(*layout.pairs.values())
-    names = [header.raw for header in layout.headers]
-    cells = sheet.load(first, names, sorted(column for column in used if column is not None))
-    cells.decimal = settings.decimal
-    if not len(cells.lines):
-        raise InputError(f"{sheet.place}: a header, but no rows below it. Export it again, or remove it.")
+    sheet = reshaped(sheet)
+    layout, first = understand(sheet, stem, settings)
+    implied = {key: value for key, value in layout.defaults.items() if getattr(settings, key) is None}
+    settings = settings.model_copy(update=implied)
+    cells = _load(sheet, first, layout, settings)
+    labels = {column: cells.labels(column) for column in identity.label_columns(layout, settings)}
+    unfit = identity.drop_unfit(labels, layout, settings)
+    if "body_part" in layout.roles and not body.holds_parts(
+        labels[layout.roles["body_part"]], layout, settings
+    ):
+        layout.settle("body_part", None)
+    owners = [labels[i] for role in ("group", "id") for i in layout.candidates(role)]
+    times, clock = _times(cells, layout, identity.joint_codes(owners, len(cells.lines)), settings)
 
-    who = {role: cells.labels(column) for role, column in labels.items()}
-    times = _times(cells, layout, who, settings)
-    places = {name: [cells.numbers(column) for column in pair] for name, pair in layout.pairs.items()}
-    notes = [f"time: {times.note}"]
-    if not wide:
-        name = next(iter(places))
-        if len(places) > 1:
-            found = {name: int(np.isfinite(x + y).sum()) for name, (x, y) in places.items()}
-            name = choose_part(found, settings.body_part, sheet.place, notes)
-        places, layout.pairs = {name: places[name]}, {name: layout.pairs[name]}
-    for axis, (side, letter) in enumerate(zip(sides, "WS", strict=True)):
-        if side is not None:
-            for pair in places.values():
-                pair[axis] = np.where(cells.among(side, [letter]), -abs(pair[axis]), pair[axis])
+    places = _positions(cells, layout)
     seen = np.any([np.isfinite(x) | np.isfinite(y) for x, y in places.values()], axis=0)
-    keep = _data_rows(cells, layout, who, np.isfinite(times.seconds), seen)
+    rows = identity.Rows(seen & np.isfinite(times.seconds), times.seconds, next(iter(places.values())))
+    identity.choose_animal(cells, labels, layout, rows, unfit)
+    identity.judge_scene(labels, layout, rows)
+    places = body.from_columns(places, layout, settings, sheet.place)
+    who: dict[str, pd.Categorical] = {
+        role: labels[layout.roles[role]] for role in ("group", "id") if role in layout.roles
+    }
+    keep = data_rows(cells, layout, who, np.isfinite(times.seconds), seen)
+    columns = {role: layout.roles[role] for role in who} | clock
+    if layout.scene is not None:
+        who["scene"], columns["scene"] = labels[layout.scene], layout.scene
+    animals = identity.joint_codes(who.values(), len(keep))
+    flagged, flag_reason = marks.flagged_rows(cells, layout, animals, settings)
+    if layout.score is not None or "body_part" in layout.roles:
+        moments = pd.factorize(animals * len(keep) + pd.factorize(times.seconds, use_na_sentinel=False)[0])[0]
+        keep = _one_row_a_moment(cells, layout, places, keep, flagged, animals, moments, settings)
+    if (grid := grid_column(layout)) is not None:
+        who["grid"] = cells.labels(grid)
+
+    wide = "" not in places
 
     def spread(values: np.ndarray) -> np.ndarray:
         return np.tile(values[keep], len(places)) if wide else values[keep]
@@ -65,9 +70,10 @@ def read_table(sheet: Sheet, stem: str, settings: InputSettings) -> Part:
     who = {role: pd.Categorical.from_codes(spread(v.codes), v.categories) for role, v in who.items()}
     x, y = (np.concatenate([pair[axis][keep] for pair in places.values()]) for axis in (0, 1))
     if wide:
-        who["id"] = pd.Categorical.from_codes(np.repeat(np.arange(len(places)), keep.sum()), list(places))
-    first_pair = next(iter(layout.pairs.values()))
-    axes = dict(zip(("lon", "lat") if layout.geographic else "xy", first_pair, strict=True))
+        who |= _animals_in_columns(list(places), layout, int(keep.sum()))
+    columns |= zip(
+        ("lon", "lat") if layout.geographic else "xy", next(iter(layout.pairs.values())), strict=True
+    )
     part = Part(
         sheet.place,
         f"{'wide ' if wide and layout.format == 'table' else ''}{layout.format} ({sheet.kind})",
@@ -78,45 +84,134 @@ def read_table(sheet: Sheet, stem: str, settings: InputSettings) -> Part:
         clock=times.clock,
         zone_assumed=times.zone_assumed,
         date_order=times.date_order,
-        header=tuple(names),
+        header=tuple(cells.names),
         film=layout.film,
         id=who.get("id"),
         group=who.get("group"),
+        flagged=spread(flagged),
         sheet=sheet.name,
-        columns={role: names[column] for role, column in (labels | clock | axes).items()},
-        notes=notes,
+        columns={role: cells.names[column] for role, column in columns.items()},
+        notes=[f"time: {times.note}", *layout.notes],
+        scene=who.get("scene"),
+        grid=who.get("grid"),
+        flag_reason=flag_reason,
     )
-    if layout.flags:
-        part.flagged = spread(_flagged(cells, layout))
-    if states:
+    if states := _state_columns(layout, wide, settings, sheet.place):
         part.state = np.concatenate([read_states(cells, column, settings)[keep] for column in states])
-        part.columns["state"] = names[states[0]]
+        part.columns["state"] = cells.names[states[0]]
     else:
         part.notes += unused_states(layout.headers)
     part.warnings = [*cells.warnings, *layout.warnings, *_doubts(part, layout, settings)]
     return part
 
 
-def _understand(sheet: Sheet, stem: str, settings: InputSettings) -> tuple[Layout, int]:
-    """The layout, and the first row of data."""
-    number, score = find_header(sheet.head, settings)
-    if not score:
-        number = max(range(len(sheet.head)), key=lambda row: sum(map(bool, sheet.head[row])))
-    row = sheet.head[number]
-    layout = find_layout(row, settings)
-    first = number + 1
-    below = sheet.head[first] if first < len(sheet.head) else []
-    if any(map(known_unit, below)) and not any(re.search(r"\d", cell) for cell in below):  # a row of units
-        for i, unit in enumerate(map(known_unit, below[: len(row)])):
-            layout.headers[i] = replace(layout.headers[i], unit=unit or layout.headers[i].unit)
-        first += 1
-    for adapt in _DIALECTS:
-        adapt(layout, sheet, stem, settings)
-    check_layout(layout, settings.columns, sheet.place)
-    return layout, first
+def _load(sheet: Sheet, first: int, layout: Layout, settings: InputSettings) -> Cells:
+    """Settle which columns are the positions, and read them with all others that may be needed."""
+
+    def load(columns: Iterable[int | None]) -> Cells:
+        names = [header.raw for header in layout.headers]
+        cells = sheet.load(first, names, sorted({column for column in columns if column is not None}))
+        cells.decimal = settings.decimal
+        if not len(cells.lines):
+            raise InputError(f"{sheet.place}: a header, but no rows below it. Export it again, or remove it.")
+        return cells
+
+    check_animals(len(layout.pairs), sheet.place)
+    check_fixes(
+        sheet.rows * (1 if "id" in layout.roles or settings.body_part else len(layout.pairs)), sheet.place
+    )
+    twice = namesakes(layout, settings.columns)
+    for columns in twice:
+        cells = load(columns)
+        if not all(cells.text(i).equals(cells.text(columns[0])) for i in columns):
+            raise InputError(
+                f"{sheet.place}: two columns are called {layout.listed(columns[:1])}. Give each its own "
+                "name; for a pair of columns per animal, write x1, y1, x2, y2."
+            )
+    choose_places(layout, sheet.head[first:], load, settings)
+    _name_unused_pairs(layout)
+    states = suffixed(layout.headers, re.escape(settings.columns.state)) if settings.columns.state else {}
+    return load(
+        [
+            *(column for pair in layout.pairs.values() for column in pair),
+            *identity.label_columns(layout, settings),
+            *clock_columns(layout, settings),
+            *marks.mark_columns(layout, settings),
+            *layout.flags,
+            *states.values(),
+            *_sides(layout),
+            *(layout.roles.get("state"), layout.roles.get("sensor"), layout.reprieve, layout.score),
+            *(marks.likelihood_column(layout), grid_column(layout)),
+        ]
+    )
 
 
-def _times(cells: Cells, layout: Layout, who: dict[str, pd.Categorical], settings: InputSettings) -> Times:
+def _name_unused_pairs(layout: Layout) -> None:
+    """In a wide table, an animal called Mag or Speed would be taken for a sensor."""
+    if layout.format != "table" or "" in layout.pairs or layout.geographic or "id" in layout.roles:
+        return
+    if unused := [name for name in named_pairs(layout.headers) if name not in layout.pairs]:
+        layout.warnings.append(
+            f"The x and y of {', '.join(unused)} were not taken for positions, because of their names. If "
+            "they are animals, rename the columns."
+        )
+
+
+def _sides(layout: Layout) -> list[int | None]:
+    return [layout.find("ew"), layout.find("ns")] if layout.geographic else [None, None]
+
+
+def _positions(cells: Cells, layout: Layout) -> dict[str, body.Track]:
+    """x and y from each pair of columns, with the sign of their hemisphere."""
+    places = {name: [cells.numbers(column) for column in pair] for name, pair in layout.pairs.items()}
+    for pair in places.values():
+        for axis, (side, letter) in enumerate(zip(_sides(layout), "WS", strict=True)):
+            if side is not None:
+                pair[axis] = np.where(cells.among(side, [letter]), -abs(pair[axis]), pair[axis])
+            if "sensor" in layout.roles:
+                pair[axis] = np.where(marks.from_sensors(cells, layout.roles["sensor"]), np.nan, pair[axis])
+    return places
+
+
+def _one_row_a_moment(
+    cells: Cells,
+    layout: Layout,
+    places: dict[str, body.Track],
+    present: np.ndarray,
+    flagged: np.ndarray,
+    animals: np.ndarray,
+    moments: np.ndarray,
+    settings: InputSettings,
+) -> np.ndarray:
+    """Where an animal has several rows at one time, keep a person's correction, and one body part."""
+    keep = present.copy()
+    if layout.score is not None:
+        keep &= ~superseded(cells.numbers(layout.score), moments)
+    if "body_part" in layout.roles:
+        track = next(iter(places.values()))
+        trusted = keep & ~flagged & np.isfinite(track[0] + track[1])
+        parts = cells.labels(layout.roles["body_part"])
+        keep &= body.from_rows(parts, moments, track, trusted, layout, settings, cells.place)
+    untracked = layout.score is not None and "id" not in layout.roles
+    if untracked and len(pd.unique(moments[keep])) < 0.8 * keep.sum():
+        identity.refuse_nameless(cells.place, "'track'")
+    absent = one_row_of_the_absent(animals, present, keep)
+    keep[absent] = True
+    for x, _ in places.values():
+        x[absent] = np.nan
+    return keep
+
+
+def _animals_in_columns(names: list[str], layout: Layout, count: int) -> dict[str, pd.Categorical]:
+    """The id of each row of a wide table made long, and its arena if there are several."""
+    who = {"id": pd.Categorical.from_codes(np.repeat(np.arange(len(names)), count), names)}
+    scenes = pd.Categorical([layout.scenes.get(name) for name in names])
+    if len(scenes.categories) > 1:
+        who["scene"] = scenes.repeat(count)
+    return who
+
+
+def _times(cells: Cells, layout: Layout, animals: np.ndarray, settings: InputSettings) -> Reading:
     if layout.rows_are_frames:
         if layout.timed:  # seconds at a rate that the user overrules
             stored = cells.numbers(layout.roles["time"])
@@ -124,12 +219,10 @@ def _times(cells: Cells, layout: Layout, who: dict[str, pd.Categorical], setting
         else:
             frames = _row_frames(cells, layout)
         seconds = frame_times(frames, settings.frame_rate, cells.place)
-        return Times(seconds, "number", f"a row per frame, at {settings.frame_rate:g} a second")
-    animals = np.zeros(len(cells.lines), np.int64)
-    for labels in who.values():
-        animals = animals * (len(labels.categories) + 1) + labels.codes
+        columns = {"time": layout.roles["time"]} if layout.timed else {}
+        return Times(seconds, "number", f"a row per frame, at {settings.frame_rate:g} a second"), columns
     try:
-        return read_times(cells, layout, animals, settings)
+        return read_finest(cells, layout, animals, settings)
     except AmbiguousDates as error:
         error.header = tuple(cells.names)
         raise
@@ -144,45 +237,6 @@ def _row_frames(cells: Cells, layout: Layout) -> np.ndarray:
     return np.where(used, np.cumsum(used) - 1, np.nan)
 
 
-def _data_rows(
-    cells: Cells, layout: Layout, who: dict[str, pd.Categorical], timed: np.ndarray, seen: np.ndarray
-) -> np.ndarray:
-    """Rows that are fixes of some animal: not blank, not a header or banner again, not a total."""
-    keep = timed | seen
-    for what, present in (("time", timed), ("position", seen)):
-        if not present.any() and (what == "time" or not keep.any()):
-            raise InputError(
-                f"{cells.place}: no row has a {what}. Export the file again, name the right column under "
-                "input.columns in study.yaml, or list the file under input.ignore."
-            )
-    for role, labels in who.items():
-        column = layout.roles[role]
-        nobody = keep & (labels.codes < 0)
-        if role == "id" and layout.unassigned:
-            nobody |= keep & cells.among(column, layout.unassigned)
-        if not (count := int(nobody.sum())):
-            continue
-        place = f"{cells.place}, {cells.counted} {cells.lines[nobody.argmax()]}"
-        message = f"{place}: column '{cells.names[column]}' is empty in {count:,} of {int(keep.sum()):,} rows"
-        if count == keep.sum() or (count > max(2, keep.sum() / 10) and not layout.unassigned):
-            raise InputError(f"{message}. Fill it in, or set input.columns.{role} to another column or none.")
-        cells.warnings.append(f"{message}, which were left out.")
-        keep &= ~nobody
-    if (
-        "id" in who
-        and keep.sum() > 20
-        and len(np.unique(who["id"].codes[keep][:1000])) == min(keep.sum(), 1000)
-    ):
-        column = layout.roles["id"]
-        if len(who["id"].categories) >= keep.sum():
-            raise InputError(
-                f"{cells.place}: column '{cells.names[column]}' differs in every row, so it is not the "
-                "animal. Set input.columns.id in study.yaml to the right column, or to none if the file is "
-                "one animal."
-            )
-    return keep
-
-
 def _state_columns(layout: Layout, wide: bool, settings: InputSettings, place: str) -> Sequence[int]:
     name = settings.columns.state
     if not name or name.lower() == "none":
@@ -195,23 +249,18 @@ def _state_columns(layout: Layout, wide: bool, settings: InputSettings, place: s
     return [columns[animal] for animal in layout.pairs]
 
 
-def _flagged(cells: Cells, layout: Layout) -> np.ndarray:
-    flagged = np.any([cells.among(i, TRUE if bad else FALSE) for i, bad in layout.flags.items()], axis=0)
-    return flagged if layout.reprieve is None else flagged & ~cells.among(layout.reprieve, TRUE)
-
-
 def _unit(layout: Layout, wide: bool, settings: InputSettings, place: str) -> str | None:
     if layout.geographic:
         return "degrees"
     headers = [layout.headers[column] for pair in layout.pairs.values() for column in pair]
     units = {header.unit for header in headers if not (wide and header.key in ("x", "y"))} - {None}
     told = settings.unit or settings.scale or settings.control_points or settings.crs
-    if not told and (len(units) > 1 or not units <= {"m", "cm", "mm", "km", "ft", "in", "px", "degrees"}):
+    if not told and (len(units) > 1 or not units <= {*LENGTHS, "px", "degrees"}):
         raise InputError(
             f"{place}: the columns '{headers[0].raw}' and '{headers[-1].raw}' are not in one unit that "
             "stopgo knows. Set input.unit or input.scale in study.yaml."
         )
-    return layout.unit or (units.pop() if len(units) == 1 else None)
+    return units.pop() if len(units) == 1 and units <= {*LENGTHS, "px", "degrees"} else layout.unit
 
 
 def _doubts(part: Part, layout: Layout, settings: InputSettings) -> list[str]:
@@ -221,6 +270,11 @@ def _doubts(part: Part, layout: Layout, settings: InputSettings) -> list[str]:
         doubts.append(
             "Positions beside frame numbers were taken as metres. If they are pixels, set input.scale or "
             "input.control_points; input.unit: m confirms metres."
+        )
+    if settings.body_part and layout.format == "table" and not any("body part:" in n for n in part.notes):
+        doubts.append(
+            "input.body_part has no effect on a table in which no body parts were found. If a column names "
+            "them, give it as input.columns.body_part."
         )
     if settings.frame_rate and "frame" not in part.columns and not layout.rows_are_frames:
         steps = np.diff(np.unique(part.time)[:10_000])
