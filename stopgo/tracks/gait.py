@@ -1,175 +1,68 @@
 """The smoothing, threshold and walking speed that a study's own speeds call for."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from stopgo.errors import NotEstimable
 from stopgo.settings import StateSettings
-from stopgo.tracks.groups import Group, split_groups
-from stopgo.tracks.modes import stands_out, walking_mode
+from stopgo.tracks.apart import OwnCut, fit_apart, fit_usual
+from stopgo.tracks.cut import Cut, choose_cut
+from stopgo.tracks.speeds import SpeedSample
 
-_WINDOWS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128)  # frames
-_SAMPLE = 400_000
-_NET = 16  # windows over which progress is measured
-_QUANTA = 6  # a walker must cross this many steps of the coordinates' rounding within a window
+_ONE_PACE = 1.5  # animals fitted apart still walk at the study's speed, if within this factor of it
 
 
 @dataclass(frozen=True)
-class Gait:
-    """How speed is cut into states: seconds and m/s. `scored` means that the user's own states are used."""
+class Gait(Cut):
+    """How speed is cut into states: seconds and m/s.
 
-    smoothing: float
-    threshold: float
-    walking_speed: float
-    hysteresis: float
+    `two_modes` means that the speeds show both standing and walking, and `one_speed` that the animals walk
+    at about one. `scored` means that the user's own states are used. Those in `apart` have their own cut.
+    """
+
     two_modes: bool = True
     scored: bool = False
+    one_speed: bool = True
+    apart: tuple[OwnCut, ...] = ()
 
-    def window(self, interval: float) -> int:
-        """The smoothing, in frames of `interval` seconds."""
-        return max(1, round(self.smoothing / interval))
+    def cuts(self, group: str, ids: Sequence[str]) -> list[Cut]:
+        """The cut for each of a group's animals."""
+        own = {cut.id: cut for cut in self.apart if cut.group == group}
+        return [own.get(animal) or own.get(None) or self for animal in ids]
 
-
-class SpeedSample:
-    """Velocities over any window, at evenly spaced frames of a study."""
-
-    def __init__(self, fixes: pd.DataFrame) -> None:
-        self.groups = list(split_groups(fixes))
-        self.positions = [group.matrix("x") + 1j * group.matrix("y") for group in self.groups]
-        self.stride = max(1, len(fixes) // _SAMPLE)
-        rows = [group.rows.stop - group.rows.start for group in self.groups]
-        self.interval = float(
-            np.median(np.repeat([g.interval for g in self.groups], np.maximum(1, np.array(rows) // 100)))
+    def varied(self, threshold: float = 1, smoothing: float = 1) -> Self:
+        """The same with every threshold and smoothing multiplied by these factors."""
+        apart = tuple(
+            replace(cut, threshold=threshold * cut.threshold, smoothing=smoothing * cut.smoothing)
+            for cut in self.apart
         )
-
-    def velocities(self, seconds: float, shift: int = 0) -> np.ndarray:
-        """Velocity (x + iy, m/s) over `seconds`, starting `shift` windows after each sampled frame."""
-        return np.concatenate(
-            [self._of(*pair, seconds, shift) for pair in zip(self.groups, self.positions, strict=True)]
+        return replace(
+            self, threshold=threshold * self.threshold, smoothing=smoothing * self.smoothing, apart=apart
         )
-
-    def _of(self, group: Group, position: np.ndarray, seconds: float, shift: int) -> np.ndarray:
-        window = max(1, round(seconds / group.interval))
-        first = np.arange(0, len(position), self.stride) + shift * window
-        inside = (first >= 0) & (first + window < len(position))
-        first, last = np.where(inside, first, 0), np.where(inside, first + window, 0)
-        inside &= group.time[last] - group.time[first] < (window + 0.5) * group.interval
-        velocity = (position[last] - position[first]) / (window * group.interval)
-        return np.where(inside[:, None], velocity, np.nan).ravel()
-
-    def speeds(self, seconds: float) -> np.ndarray:
-        """The known speeds (m/s) over `seconds`."""
-        speeds = np.abs(self.velocities(seconds))
-        return speeds[np.isfinite(speeds)]
-
-    @cached_property
-    def quantum(self) -> float:
-        """The grid (m) to which coordinates were rounded, if it shows in the steps; else 0."""
-        steps = self.speeds(self.interval) * self.interval
-        moves = steps[steps > 1e-6 * steps.max(initial=0)]
-        if len(moves) in (0, len(steps)):
-            return 0.0
-        # On a grid the shortest move is common, and has diagonal and longer ones beside it.
-        values, counts = np.unique(np.round(np.log(moves) / 0.02), return_counts=True)
-        common = values[counts > 0.02 * len(moves)]
-        shortest = float(np.exp(0.02 * common[0])) if len(common) else np.inf
-        on_grid = np.mean(moves < 0.9 * shortest) < 0.05 and np.mean(moves > 1.3 * shortest) > 0.05
-        return shortest if on_grid else 0.0
 
 
 def fit_gait(fixes: pd.DataFrame, settings: StateSettings | None = None) -> Gait:
-    """Take from the data whatever `settings` leaves open. Raises NotEstimable if speed has no two modes."""
+    """Take from the data whatever `settings` leaves open. Raises NotEstimable if the animals do not pause."""
     settings = settings or StateSettings()
     sample = SpeedSample(fixes)
     if "state" in fixes:
         return _scored_gait(fixes, sample, settings)
-    found = _walking_pace(sample)
-    if found:
-        pace = found
-    elif settings.threshold or settings.walking_speed:
-        pace = settings.walking_speed or 2 * (settings.threshold or 0)
-    else:
-        raise NotEstimable(
-            "Speed does not have two modes, one stopped and one walking, at any smoothing. The "
-            "stop-and-go model does not apply to these tracks, and no rates are estimated. If the animals "
-            "do stop and go, then one of the two is too rare or too brief here: more precise or more "
-            "frequent fixes, or a longer record, would show it; or supply states scored by eye, or set "
-            "states.threshold and check the events in the viewer."
-        )
-    smoothing = settings.smoothing or _clearest_window(sample, pace)
-    smoothing = max(1, round(smoothing / sample.interval)) * sample.interval
-    speeds = sample.speeds(smoothing)
-    resting = speeds[speeds < pace / 2]
-    midway = ((settings.walking_speed or pace) + (float(np.median(resting)) if len(resting) else 0.0)) / 2
-    threshold = settings.threshold or midway
-    walking, noise = _steady_walking(sample, smoothing, threshold)
-    if not (settings.walking_speed or np.isfinite(walking)):
-        raise NotEstimable(
-            f"No animal keeps above {threshold:.3g} m/s for long enough to measure a walking speed. "
-            "Lower states.threshold or states.smoothing, or give states.walking_speed."
-        )
-    hysteresis = (
-        float(np.clip(noise / threshold, 0.05, 0.3)) if settings.hysteresis is None else settings.hysteresis
-    )
-    return Gait(
-        smoothing, threshold, settings.walking_speed or walking, hysteresis, two_modes=found is not None
-    )
-
-
-def _walking_pace(sample: SpeedSample) -> float | None:
-    """A walking mode keeps its speed when the window doubles; one made by noise or rounding does not."""
-    for frames in _WINDOWS:
-        pace = _mode(sample, frames)
-        if pace is None or pace * frames * sample.interval < _QUANTA * sample.quantum:
-            continue
-        again = _mode(sample, 2 * frames)
-        if again and abs(np.log(again / pace)) < 0.15:
-            return again
-        # Sparse fixes leave no shorter window to confirm it with, and the longer one blurs the bouts.
-        if frames == 1 and stands_out(sample.speeds(2 * sample.interval), pace):
-            return pace
-    return None
-
-
-def _mode(sample: SpeedSample, frames: int) -> float | None:
-    speeds = sample.speeds(frames * sample.interval)
-    # Where animals seldom walk, most of the distance between fixes is jitter. A long window cancels it.
-    net = sample.speeds(_NET * frames * sample.interval)
-    progress = (net if len(net) > len(speeds) / 2 else speeds).mean() if len(speeds) else 0.0
-    # Overlapping windows, and steps of one bout, are not independent.
-    return walking_mode(speeds, min(1.0, sample.stride / (frames + 2)), progress)
-
-
-def _clearest_window(sample: SpeedSample, pace: float) -> float:
-    """The window that leaves fewest speeds in doubt: noise blurs short ones, and switches long ones."""
-    windows = [w for w in _WINDOWS if pace * w * sample.interval >= _QUANTA * sample.quantum] or [
-        _WINDOWS[-1]
-    ]
-    doubt = []
-    for frames in windows:
-        speeds = sample.speeds(frames * sample.interval) / pace
-        slow, fast = np.count_nonzero(speeds <= 0.35), np.count_nonzero(speeds >= 0.65)
-        doubt.append((len(speeds) - slow - fast + 1) / (min(slow, fast) + 1))
-        if len(speeds) == 0 or (min(doubt) < 0.5 and doubt[-1] > 2 * min(doubt)):
-            break
-    clearest = windows[int(np.argmax(np.array(doubt) <= 1.1 * min(doubt)))]
-    # Jitter while walking must not pass for stops either.
-    _, noise = _steady_walking(sample, sample.interval, pace / 2)
-    return max(clearest, min(int(np.ceil(10 * noise / pace)), 2 * clearest + 1)) * sample.interval
-
-
-def _steady_walking(sample: SpeedSample, seconds: float, threshold: float) -> tuple[float, float]:
-    """Median speed, and the noise on a speed, in windows that have walking on both sides."""
-    before, during, after = (np.abs(sample.velocities(seconds, shift)) for shift in (-1, 0, 1))
-    steady = (before > threshold) & (during > threshold) & (after > threshold)
-    if steady.sum() < 5:
-        return np.nan, 0.0
-    # For white noise on positions, a difference of adjacent speeds has three times a speed's variance.
-    noise = 1.4826 * np.median(np.abs(after - during)[steady]) / np.sqrt(3)
-    return float(np.median(during[steady])), float(noise)
+    by_hand = bool(settings.threshold or settings.walking_speed)
+    try:
+        usual, pauses = fit_usual(sample)
+    except NotEstimable:
+        if not by_hand:
+            raise
+        return Gait(**vars(choose_cut(sample, None, settings)[0]), two_modes=False, one_speed=False)
+    cut, one_speed = choose_cut(usual, pauses, settings)
+    apart = () if by_hand else fit_apart(sample, cut, settings)
+    paces = np.array([own.walking_speed for own in apart]) / cut.walking_speed
+    one_speed = one_speed and bool(np.all(np.abs(np.log(paces)) < np.log(_ONE_PACE)))
+    return Gait(**vars(cut), one_speed=one_speed, apart=apart)
 
 
 def _scored_gait(fixes: pd.DataFrame, sample: SpeedSample, settings: StateSettings) -> Gait:

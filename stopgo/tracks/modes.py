@@ -3,9 +3,38 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from stopgo.tracks.speeds import QUANTA, WINDOWS, SpeedSample
+
+_NET = 16  # windows over which progress is measured
 _BIN = 0.02  # in log speed, so that nothing depends on the species' pace
 _KERNEL = 0.1
 _SURE = 3.5  # standard errors
+
+
+def walking_pace(sample: SpeedSample, longest: int) -> float | None:
+    """The mode of walking speed (m/s), if one shows over `longest` frames or fewer.
+
+    A walking mode keeps its speed when the window doubles; one made by noise or rounding does not.
+    """
+    for frames in (n for n in WINDOWS if n <= longest):
+        pace = _mode(sample, frames)
+        if pace is None or pace * frames * sample.interval < QUANTA * sample.quantum:
+            continue
+        again = _mode(sample, 2 * frames)
+        if again and abs(np.log(again / pace)) < 0.15:
+            return again
+        # Sparse fixes leave no shorter window to confirm it with, and the longer one blurs the bouts.
+        if frames == 1 and stands_out(sample.speeds(2 * sample.interval), pace):
+            return pace
+    return None
+
+
+def _mode(sample: SpeedSample, frames: int) -> float | None:
+    speeds = sample.speeds(frames * sample.interval)
+    # Where animals seldom walk, most of the distance between fixes is jitter. A long window cancels it.
+    net = sample.speeds(_NET * frames * sample.interval)
+    progress = (net if len(net) > len(speeds) / 2 else speeds).mean() if len(speeds) else 0.0
+    return walking_mode(speeds, sample.independent(frames), progress)
 
 
 def walking_mode(speeds: np.ndarray, independent: float, progress: float) -> float | None:

@@ -1,9 +1,12 @@
 """Stopped or walking at each frame, and the time of each switch, finer than the frame."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from stopgo.compiled import helper, kernel
+from stopgo.tracks.cut import Cut
 from stopgo.tracks.gait import Gait
 from stopgo.tracks.groups import Group, split_groups
 
@@ -20,11 +23,15 @@ def classify_states(tracks: pd.DataFrame, gait: Gait | None) -> tuple[pd.DataFra
     switches = [pd.DataFrame({"group": [], "time": [], "id": [], "moving": []}).astype(_SWITCH_TYPES)]
     for group in split_groups(tracks):
         x, y = group.matrix("x"), group.matrix("y")
-        speed[group.rows] = _frame_speed(x, y, group, gait.window(group.interval) if gait else 1).ravel()
+        cuts = gait.cuts(group.name, group.ids) if gait else []
+        windows = np.array([cut.window(group.interval) for cut in cuts] or [1] * len(group.ids))
+        for window in np.unique(windows):
+            own = windows == window if np.ptp(windows) else slice(None)
+            speed[group.rows].reshape(x.shape)[:, own] = _frame_speed(x[:, own], y[:, own], group, window)
         if gait is None:
             continue
         scored = group.matrix("state") if gait.scored else None
-        states, frame, animal, entered = segment(x, y, group.records, group.interval, gait, scored)
+        states, frame, animal, entered = segment(x, y, group.records, group.interval, gait, scored, cuts)
         state[group.rows] = states.ravel()
         whole = frame.astype(np.int64)
         time = group.time[whole] + (frame - whole) * group.interval
@@ -46,18 +53,24 @@ def segment(
     interval: float,
     gait: Gait,
     scored: np.ndarray | None = None,
+    cuts: Sequence[Cut] = (),
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """States (frames by animals), then each switch in order: fractional frame, animal, state entered."""
-    per_frame = gait.threshold * interval
+    """States (frames by animals), then each switch in order: fractional frame, animal, state entered.
+
+    `cuts` has one for each animal, where some are fitted apart.
+    """
+    cuts = cuts or [gait] * x.shape[1]
+    per_frame = np.array([cut.threshold * interval for cut in cuts], dtype=float)
     state, frame, animal, entered = _segment(
         x,
         y,
         np.empty((0, 0)) if scored is None else scored,
         records,
-        gait.window(interval),
+        np.array([cut.window(interval) for cut in cuts]),
         per_frame,
-        per_frame * gait.hysteresis,
-        gait.walking_speed * interval,
+        per_frame * [cut.hysteresis for cut in cuts],
+        np.array([cut.walking_speed * interval for cut in cuts], dtype=float),
+        gait.one_speed,
     )
     order = np.argsort(frame, kind="stable")
     return state, frame[order], animal[order], entered[order]
@@ -84,10 +97,11 @@ def _segment(
     y: np.ndarray,
     scored: np.ndarray,
     records: np.ndarray,
-    window: int,
-    threshold: float,
-    margin: float,
-    pace: float,
+    windows: np.ndarray,
+    thresholds: np.ndarray,
+    margins: np.ndarray,
+    paces: np.ndarray,
+    one_speed: bool,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Speeds are in metres per frame. Each unbroken run of one animal's fixes is cut on its own."""
     state = np.full(x.shape, UNKNOWN, np.int8)
@@ -95,6 +109,7 @@ def _segment(
     marks = np.empty(len(x) + 1)
     given, total = len(scored) > 0, 0
     for animal in range(x.shape[1]):
+        window, threshold, margin, pace = windows[animal], thresholds[animal], margins[animal], paces[animal]
         for record in range(len(records)):
             last = records[record, 0] - 1
             while last < records[record, 1]:
@@ -118,6 +133,8 @@ def _segment(
                     high = min(
                         marks[j] + reach, (marks[j] + marks[j + 1]) / 2 if j + 1 < count else len(px) - 1.0
                     )
+                    if not one_speed:
+                        pace = max(threshold, _own_pace(px, py, marks[j], window, walking))
                     when = first + _place(px, py, low, high, pace, walking)
                     while done < when:
                         state[done, animal] = walking
@@ -176,6 +193,17 @@ def _mark_crossings(
             marks[count] = crossed + (window - 1) / 2
             count += 1
     return initial, count
+
+
+@helper
+def _own_pace(x: np.ndarray, y: np.ndarray, mark: float, window: int, stopping: bool) -> float:
+    """The speed of the walk that begins or ends at `mark`: the faster of the first two windows inside it."""
+    fastest = 0.0
+    for k in range(2):
+        first = int(mark + 0.5) - (k + 1) * window if stopping else int(mark) + k * window
+        first = max(0, min(first, len(x) - 1 - window))
+        fastest = max(fastest, _apart(x, y, first, first + window))
+    return np.sqrt(fastest) / window
 
 
 @helper
