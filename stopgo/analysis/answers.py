@@ -48,6 +48,9 @@ def answers(results: Results) -> list[Answer]:
     if isinstance(gait := results.gait, NoEstimate):
         headline = "No: standing and walking cannot be told apart."
         return [_analysed(results), Answer("Can the model be used?", headline, gait.reason, "no", "states")]
+    if lack := results.states.no_pace:
+        headline = "No: the animals do not walk at one speed."
+        return [_analysed(results), Answer("Can the paper's model be used?", headline, lack, "no", "states")]
     given = [_analysed(results), imitation(results), _strength(results), _rule(results), fit(results)]
     return [answer for answer in given if answer]
 

@@ -24,6 +24,10 @@ def cautions(results: Results) -> Iterator[Caution]:
             "by hand.",
             "states",
         )
+    elif results.states.warnings:
+        yield Caution(results.states.warnings[0], "states")
+    if results.states.no_pace:
+        return
     if results.counts.warnings:
         yield Caution(results.counts.warnings[0], "events")
     yield from _of_estimates(results)

@@ -30,7 +30,7 @@ def check(study: Study) -> FitChecks:
 
 def replicate_share(study: Study, part: int) -> np.ndarray:
     """A row that describes the real study, then one for each simulated study of this share."""
-    fit, gait, settings = need(study.likelihood), need(study.gait), study.settings
+    fit, gait, settings = need(study.likelihood), need(study.paced_gait), study.settings
     observer = Observer(study.bouts, gait, fit.noise, settings.seed)
     _, draws = as_parameters(pd.DataFrame(fit.draws), gait.walking_speed, settings.checks.replicates)
     numbers = range(settings.checks.replicates)[part * REPLICATES_PER_JOB :][:REPLICATES_PER_JOB]

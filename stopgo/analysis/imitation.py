@@ -62,6 +62,7 @@ def clearly_worse(behind: float, se: float) -> bool:
 
 def compare(study: Study) -> Imitation:
     """Rank the rules of imitation on held-out data."""
+    need(study.paced_gait)
     settings = study.settings
     least, permutations = settings.likelihood.min_switches, settings.checks.permutations
     return judge_imitation(study.bouts, least, gamma_bias(study), permutations, settings.seed)

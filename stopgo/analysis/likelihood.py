@@ -51,7 +51,7 @@ class LikelihoodFit(Result):
 
 def fit_switches(study: Study) -> LikelihoodFit:
     """Fit all eight rates, and correct for how they were observed."""
-    gait, settings = need(study.gait), study.settings
+    gait, settings = need(study.paced_gait), study.settings
     fit = fit_likelihood(study.bouts, settings.likelihood, settings.seed)
     noise = measure_noise(study.tracks, gait)
     corrected: Likelihood | NoEstimate = _TURNED_OFF

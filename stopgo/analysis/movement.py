@@ -6,10 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from stopgo.analysis.doubts import judge_states, lack_of_pace
 from stopgo.analysis.outcome import NoEstimate, attempt
 from stopgo.analysis.results import Study
-from stopgo.settings import AbscissaSettings
+from stopgo.settings import AbscissaSettings, StateSettings
 from stopgo.tracks import Bout, Gait, classify_states, fit_gait, measure_travel, project_tracks, split_bouts
+from stopgo.tracks.speeds import SpeedSample
+from stopgo.tracks.sureness import Sureness, measure_sureness
 
 Tables = tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]
 _FIRST_COLUMNS = ["group", "time", "id", "x", "y", "s", "speed", "moving"]
@@ -25,7 +28,10 @@ class Histogram:
 
 @dataclass(frozen=True)
 class States:
-    """The study's speeds, and its `gait` or else the `reason` why speed could not be cut into states."""
+    """The study's speeds, and its `gait` or else the `reason` why speed could not be cut into states.
+
+    `no_pace` says why the paper's model cannot be used on these states, if it cannot.
+    """
 
     reason: str | None
     warnings: list[str]
@@ -33,6 +39,8 @@ class States:
     histogram: Histogram
     moving_fraction: float | None
     starts: int
+    sureness: Sureness | None = None
+    no_pace: str | None = None
 
 
 def project(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -44,7 +52,7 @@ def find_states(study: Study) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame,
     """Cut speed into stopped and walking."""
     fixes = placed_fixes(study)
     gait = attempt(fit_gait, fixes, study.settings.states)
-    return assemble(fixes, gait, classify(fixes, gait))
+    return assemble(fixes, gait, classify(fixes, gait), study.settings.states)
 
 
 def places_on_paths(fixes: pd.DataFrame, settings: AbscissaSettings) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -65,19 +73,14 @@ def classify(fixes: pd.DataFrame, gait: Gait | NoEstimate) -> Tables:
 
 
 def assemble(
-    fixes: pd.DataFrame, fitted: Gait | NoEstimate, classified: Tables
+    fixes: pd.DataFrame, fitted: Gait | NoEstimate, classified: Tables, settings: StateSettings
 ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame, States]:
     """The tracks, switches, travel and account of the states, from what `classify` gave for all groups."""
     added, switches, travel = classified
     tracks = pd.concat([fixes, added], axis=1)
     tracks = tracks[_FIRST_COLUMNS + [column for column in tracks if column not in _FIRST_COLUMNS]]
-    gait, known, warnings = fitted or None, tracks["moving"].dropna(), []
-    if gait and not gait.two_modes:
-        warnings.append(
-            "Speed does not have two modes. The states rest on the threshold or walking speed that was set "
-            "by hand, and may only cut a continuum in two: do not trust any rate without checking events "
-            "by eye."
-        )
+    gait, known = fitted or None, tracks["moving"].dropna()
+    sureness, warnings = judge_states(fixes, gait, settings) if gait else (None, [])
     states = States(
         reason=fitted.reason if isinstance(fitted, NoEstimate) else None,
         warnings=warnings,
@@ -85,6 +88,8 @@ def assemble(
         histogram=_histogram(tracks["speed"].dropna().to_numpy(), gait),
         moving_fraction=known.mean() if len(known) else None,
         starts=int(switches["moving"].sum()),
+        sureness=sureness,
+        no_pace=lack_of_pace(gait, settings) if gait else None,
     )
     return tracks, switches, travel, states
 

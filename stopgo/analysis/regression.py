@@ -51,7 +51,7 @@ class RegressionFit(Result):
 
 def regress(study: Study) -> RegressionFit:
     """Fit the Bayesian log-regressions, and the spontaneous stopping rate."""
-    need(study.gait)
+    need(study.paced_gait)
     found, seed = Events(study.cascades, study.latencies, study.walks), study.settings.seed
     least = study.settings.regression.min_events
     fit, rates = fit_paper(found, least, seed), cell_rates(found.latencies)

@@ -111,6 +111,11 @@ class Results:
         return self.states.gait or NoEstimate(str(self.states.reason))
 
     @property
+    def paced_gait(self) -> Gait | NoEstimate:
+        """The gait, if it suits the paper's model, which has one walking speed."""
+        return NoEstimate(self.states.no_pace) if self.states.no_pace else self.gait
+
+    @property
     def excluded(self) -> pd.DataFrame:
         """The events that the user left out."""
         return self.cascades[self.cascades["outcome"] == "excluded"]

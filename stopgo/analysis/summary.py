@@ -21,6 +21,7 @@ from stopgo.inference.estimate import Estimate
 from stopgo.inference.synchrony import Synchrony
 from stopgo.settings import Settings
 from stopgo.tracks import Gait
+from stopgo.tracks.sureness import Sureness
 
 FORMAT_VERSION = 1
 _LIBRARIES = ("numpy", "pandas", "scipy", "numba", "shapely", "pyproj", "emcee", "statsmodels", "snakemake")
@@ -36,6 +37,7 @@ class LikelihoodNotes:
 class StateFigures(Gait):
     moving_fraction: float | None
     starts: int
+    sureness: Sureness | None = None
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,7 @@ def summarise(study: Study) -> Summary:
     figures = None
     if states.gait:
         figures = StateFigures(
-            **vars(states.gait), moving_fraction=states.moving_fraction, starts=states.starts
+            **vars(states.gait), moving_fraction=states.moving_fraction, starts=states.starts, sureness=states.sureness
         )
     return Summary(
         format_version=FORMAT_VERSION,
@@ -126,8 +128,9 @@ def _warnings(results: Results) -> list[str]:
     said = dict.fromkeys(text for outcome in outcomes for text in (outcome.reason, *outcome.warnings))
     warnings = [text for text in said if text and text != results.feed.reason]
     if lack := results.feed.reason:
-        warnings.insert(0, results.states.reason or f"Nothing was simulated, for want of parameters. {lack}")
-    return warnings
+        first = results.paced_gait
+        warnings.insert(0, f"Nothing was simulated, for want of parameters. {lack}" if first else first.reason)
+    return list(dict.fromkeys(warnings))
 
 
 def _versions() -> dict[str, str]:

@@ -1,7 +1,7 @@
 """Which conclusions survive another threshold, or another smoothing."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -52,7 +52,7 @@ class Sweep(Result):
 
 def sweep(study: Study) -> Sweep:
     """Repeat the analysis at other thresholds and smoothings."""
-    gait, settings = need(study.gait), study.settings
+    gait, settings = need(study.paced_gait), study.settings
     table = sweep_gait(
         study.tracks,
         gait,
@@ -93,7 +93,7 @@ def sweep_gait(
     grid = [(share, frames) for frames in windows for share in (0.7, 1.0, 1.3)]
     names, rows = parameter_names(likelihood), []
     for share, frames in progress(grid, "Varying threshold and smoothing"):
-        trial = replace(gait, threshold=share * gait.threshold, smoothing=gait.smoothing * frames / window)
+        trial = gait.varied(threshold=share, smoothing=frames / window)
         states, switches = classify_states(tracks, trial)
         bouts = continuous_bouts(states, switches, skip, events_only)
         used = (share, frames) == (1.0, window)

@@ -104,7 +104,7 @@ def _overview(studies: Sequence[Results]) -> Table:
                 "walking_speed": gait.walking_speed if gait else None,
                 "moving_fraction": study.states.moving_fraction if gait else None,
                 "imitation": answers.imitation(study).headline,
-                "fit": answers.fit(study).headline if gait else "It cannot be used.",
+                "fit": answers.fit(study).headline if study.paced_gait else "It cannot be used.",
             }
         )
     columns: dict[str, Any] = {

@@ -14,6 +14,7 @@ from stopgo.report.table import Row, Table
 def data_tables(results: Results) -> Iterator[tuple[str, Table]]:
     """Each by name; some may have no rows."""
     yield from _quality(results)
+    yield from _states(results)
     yield from _events(results)
     yield from _leaders(results)
     yield from _provenance(results)
@@ -68,6 +69,37 @@ def _quality(results: Results) -> Iterator[tuple[str, Table]]:
         "distance from its centre, along that path."
     )
     yield "travel", Table("Travel", plain(results.travel), columns, note, words=("Group",))
+
+
+def _states(results: Results) -> Iterator[tuple[str, Table]]:
+    gait, sureness = results.states.gait, results.states.sureness
+    if not (gait and sureness):
+        return
+    rows = [
+        {"factor": factor, "threshold": factor * gait.threshold, "starts_ratio": starts, "moving_fraction": moving}
+        for factor, starts, moving in zip(sureness.factors, sureness.starts, sureness.moving, strict=True)
+    ]
+    columns: dict[str, Any] = {
+        "Times the one used": "factor",
+        "Threshold (m/s)": "threshold",
+        "Starts, as a multiple": lambda row: f"{row['starts_ratio']:.2f}",
+        "Time walking": lambda row: percent(row["moving_fraction"]),
+    }
+    note = "Too low a threshold takes noise for starts. Too high a one breaks walks up, and then loses them."
+    yield "thresholds", Table("At other thresholds", rows, columns, note)
+
+    animals = []
+    for own in sureness.animals:
+        (cut,) = gait.cuts(own.group, [own.id])
+        animals.append(vars(own) | {key: getattr(cut, key) for key in ("threshold", "smoothing")})
+    columns = {
+        "Group": "group",
+        "Animal": "id",
+        "Threshold (m/s)": "threshold",
+        "Smoothing (s)": "smoothing",
+        "Frames in doubt": lambda row: percent(row["doubt"]),
+    }
+    yield "cuts", Table("The cut, per animal", animals, columns, words=("Group", "Animal"))
 
 
 def _events(results: Results) -> Iterator[tuple[str, Table]]:

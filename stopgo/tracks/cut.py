@@ -10,10 +10,12 @@ from stopgo.tracks.modes import walking_pace
 from stopgo.tracks.pauses import Pauses, part_speeds
 from stopgo.tracks.speeds import QUANTA, WINDOWS, SpeedSample
 
-RAYLEIGH_MEDIAN = 1.1774  # of the speed that noise makes, in standard deviations along one axis
-_CLEAR = 6.0  # slow walking must be this many of those, to leave room for a threshold and its margin
-_LOST = 0.05  # steady walking below the threshold may be this share of the time in the rarer state
-_ALIKE = 1.5  # upper over lower quartile of walking speed, within which it counts as one speed
+_RAYLEIGH_MEDIAN = 1.1774  # of the speed that noise makes, in standard deviations along one axis
+_CLEAR = 10.0  # noise can be ignored once the walking speed is this many of those
+_FLICKER = 0.25  # a longer window must remove this share of the crossings, or it blurs more than it mends
+_EVEN = 2.0  # walks have the very same speed if their spread is within this many times the noise
+_LOST = 0.02  # steady walking below the threshold may be this share of the time in the rarer state
+_ALIKE = 1.7  # upper over lower quartile of walking speed, within which it counts as one speed
 _ALIKE_WITH_MODE = 2.0
 _WIDEST_MARGIN = 0.3
 
@@ -32,30 +34,34 @@ class Cut:
         return max(1, round(self.smoothing / interval))
 
 
-def choose_cut(sample: SpeedSample, pauses: Pauses | None, settings: StateSettings) -> tuple[Cut, bool]:
-    """The cut, and whether walking has one speed. With no `pauses`, the settings must hold a speed."""
+@dataclass(frozen=True)
+class Pace:
+    """Whether the animals walk at about `one_speed`, and whether it is `even`: the same in every walk."""
+
+    one_speed: bool
+    even: bool
+
+
+def choose_cut(sample: SpeedSample, pauses: Pauses | None, settings: StateSettings) -> tuple[Cut, Pace]:
+    """Take from the sample what `settings` leaves open. With no `pauses`, they must hold a speed."""
+    given = settings.walking_speed
     if pauses:
         frames, between = _shortest_window(sample, pauses)
     else:
-        between = settings.threshold or (settings.walking_speed or 0) / 2
+        between = settings.threshold or (given or 0) / 2
         frames = frames_for(sample, between)
     walking = _walking_speeds(sample, frames * sample.interval, between)
     slow, middle, fast = np.quantile(walking, [0.25, 0.5, 0.75]) if len(walking) else (0, 2 * between, 0)
     # Only a mode that shows in short windows: over long ones, walks and rests average to one speed.
     mode = walking_pace(sample, 2 * frames) if pauses else None
     one_speed = bool(pauses and fast <= (_ALIKE_WITH_MODE if mode else _ALIKE) * slow)
-    pace = mode if mode and one_speed else float(middle)
+    even = (fast - slow) / 1.349 <= max(_EVEN * _walking_noise(sample, frames, between), 0.02 * middle)
+    pace = given or (mode if mode and one_speed else float(middle))
     if settings.smoothing:
         frames = max(1, round(settings.smoothing / sample.interval))
-    elif one_speed:
-        # Jitter while walking must not pass for stops either.
-        jitter = _walking_noise(sample, sample.interval, pace / 2)
-        room = 1 - _threshold(sample, frames, pace, between) / pace
-        frames = max(frames, min(int(np.ceil(5 * jitter / pace / max(room, 0.5))), 2 * frames + 1))
     smoothing = frames * sample.interval
-    given = settings.walking_speed
-    threshold = settings.threshold or _threshold(sample, frames, given or pace, None if given else between)
-    steady = _walking_speeds(sample, smoothing, threshold, brief=not (one_speed or settings.threshold))
+    threshold = settings.threshold or _threshold(sample, frames, pace, None if given else between)
+    steady = _walking_speeds(sample, smoothing, threshold, brief=not settings.threshold)
     if not (given or len(steady)):
         raise NotEstimable(
             f"No animal keeps above {threshold:.3g} m/s for long enough to measure a walking speed. "
@@ -63,40 +69,59 @@ def choose_cut(sample: SpeedSample, pauses: Pauses | None, settings: StateSettin
         )
     hysteresis = settings.hysteresis
     if hysteresis is None:
-        noise = _walking_noise(sample, smoothing, threshold)
+        # A threshold far below the walking speed is crossed by the noise of standing, not of walking.
+        noise = (standing_noise if threshold < 0.4 * pace else _walking_noise)(sample, frames, threshold)
         hysteresis = float(np.clip(noise / threshold, 0.05, _WIDEST_MARGIN))
-    return Cut(smoothing, threshold, given or float(np.median(steady)), hysteresis), one_speed
+    cut = Cut(smoothing, threshold, given or float(np.median(steady)), hysteresis)
+    return cut, Pace(one_speed, bool(one_speed and even))
 
 
 def standing_noise(sample: SpeedSample, frames: int, threshold: float) -> float:
-    """The standard deviation (m/s) of velocity along one axis, among the speeds below `threshold`."""
-    speeds = sample.speeds(frames * sample.interval)
-    resting = speeds[speeds < threshold]
-    jitter = float(np.median(resting)) / RAYLEIGH_MEDIAN if len(resting) else 0.0
-    return max(jitter, sample.quantum / np.sqrt(6) / (frames * sample.interval))
+    """The jitter (m/s) of velocity along one axis, below `threshold`. Slow travel does not count."""
+    seconds = frames * sample.interval
+    first, second = sample.velocities(seconds), sample.velocities(seconds, 1)
+    changes = np.abs(second - first)[(np.abs(first) < threshold) & (np.abs(second) < threshold)]
+    jitter = float(np.median(changes)) / _RAYLEIGH_MEDIAN / np.sqrt(3) if len(changes) else 0.0
+    return max(jitter, sample.quantum / np.sqrt(6) / seconds)
 
 
-def frames_for(sample: SpeedSample, threshold: float, clear: float = 3.0) -> int:
-    """The shortest window over which `threshold` is `clear` times the noise; 1 if none is."""
-    quiet = (n for n in WINDOWS if clear * standing_noise(sample, n, threshold) <= threshold)
-    return next(quiet, 1)
+def frames_for(sample: SpeedSample, threshold: float, clear: float = 4.0, otherwise: int = 1) -> int:
+    """The shortest window over which `threshold` is `clear` times the noise, if any is."""
+    # Measured up to twice the threshold, or noise that often crosses it would look smaller than it is.
+    quiet = (n for n in WINDOWS if clear * standing_noise(sample, n, 2 * threshold) <= threshold)
+    return next(quiet, otherwise)
 
 
 def _shortest_window(sample: SpeedSample, pauses: Pauses) -> tuple[int, float]:
-    """The first window whose noise is well below slow walking, and the speed between the states over it."""
-    tried = []
-    for frames in (n for n in WINDOWS if pauses.frames <= n <= 4 * pauses.frames):
-        between = pauses.between if frames == pauses.frames else part_speeds(sample, frames)
-        if isinstance(between, str):
-            continue
-        walking = _walking_speeds(sample, frames * sample.interval, between)
-        slow, middle = np.quantile(walking, [0.25, 0.5])
-        noise = standing_noise(sample, frames, between)
-        if slow >= _CLEAR * noise and middle * frames * sample.interval >= QUANTA * sample.quantum:
-            return frames, between
-        # Rests that a window blurs look noisier, so this falls again once the window is too long.
-        tried.append((slow / noise, frames, between))
-    return max(tried)[1:]
+    """The frames to smooth over, and the speed between the states over them.
+
+    The window grows only while noise is large enough to cross the threshold, and growing removes crossings.
+    """
+    frames, between = pauses.frames, pauses.between
+    for longer in WINDOWS[WINDOWS.index(frames) + 1 :]:
+        seconds = frames * sample.interval
+        pace = float(np.median(_walking_speeds(sample, seconds, between)))
+        cut = _threshold(sample, frames, pace, between)
+        # Each noise against the room that it has, which is half the pace for a threshold midway.
+        quiet = 2 * cut >= _CLEAR * standing_noise(sample, frames, cut)
+        quiet &= 2 * max(pace - cut, pace / 2) >= _CLEAR * _walking_noise(sample, frames, cut)
+        coarse = pace * seconds < QUANTA * sample.quantum
+        if quiet and not coarse:
+            break
+        after = part_speeds(sample, longer)
+        if isinstance(after, str):
+            break
+        later = _crossings(sample, longer, _threshold(sample, longer, pace, after))
+        if not coarse and later > (1 - _FLICKER) * _crossings(sample, frames, cut):
+            break
+        frames, between = longer, after
+    return frames, between
+
+
+def _crossings(sample: SpeedSample, frames: int, threshold: float) -> float:
+    """How often speed crosses the threshold from one frame to the next."""
+    now, then = (np.abs(sample.velocities(frames * sample.interval, shift)) for shift in (0, 1 / frames))
+    return float(np.mean(((now > threshold) != (then > threshold))[np.isfinite(now + then)]))
 
 
 def _threshold(sample: SpeedSample, frames: int, pace: float, between: float | None) -> float:
@@ -121,8 +146,8 @@ def _walking_speeds(sample: SpeedSample, seconds: float, threshold: float, brief
     return speeds[speeds > threshold] if brief else steady[:0]
 
 
-def _walking_noise(sample: SpeedSample, seconds: float, threshold: float) -> float:
+def _walking_noise(sample: SpeedSample, frames: int, threshold: float) -> float:
     """The noise (m/s) on a speed in steady walking."""
-    during, after = sample.steady(seconds, threshold)
+    during, after = sample.steady(frames * sample.interval, threshold)
     # For white noise on positions, a difference of adjacent speeds has three times a speed's variance.
     return float(1.4826 * np.median(np.abs(after - during)) / np.sqrt(3)) if len(during) >= 5 else 0.0

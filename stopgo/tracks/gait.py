@@ -21,12 +21,14 @@ class Gait(Cut):
     """How speed is cut into states: seconds and m/s.
 
     `two_modes` means that the speeds show both standing and walking, and `one_speed` that the animals walk
-    at about one. `scored` means that the user's own states are used. Those in `apart` have their own cut.
+    at about one; `even`, that it is the very same in every walk. `scored` means that the user's own states
+    are used. Those in `apart` have their own cut.
     """
 
     two_modes: bool = True
     scored: bool = False
     one_speed: bool = True
+    even: bool = True
     apart: tuple[OwnCut, ...] = ()
 
     def cuts(self, group: str, ids: Sequence[str]) -> list[Cut]:
@@ -57,12 +59,13 @@ def fit_gait(fixes: pd.DataFrame, settings: StateSettings | None = None) -> Gait
     except NotEstimable:
         if not by_hand:
             raise
-        return Gait(**vars(choose_cut(sample, None, settings)[0]), two_modes=False, one_speed=False)
-    cut, one_speed = choose_cut(usual, pauses, settings)
+        cut, pace = choose_cut(sample, None, settings)
+        return Gait(**vars(cut), **vars(pace), two_modes=False)
+    cut, pace = choose_cut(usual, pauses, settings)
     apart = () if by_hand else fit_apart(sample, cut, settings)
     paces = np.array([own.walking_speed for own in apart]) / cut.walking_speed
-    one_speed = one_speed and bool(np.all(np.abs(np.log(paces)) < np.log(_ONE_PACE)))
-    return Gait(**vars(cut), one_speed=one_speed, apart=apart)
+    one_speed = pace.one_speed and bool(np.all(np.abs(np.log(paces)) < np.log(_ONE_PACE)))
+    return Gait(**vars(cut), one_speed=one_speed, even=pace.even, apart=apart)
 
 
 def _scored_gait(fixes: pd.DataFrame, sample: SpeedSample, settings: StateSettings) -> Gait:

@@ -11,7 +11,7 @@ from stopgo.tracks.valley import valleys
 _FEWEST = 50  # speeds
 _STILL = 0.02  # of the fast speeds: all below it are alike, whether exactly zero or not
 _ROUNDING = 0.6  # noise of this many grid steps hides the comb that rounded coordinates make
-_ONWARD = 0.2  # least mean cosine between a walker's steps: jitter gives -0.5, and drift 0
+ONWARD = 0.2  # least mean cosine between a walker's steps: jitter gives -0.5, and drift 0
 _STRAIGHT = 0.7  # share of its speed that travel keeps over a window four times as long; drift keeps half
 _CREEP = 0.15  # of the walking speed: slower travel, such as grazing, is standing
 _DASHES = 3  # fast moves are dashes, and not the gait, if slow travel covers this many times their distance
@@ -86,7 +86,7 @@ def _fault(sample: SpeedSample, seconds: float, cut: float) -> str:
     twice = fast & (np.abs(steps[1]) > cut)
     if twice.sum() < max(5, 0.1 * fast.sum()):
         return "jumps"
-    if _onward(steps[0][twice], steps[1][twice]) < _ONWARD:
+    if onward(steps[0][twice], steps[1][twice]) < ONWARD:
         return "jumps"
     slow = np.logical_and.accumulate([np.abs(step) < cut for step in steps])
     for length in (8, 4):
@@ -98,12 +98,12 @@ def _fault(sample: SpeedSample, seconds: float, cut: float) -> str:
             dashes = creep * slow[0].sum() > _DASHES * speeds[fast].sum()
             if not (straight and (creep > _CREEP * np.median(speeds[fast]) or dashes)):
                 return ""
-            return "plain gears" if _onward(steps[0][spell], steps[1][spell]) > _STRAIGHT else "gears"
+            return "plain gears" if onward(steps[0][spell], steps[1][spell]) > _STRAIGHT else "gears"
     # Spells too short to have a direction must at least be slow.
     return "gears" if np.median(speeds[slow[0]]) > 2 * _CREEP * np.median(speeds[fast]) else ""
 
 
-def _onward(first: np.ndarray, second: np.ndarray) -> float:
+def onward(first: np.ndarray, second: np.ndarray) -> float:
     """The mean cosine between pairs of steps. A step of no length has no bearing, and counts as 0."""
     turns = second * first.conj()
     return float((np.cos(np.angle(turns)) * (turns != 0)).mean())

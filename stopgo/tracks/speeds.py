@@ -37,15 +37,15 @@ class SpeedSample:
         part._hold([self.groups[k] for k in chosen], positions, _SAMPLE_OF_PART)
         return part
 
-    def velocities(self, seconds: float, shift: int = 0) -> np.ndarray:
+    def velocities(self, seconds: float, shift: float = 0) -> np.ndarray:
         """Velocity (x + iy, m/s) over `seconds`, starting `shift` windows after each sampled frame."""
         return np.concatenate([self.of_group(k, seconds, shift).ravel() for k in range(len(self.groups))])
 
-    def of_group(self, index: int, seconds: float, shift: int = 0) -> np.ndarray:
+    def of_group(self, index: int, seconds: float, shift: float = 0) -> np.ndarray:
         """The same for one group, as sampled frames by animals."""
         group, position = self.groups[index], self.positions[index]
         window = max(1, round(seconds / group.interval))
-        first = np.arange(0, len(position), self.stride) + shift * window
+        first = np.arange(0, len(position), self.stride) + round(shift * window)
         inside = (first >= 0) & (first + window < len(position))
         first, last = np.where(inside, first, 0), np.where(inside, first + window, 0)
         inside &= group.time[last] - group.time[first] < (window + 0.5) * group.interval

@@ -70,7 +70,7 @@ def segment(
         per_frame,
         per_frame * [cut.hysteresis for cut in cuts],
         np.array([cut.walking_speed * interval for cut in cuts], dtype=float),
-        gait.one_speed,
+        gait.even,
     )
     order = np.argsort(frame, kind="stable")
     return state, frame[order], animal[order], entered[order]
@@ -101,7 +101,7 @@ def _segment(
     thresholds: np.ndarray,
     margins: np.ndarray,
     paces: np.ndarray,
-    one_speed: bool,
+    even: bool,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Speeds are in metres per frame. Each unbroken run of one animal's fixes is cut on its own."""
     state = np.full(x.shape, UNKNOWN, np.int8)
@@ -133,7 +133,7 @@ def _segment(
                     high = min(
                         marks[j] + reach, (marks[j] + marks[j + 1]) / 2 if j + 1 < count else len(px) - 1.0
                     )
-                    if not one_speed:
+                    if not even:
                         pace = max(threshold, _own_pace(px, py, marks[j], window, walking))
                     when = first + _place(px, py, low, high, pace, walking)
                     while done < when:

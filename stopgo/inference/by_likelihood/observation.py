@@ -59,13 +59,14 @@ def _standing(place: np.ndarray, moving: np.ndarray, group: Group, gait: Gait) -
     """The frames that lie well inside a stop."""
     from scipy.ndimage import minimum_filter1d
 
-    window = gait.window(group.interval)
+    cut = max(gait.cuts(group.name, group.ids), key=lambda own: (own.smoothing, own.threshold))
+    window = cut.window(group.interval)
     still = (moving == 0) & np.isfinite(place)
     still[group.records[group.records[:, 0] < len(still), 0]] = False
     # A walk too short to be detected is no noise: the simulations make their own.
     spans, resting = np.abs(place[window:] - place[:-window]), still[window:] & still[:-window]
     if resting.any():
-        limit = max(3.3 * np.median(spans[resting]), 0.3 * gait.threshold * window * group.interval)
+        limit = max(3.3 * np.median(spans[resting]), 0.3 * cut.threshold * window * group.interval)
         still[window:] &= ~(spans > limit)
     return minimum_filter1d(still, 2 * window + 3, axis=0)
 
@@ -79,14 +80,14 @@ class Observer:
     def __init__(self, bouts: Sequence[Bout], gait: Gait, noise: pd.DataFrame, seed: int = 1) -> None:
         rng = np.random.default_rng(seed)
         self.gait = gait
-        chosen = [bout for bout in bouts if len(bout.time) > gait.window(bout.interval)]
+        chosen = [bout for bout in bouts if len(bout.time) > _window(gait, bout)]
         if len(chosen) > _MOST_BOUTS:
             weights = np.array([bout.s.size for bout in chosen], dtype=float)
             picks = rng.choice(len(chosen), _MOST_BOUTS, replace=False, p=weights / weights.sum())
             chosen = [chosen[k] for k in np.sort(picks)]
         part = min(1.0, _MOST_FIXES / max(1, sum(bout.s.size for bout in chosen)))
         self.bouts = [
-            _head(bout, max(int(part * len(bout.time)), gait.window(bout.interval) + 1)) for bout in chosen
+            _head(bout, max(int(part * len(bout.time)), _window(gait, bout) + 1)) for bout in chosen
         ]
         self.share = sum(bout.s.size for bout in self.bouts) / sum(bout.s.size for bout in bouts)
         # One long series of noise for each frame rate; a simulated animal takes a random stretch of it.
@@ -115,7 +116,7 @@ class Observer:
         s += along
         scored = moving.astype(float) if self.gait.scored else None
         state, frame, animal, entered = segment(
-            s, across, np.array([[0, frames]]), interval, self.gait, scored
+            s, across, np.array([[0, frames]]), interval, self.gait, scored, self.gait.cuts(bout.group, bout.ids)
         )
         return replace(
             bout,
@@ -126,6 +127,10 @@ class Observer:
             switch_animal=animal,
             switch_moving=entered,
         )
+
+
+def _window(gait: Gait, bout: Bout) -> int:
+    return max(cut.window(bout.interval) for cut in gait.cuts(bout.group, bout.ids))
 
 
 def _rounded(interval: float) -> float:

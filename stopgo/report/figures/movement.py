@@ -96,8 +96,8 @@ def speed(results: Results) -> Drawing | None:
     over = span(gait.smoothing) if gait else "one frame"
     return Drawing(
         "Speed of all animals",
-        f"Speed is measured over {over}. Animals that stop and go give two humps, one near zero and one at "
-        "walking pace, with a dip between them.",
+        f"Speed is measured over {over}. Animals that stop and go give a peak near zero, and a hump or a "
+        "long shelf of walking speeds.",
         figure,
     )
 
