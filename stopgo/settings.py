@@ -28,8 +28,8 @@ class StateSettings(Section):
     threshold: float | None = Field(
         default=None,
         gt=0,
-        description="Speed (m/s) that parts stopped from walking. Default: midway between the two modes "
-        "of speed. Setting it makes stopgo go on even where speed has one mode.",
+        description="Speed (m/s) that parts stopped from walking. Default: midway between them, or lower "
+        "where some walks are slow. Setting it makes stopgo go on even where it finds no pauses.",
     )
     smoothing: float | None = Field(
         default=None,
@@ -37,7 +37,10 @@ class StateSettings(Section):
         description="Time (s) over which speed is measured. Default: the shortest that the noise allows.",
     )
     walking_speed: float | None = Field(
-        default=None, gt=0, description="The model's `v` (m/s). Default: the median speed of steady walking."
+        default=None,
+        gt=0,
+        description="The model's `v` (m/s). Default: the median speed of steady walking. "
+        "Setting it fits the paper's model even where the animals walk at many speeds.",
     )
     hysteresis: float | None = Field(
         default=None,

@@ -1,13 +1,15 @@
 """What the user must be told about the states."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from stopgo.analysis.outcome import NoEstimate, attempt
 from stopgo.analysis.words import listed, number, percent, span
 from stopgo.settings import StateSettings
-from stopgo.tracks import Gait
+from stopgo.tracks import Gait, fit_gait
 from stopgo.tracks.apart import OwnCut, fit_apart
 from stopgo.tracks.speeds import SpeedSample
 from stopgo.tracks.sureness import Sureness, measure_sureness
@@ -30,6 +32,31 @@ def lack_of_pace(gait: Gait, settings: StateSettings) -> str | None:
     )
 
 
+@dataclass(frozen=True)
+class Outlook:
+    """Whether states can be `found`, and whether they suit the paper's model; and that in `words`."""
+
+    found: bool
+    one_speed: bool
+    words: str
+
+
+def outlook(fixes: pd.DataFrame, settings: StateSettings) -> Outlook:
+    """What the analysis will make of these fixes, without cutting them into states."""
+    gait = attempt(fit_gait, fixes, settings)
+    if isinstance(gait, NoEstimate):
+        return Outlook(False, False, f"States cannot be found. {gait.reason}")
+    words = [
+        "States are supplied with the data."
+        if gait.scored
+        else f"States {'can be found' if gait.two_modes else 'rest on the speed that was set by hand'}: "
+        f"walking is faster than {number(gait.threshold, 2)} m/s over {span(gait.smoothing)}.",
+        f"Fitted apart: {_unlike(gait.apart)}." if gait.apart else None,
+        lack_of_pace(gait, settings),
+    ]
+    return Outlook(gait.two_modes, gait.one_speed, " ".join(filter(None, words)))
+
+
 def judge_states(
     fixes: pd.DataFrame, gait: Gait, settings: StateSettings
 ) -> tuple[Sureness | None, list[str]]:
@@ -41,9 +68,7 @@ def judge_states(
     return sureness, list(_warnings(sample, gait, sureness, settings))
 
 
-def _warnings(
-    sample: SpeedSample, gait: Gait, sureness: Sureness, settings: StateSettings
-) -> Iterator[str]:
+def _warnings(sample: SpeedSample, gait: Gait, sureness: Sureness, settings: StateSettings) -> Iterator[str]:
     """The gravest first."""
     if not gait.two_modes:
         yield (
@@ -53,8 +78,8 @@ def _warnings(
         )
     if sureness.lost > _LOST:
         yield (
-            f"Smoothing over {span(gait.smoothing)} loses {percent(sureness.lost)} of the walks and rests that "
-            f"are plain over {span(sureness.shortest)}, which the noise allows. Set states.smoothing to "
+            f"Smoothing over {span(gait.smoothing)} loses {percent(sureness.lost)} of the walks and rests "
+            f"that are plain over {span(sureness.shortest)}, which the noise allows. Set states.smoothing to "
             f"{sureness.shortest:.3g} to keep them."
         )
     if gait.two_modes:
@@ -64,7 +89,9 @@ def _warnings(
             yield f"{_UNEVEN}. It is fitted because a speed was set by hand: do not rely on its predictions."
 
 
-def _of_animals(sample: SpeedSample, gait: Gait, sureness: Sureness, settings: StateSettings) -> Iterator[str]:
+def _of_animals(
+    sample: SpeedSample, gait: Gait, sureness: Sureness, settings: StateSettings
+) -> Iterator[str]:
     limit = max(_OWN_DOUBT, 3 * float(np.median([animal.doubt for animal in sureness.animals] or [0])))
     if unsure := [_name(own.group, own.id) for own in sureness.animals if own.aimless or own.doubt > limit]:
         yield (
@@ -76,12 +103,12 @@ def _of_animals(sample: SpeedSample, gait: Gait, sureness: Sureness, settings: S
             f"Unlike the rest, and so given their own threshold and smoothing: {_unlike(gait.apart)}. "
             "A different cut can itself change how often an animal seems to start."
         )
-    elif settings.threshold or settings.walking_speed:
-        if unlike := fit_apart(sample, gait, StateSettings()):
-            yield (
-                f"The speed that was set by hand is used for all, but does not suit {_unlike(unlike)}. "
-                "Without it, each would get its own."
-            )
+    by_hand = settings.threshold or settings.walking_speed
+    if by_hand and (unlike := fit_apart(sample, gait, StateSettings())):
+        yield (
+            f"The speed that was set by hand is used for all, but does not suit {_unlike(unlike)}. "
+            "Without it, each would get its own."
+        )
 
 
 def _of_all(gait: Gait, sureness: Sureness) -> Iterator[str]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from stopgo.analysis.likelihood import gamma_bias
-from stopgo.analysis.outcome import NoEstimate, Result, attempt
+from stopgo.analysis.outcome import NoEstimate, Result, attempt, need
 from stopgo.analysis.results import Study
 from stopgo.inference.by_likelihood.comparison import Comparison, compare_models
 from stopgo.inference.synchrony import Synchrony, measure_synchrony

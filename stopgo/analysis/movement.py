@@ -11,8 +11,7 @@ from stopgo.analysis.outcome import NoEstimate, attempt
 from stopgo.analysis.results import Study
 from stopgo.settings import AbscissaSettings, StateSettings
 from stopgo.tracks import Bout, Gait, classify_states, fit_gait, measure_travel, project_tracks, split_bouts
-from stopgo.tracks.speeds import SpeedSample
-from stopgo.tracks.sureness import Sureness, measure_sureness
+from stopgo.tracks.sureness import Sureness
 
 Tables = tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]
 _FIRST_COLUMNS = ["group", "time", "id", "x", "y", "s", "speed", "moving"]

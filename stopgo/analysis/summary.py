@@ -99,7 +99,10 @@ def summarise(study: Study) -> Summary:
     figures = None
     if states.gait:
         figures = StateFigures(
-            **vars(states.gait), moving_fraction=states.moving_fraction, starts=states.starts, sureness=states.sureness
+            **vars(states.gait),
+            moving_fraction=states.moving_fraction,
+            starts=states.starts,
+            sureness=states.sureness,
         )
     return Summary(
         format_version=FORMAT_VERSION,
@@ -128,8 +131,8 @@ def _warnings(results: Results) -> list[str]:
     said = dict.fromkeys(text for outcome in outcomes for text in (outcome.reason, *outcome.warnings))
     warnings = [text for text in said if text and text != results.feed.reason]
     if lack := results.feed.reason:
-        first = results.paced_gait
-        warnings.insert(0, f"Nothing was simulated, for want of parameters. {lack}" if first else first.reason)
+        first = results.states.reason or results.states.no_pace
+        warnings.insert(0, first or f"Nothing was simulated, for want of parameters. {lack}")
     return list(dict.fromkeys(warnings))
 
 

@@ -1,10 +1,11 @@
-"""`stopgo check`: how a study or file is understood, and what cleaning changes."""
+"""`stopgo check`: how a study or file is understood, what cleaning changes, and if it has states."""
 
 import argparse
 import sys
 from pathlib import Path
 
-from stopgo.cleaning import clean_fixes
+from stopgo.analysis.doubts import outlook
+from stopgo.cleaning import clean.table
 from stopgo.cleaning.account import describe_cleaning, describe_input, printable
 from stopgo.files import to_json
 from stopgo.readers import read_study
@@ -22,10 +23,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     """Read and clean, write nothing, and print the account."""
     settings = load_settings(arguments.study)
-    quality = clean_fixes(read_study(arguments.study, settings.input), settings.cleaning).quality
+    clean = clean.table(read_study(arguments.study, settings.input), settings.cleaning)
+    quality, states = clean.quality, outlook(clean.table, settings.states)
     if arguments.json:
-        print(to_json(quality))
+        print(to_json(quality | {"states": vars(states)}))
     else:
-        print("\n".join(map(printable, [*describe_input(quality), "", *describe_cleaning(quality)])))
+        lines = [*describe_input(quality), "", *describe_cleaning(quality), "", states.words]
+        print("\n".join(map(printable, lines)))
     for warning in quality["warnings"]:
         print(f"warning: {printable(warning)}", file=sys.stderr)

@@ -76,7 +76,12 @@ def _states(results: Results) -> Iterator[tuple[str, Table]]:
     if not (gait and sureness):
         return
     rows = [
-        {"factor": factor, "threshold": factor * gait.threshold, "starts_ratio": starts, "moving_fraction": moving}
+        {
+            "factor": factor,
+            "threshold": factor * gait.threshold,
+            "starts_ratio": starts,
+            "moving_fraction": moving,
+        }
         for factor, starts, moving in zip(sureness.factors, sureness.starts, sureness.moving, strict=True)
     ]
     columns: dict[str, Any] = {

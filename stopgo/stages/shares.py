@@ -39,7 +39,9 @@ def states_share(job: Job) -> None:
 def states(job: Job) -> None:
     added, switches, travel = (_gather(job, name) for name in _STATE_SHARES)
     fixes, gait = movement.placed_fixes(job), _shared_gait(job)
-    tracks, switches, travel, found = movement.assemble(fixes, gait, (added, switches, travel), job.settings.states)
+    tracks, switches, travel, found = movement.assemble(
+        fixes, gait, (added, switches, travel), job.settings.states
+    )
     job.save(tracks=tracks, switches=switches, travel=travel, gait=found)
 
 

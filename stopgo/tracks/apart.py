@@ -56,16 +56,29 @@ def fit_apart(sample: SpeedSample, usual: Cut, settings: StateSettings) -> tuple
     for k, group in enumerate(sample.groups):
         cut, shared = usual, levels
         speeds = np.abs(sample.of_group(k, usual.smoothing))
-        if len(sample.groups) > 1 and _unlike(_levels(speeds, usual), levels):
-            if own := _own_cut(sample.part([k]), usual, settings, group.name, None):
-                apart.append(cut := own)
-                speeds = np.abs(sample.of_group(k, own.smoothing))
-                shared = _levels(speeds, own)
-        for a, animal in enumerate(group.ids if len(group.ids) > 1 else ()):
-            if _unlike(_levels(speeds[:, a], cut), shared):
-                if own := _own_cut(sample.part([k], [a]), cut, settings, group.name, animal):
-                    apart.append(own)
+        odd = len(sample.groups) > 1 and _unlike(_levels(speeds, usual), levels)
+        if odd and (own := _own_cut(sample.part([k]), usual, settings, group.name, None)):
+            apart.append(cut := own)
+            speeds = np.abs(sample.of_group(k, own.smoothing))
+            shared = _levels(speeds, own)
+        for a, animal in enumerate(group.ids):
+            odd = len(group.ids) > 1 and _unlike(_levels(speeds[:, a], cut), shared)
+            if odd and (own := _own_cut(sample.part([k], [a]), cut, settings, group.name, animal)):
+                apart.append(own)
     return tuple(apart)
+
+
+def commonest(sample: SpeedSample, usual: Cut, apart: tuple[OwnCut, ...]) -> Cut:
+    """`usual`, unless most animals are in `apart`: then the middle one of their cuts."""
+    own = {(cut.group, cut.id): cut for cut in apart}
+    cuts = [
+        own.get((group.name, a)) or own.get((group.name, None)) for group in sample.groups for a in group.ids
+    ]
+    others = sorted(filter(None, cuts), key=lambda cut: cut.threshold)
+    if 2 * len(others) <= len(cuts):
+        return usual
+    cut = others[len(others) // 2]
+    return Cut(cut.smoothing, cut.threshold, cut.walking_speed, cut.hysteresis)
 
 
 def _levels(speeds: np.ndarray, cut: Cut) -> np.ndarray:
@@ -96,7 +109,9 @@ def _own_cut(
         why = "slower"
     elif own.threshold > _FAR * usual.threshold and own.walking_speed > _FAR * usual.walking_speed:
         why = "faster"
-    elif usual.threshold < _NOISY * noise and (own.smoothing > usual.smoothing or own.threshold > usual.threshold):
+    elif usual.threshold < _NOISY * noise and (
+        own.smoothing > usual.smoothing or own.threshold > usual.threshold
+    ):
         why = "noisier"
     elif 3 * own.smoothing <= usual.smoothing:
         why = "less noisy"

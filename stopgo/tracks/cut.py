@@ -50,6 +50,8 @@ def choose_cut(sample: SpeedSample, pauses: Pauses | None, settings: StateSettin
     else:
         between = settings.threshold or (given or 0) / 2
         frames = frames_for(sample, between)
+        if not len(_walking_speeds(sample, frames * sample.interval, between, brief=False)):
+            frames = 1  # the window that quiets the noise leaves no walking either
     walking = _walking_speeds(sample, frames * sample.interval, between)
     slow, middle, fast = np.quantile(walking, [0.25, 0.5, 0.75]) if len(walking) else (0, 2 * between, 0)
     # Only a mode that shows in short windows: over long ones, walks and rests average to one speed.

@@ -9,7 +9,7 @@ import pandas as pd
 
 from stopgo.errors import NotEstimable
 from stopgo.settings import StateSettings
-from stopgo.tracks.apart import OwnCut, fit_apart, fit_usual
+from stopgo.tracks.apart import OwnCut, commonest, fit_apart, fit_usual
 from stopgo.tracks.cut import Cut, choose_cut
 from stopgo.tracks.speeds import SpeedSample
 
@@ -63,6 +63,8 @@ def fit_gait(fixes: pd.DataFrame, settings: StateSettings | None = None) -> Gait
         return Gait(**vars(cut), **vars(pace), two_modes=False)
     cut, pace = choose_cut(usual, pauses, settings)
     apart = () if by_hand else fit_apart(sample, cut, settings)
+    if (common := commonest(sample, cut, apart)) is not cut:
+        cut, apart = common, fit_apart(sample, common, settings)
     paces = np.array([own.walking_speed for own in apart]) / cut.walking_speed
     one_speed = pace.one_speed and bool(np.all(np.abs(np.log(paces)) < np.log(_ONE_PACE)))
     return Gait(**vars(cut), one_speed=one_speed, even=pace.even, apart=apart)

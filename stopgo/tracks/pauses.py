@@ -92,7 +92,9 @@ def _fault(sample: SpeedSample, seconds: float, cut: float) -> str:
     for length in (8, 4):
         spell = slow[length - 1]
         if spell.sum() >= max(5, 0.1 * slow[0].sum()):
-            short, long = (np.abs(np.mean([s[spell] for s in steps[:n]], axis=0)) for n in (length // 4, length))
+            short, long = (
+                np.abs(np.mean([s[spell] for s in steps[:n]], axis=0)) for n in (length // 4, length)
+            )
             creep = float(np.median(long))
             straight = creep > _STRAIGHT * np.median(short)
             dashes = creep * slow[0].sum() > _DASHES * speeds[fast].sum()

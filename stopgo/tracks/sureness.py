@@ -51,7 +51,10 @@ class Sureness:
 def measure_sureness(sample: SpeedSample, gait: Gait) -> Sureness:
     """A large study is judged by the middle of each group's record."""
     share = min(1.0, _MOST_FIXES / sum(position.size for position in sample.positions))
-    shortest = min(gait.smoothing, frames_for(sample, gait.threshold, _PLAIN, gait.window(sample.interval)) * sample.interval)
+    shortest = min(
+        gait.smoothing,
+        frames_for(sample, gait.threshold, _PLAIN, gait.window(sample.interval)) * sample.interval,
+    )
     used = FACTORS.index(1.0)
     starts, walking = np.zeros(len(FACTORS)), np.zeros(len(FACTORS))
     frames = doubtful = blurred = plain = lost = 0
@@ -101,7 +104,9 @@ class _Stretch:
 
     def cut(self, gait: Gait) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         cuts: list[Cut] = gait.cuts(self.group.name, self.group.ids)
-        state, _, animal, entered = segment(self.x, self.y, self.records, self.group.interval, gait, None, cuts)
+        state, _, animal, entered = segment(
+            self.x, self.y, self.records, self.group.interval, gait, None, cuts
+        )
         return state, animal, entered
 
 

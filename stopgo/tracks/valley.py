@@ -1,11 +1,12 @@
 """Where a sample of speeds parts into a slow kind and a fast kind.
 
-The usual laws for one kind of movement (normal, log-normal, gamma, Weibull, and plain noise) give a density of
-log speed whose logarithm is concave. Two kinds leave a valley under its concave hull, even where the fast kind
+The usual laws for one kind of movement (log-normal, gamma, Weibull, and plain noise) give a density of log
+speed whose logarithm is concave. Two kinds leave a valley under its concave hull, even where the fast kind
 has no mode of its own, or the slow kind is too rare to make one.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -45,7 +46,7 @@ def valleys(speeds: np.ndarray, independent: float) -> list[Valley]:
     depth = hull - np.log(most)
     corners = np.flatnonzero(hull - np.log(least) < 1e-9)
     found = []
-    for first, last in zip(corners[:-1], corners[1:], strict=True):
+    for first, last in pairwise(corners):
         inside = slice(first, last + 1)
         dense = (least / grid)[: first + 1].max() > _PILE * (most / grid)[inside].min()
         if depth[inside].max() > _LEAST_DEPTH and dense:

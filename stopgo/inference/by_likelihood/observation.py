@@ -116,7 +116,13 @@ class Observer:
         s += along
         scored = moving.astype(float) if self.gait.scored else None
         state, frame, animal, entered = segment(
-            s, across, np.array([[0, frames]]), interval, self.gait, scored, self.gait.cuts(bout.group, bout.ids)
+            s,
+            across,
+            np.array([[0, frames]]),
+            interval,
+            self.gait,
+            scored,
+            self.gait.cuts(bout.group, bout.ids),
         )
         return replace(
             bout,

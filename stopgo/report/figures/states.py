@@ -43,7 +43,9 @@ def traces(results: Results) -> Drawing | None:
             for a in animals:
                 name = label(group.ids[a], 16)
                 name = f"{label(group.name, 16)}\n{name}" if len(groups) > 1 else name
-                rows.append(_trace(name, group, speed[:, a], moving[:, a], cuts[a] if cuts else None, top, seconds))
+                rows.append(
+                    _trace(name, group, speed[:, a], moving[:, a], cuts[a] if cuts else None, top, seconds)
+                )
     if not any(np.isfinite(row.speed).any() for row in rows):
         return None
     columns = 1 + (len(rows) > _ONE_COLUMN)
@@ -54,7 +56,9 @@ def traces(results: Results) -> Drawing | None:
     marks = " Shading is walking." if gait else ""
     marks += " The dotted line is the threshold." if gait and not gait.scored else ""
     marks += " A row with its own cut has its own scale." if gait and gait.apart else ""
-    some = f" Of {count(len(everyone), 'animal')}, these are the {len(rows)} least sure." * (len(rows) < len(everyone))
+    some = f" Of {count(len(everyone), 'animal')}, these are the {len(rows)} least sure." * (
+        len(rows) < len(everyone)
+    )
     return Drawing(
         "Speed and state, animal by animal",
         f"A stretch of up to {span(seconds)} from each animal, with a usual number of switches; they are not "
@@ -71,10 +75,18 @@ def _most_telling(results: Results, everyone: list[tuple[Group, int]]) -> list[t
 
 
 def _trace(
-    name: str, group: Group, speed: np.ndarray, moving: np.ndarray, cut: Cut | None, top: float, seconds: float
+    name: str,
+    group: Group,
+    speed: np.ndarray,
+    moving: np.ndarray,
+    cut: Cut | None,
+    top: float,
+    seconds: float,
 ) -> _Trace:
     length = max(2, round(seconds / group.interval))
-    stretches = [slice(k, min(k + length, last)) for first, last in group.records for k in range(first, last, length)]
+    stretches = [
+        slice(k, min(k + length, last)) for first, last in group.records for k in range(first, last, length)
+    ]
     known = np.array([np.isfinite(speed[own]).sum() for own in stretches])
     switches = np.array([np.nansum(np.abs(np.diff(moving[own]))) for own in stretches])
     whole = np.flatnonzero(known >= 0.8 * known.max())
@@ -83,7 +95,9 @@ def _trace(
     frames = slice(own.start, own.stop, -(-length // _MOST_POINTS))
     top = _TOP * cut.walking_speed if cut else top
     time = group.time[frames] - group.time[own.start]
-    return _Trace(name, time, np.minimum(speed[frames] / top, 1), moving[frames], cut.threshold / top if cut else 0)
+    return _Trace(
+        name, time, np.minimum(speed[frames] / top, 1), moving[frames], cut.threshold / top if cut else 0
+    )
 
 
 def _draw(ax: Axes, rows: list[_Trace], height: int, seconds: float) -> None:
@@ -91,7 +105,9 @@ def _draw(ax: Axes, rows: list[_Trace], height: int, seconds: float) -> None:
         floor = height - k - 1
         half = np.diff(row.time[:2]).sum() / 2
         edges = np.flatnonzero(np.diff(row.moving == 1, prepend=False, append=False)).reshape(-1, 2)
-        walks = [(row.time[first] - half, row.time[last - 1] - row.time[first] + 2 * half) for first, last in edges]
+        walks = [
+            (row.time[first] - half, row.time[last - 1] - row.time[first] + 2 * half) for first, last in edges
+        ]
         ax.broken_barh(walks, (floor, 0.9), color=WALKING, alpha=0.3, linewidth=0)
         ax.plot(row.time, floor + 0.9 * row.speed, color=INK, linewidth=0.5)
         if row.threshold:
