@@ -9,7 +9,7 @@ from stopgo.events import extract_events
 from stopgo.inference import compare_models
 from stopgo.readers import read_study
 from stopgo.settings import EventSettings
-from stopgo.tracks import fit_gait, measure_travel
+from stopgo.tracks import classify_states, fit_gait, measure_travel
 from tests.helpers import accuracy, analyse, assert_accurate
 
 
@@ -52,3 +52,23 @@ def test_the_baboons_have_one_mode(shared):
     for part in (baboons, *parts(baboons)):
         with pytest.raises(NotEstimable, match="two modes"):
             fit_gait(part)
+
+
+@pytest.mark.parametrize(
+    ("name", "starts", "moving"),
+    [("termites-tandem", (5000, 10000), (0.81, 0.93)), ("termites-alone", (12400, 14400), (0.52, 0.69))],
+)
+def test_the_termites_states_are_near_those_of_plain_cuts(shared, name, starts, moving):
+    """The ranges are those of single steps cut at 3, 5 and 9 mm/s. Up to a quarter of such starts flicker."""
+    table = fixes(shared, name)
+    gait = fit_gait(table)
+    tracks, switches = classify_states(table, gait)
+    assert gait.smoothing == pytest.approx(0.2)
+    assert 0.75 * starts[0] < switches["moving"].sum() < starts[1]
+    assert moving[0] < tracks["moving"].mean() < moving[1]
+
+
+def test_the_locusts_pause_but_have_no_one_speed(shared):
+    gait = fit_gait(fixes(shared, "locusts"))
+    assert gait.two_modes
+    assert not gait.one_speed

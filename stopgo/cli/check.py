@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from stopgo.analysis.doubts import outlook
-from stopgo.cleaning import clean.table
+from stopgo.cleaning import clean_fixes
 from stopgo.cleaning.account import describe_cleaning, describe_input, printable
 from stopgo.files import to_json
 from stopgo.readers import read_study
@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     """Read and clean, write nothing, and print the account."""
     settings = load_settings(arguments.study)
-    clean = clean.table(read_study(arguments.study, settings.input), settings.cleaning)
+    clean = clean_fixes(read_study(arguments.study, settings.input), settings.cleaning)
     quality, states = clean.quality, outlook(clean.table, settings.states)
     if arguments.json:
         print(to_json(quality | {"states": vars(states)}))

@@ -81,8 +81,8 @@ def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figu
 
 
 def label(name: str, most: int = 24) -> str:
-    """A user's name, short enough for a figure."""
-    return printable(name if len(name) <= most else f"{name[: most - 1]}…")
+    """A user's name, short enough for a figure. Both ends are kept: names often differ only at one."""
+    return printable(name if len(name) <= most else f"{name[: most // 2]}…{name[-((most - 1) // 2) :]}")
 
 
 def legend(figure: Figure, axes: Sequence[Axes], columns: int = 4) -> None:
