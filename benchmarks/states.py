@@ -128,9 +128,9 @@ def main() -> None:
     show("herds refused", pd.concat(tables)["refused"].sum(), most=0)
     show("states right, %", 100 * pd.concat(tables)["right"].mean(), least=97)
     show("herds under 97 %", (pd.concat(tables)["right"] < 0.97).sum())
-    print("'near' herds seen otherwise, 5 of each")
+    print("'near' herds seen otherwise, 10 of each")
     tables += [
-        tell(name, [score(made(replace(herds.HERDS["near"], **change), seed, every)) for seed in SEEDS[:5]])
+        tell(name, [score(made(replace(herds.HERDS["near"], **change), seed, every)) for seed in SEEDS])
         for name, (change, every) in VARIED.items()
     ]
     show("herds under 97 % with no warning", pd.concat(tables)["silent"].sum(), most=0)

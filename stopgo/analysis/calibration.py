@@ -80,7 +80,7 @@ def posterior(study: Study, method: str) -> tuple[Parameters, list[Parameters]]:
     else:
         draws = regression.draws
     table = pd.DataFrame({"mu_A": 0.0, **draws})
-    return as_parameters(table, need(study.paced_gait).walking_speed, study.settings.calibration.draws)
+    return as_parameters(table, need(study.gait).walking_speed, study.settings.calibration.draws)
 
 
 def missed_sizes(by_size: pd.DataFrame, method: str, factor: float) -> str | None:

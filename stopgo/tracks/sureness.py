@@ -47,6 +47,12 @@ class Sureness:
     moving: tuple[float, ...]
     animals: tuple[AnimalDoubt, ...]
 
+    @property
+    def briefer(self) -> float:
+        """The mean length, in windows, of walks or of rests, whichever is less."""
+        walking = self.moving[self.factors.index(1.0)]
+        return 2 * min(walking, 1 - walking) / self.blurred if self.blurred else np.inf
+
 
 def measure_sureness(sample: SpeedSample, gait: Gait) -> Sureness:
     """A large study is judged by the middle of each group's record."""

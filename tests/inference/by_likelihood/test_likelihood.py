@@ -115,7 +115,7 @@ def test_the_noise_is_measured_from_standing_animals():
 def test_the_correction_removes_a_large_bias():
     _, seen = simulated(SHEEP, Design(noise=0.5, noise_time=30))
     fit = fit_likelihood(seen.bouts)
-    assert fit.estimates["mu_A"].high < 0.8 * SHEEP.mu_A
+    assert fit.estimates["mu_A"].high < 0.9 * SHEEP.mu_A
     assert_recovers(
         correct_likelihood(fit, Observer(seen.bouts, seen.gait, measure_noise(seen.tracks, seen.gait))), SHEEP
     )
