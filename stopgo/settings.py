@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from stopgo.cleaning.settings import CleaningSettings
 from stopgo.files import read_yaml
-from stopgo.readers.settings import InputSettings
+from stopgo.readers.settings import InputSettings, Names
 from stopgo.schema import Section, validate
 
 
@@ -79,6 +79,45 @@ class EventSettings(Section):
         if isinstance(given, dict):
             return {name: reason or "" for name, reason in given.items()}
         return {} if given is None else given
+
+
+class InfluenceSettings(Section):
+    """Who prompts whom."""
+
+    covariates: Names = Field(
+        default=[],
+        description="Columns of the tracks or of `table` whose effects are fitted, as `[diet, role]`.",
+    )
+    categories: Names = Field(
+        default=[],
+        description="Those of the `covariates` whose numbers are only labels, such as pen 1, 2 and 3.",
+    )
+    table: str | None = Field(
+        default=None,
+        description="A CSV file of covariates, absolute or relative to the study folder. Its columns `group`, "
+        "`id` and `time`, or some of them, say whom each row is for and from when.",
+    )
+    block: float | None = Field(
+        default=None,
+        gt=0,
+        description="Time (s) within which a slow cue is taken as constant. Default: four times the mean "
+        "length of walks or of rests, whichever is shorter.",
+    )
+    min_switches: int = Field(default=30, ge=10, description="Fewest starts, or stops, that are fitted.")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if len(set(self.covariates)) < len(self.covariates):
+            raise ValueError("a covariate is named twice")
+        if stray := [name for name in self.categories if name not in self.covariates]:
+            raise ValueError(f"'{stray[0]}' is under categories, but not under covariates")
+        return self
+
+    def file_in(self, study: Path) -> Path | None:
+        """The table of covariates for a study's folder or file, if these settings call for it."""
+        if self.table is None or not self.covariates:
+            return None
+        return (study if study.is_dir() else study.parent) / self.table
 
 
 class RegressionSettings(Section):
@@ -163,6 +202,7 @@ class Settings(Section):
     abscissa: AbscissaSettings = AbscissaSettings()
     states: StateSettings = StateSettings()
     events: EventSettings = EventSettings()
+    influence: InfluenceSettings = InfluenceSettings()
     regression: RegressionSettings = RegressionSettings()
     likelihood: LikelihoodSettings = LikelihoodSettings()
     calibration: CalibrationSettings = CalibrationSettings()

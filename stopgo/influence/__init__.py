@@ -1,0 +1,11 @@
+"""Who prompts whom to start and to stop: a model for real animals, and how much its evidence rules out."""
+
+from stopgo.lazy import exports
+
+__all__, __getattr__ = exports(
+    __name__,
+    find=["find_influence"],
+    results=["RULES", "RUNGS", "SHAPES", "Influence", "Prompting"],
+    scene=["Scene", "make_scene"],
+    terms=["Law", "Memory", "Response", "Rule"],
+)

@@ -1,0 +1,98 @@
+"""The ladder of evidence. Each rung asks whether switches come when the share is high, against a harder null.
+
+Every test sums a score in each span of time. Under its null those sums scatter about 0, so flipping their
+signs at random shows what the best of all the rules would reach by chance.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from stopgo.influence.design import Columns
+from stopgo.influence.fit import Fit
+from stopgo.influence.matched import fit_matched, same_block, same_instant, spans_of
+from stopgo.influence.results import RungTest
+from stopgo.influence.risk import Scales
+from stopgo.influence.terms import Rule, social_factor
+
+# Strict, since a study makes this test for starts and for stops, and no null holds exactly for real animals.
+LEVEL = 0.01
+_FLIPS = 1999
+_ROUNDING = 1e-5  # shares are of single precision
+_MEMORY_RIDGE = 1.0
+
+
+def highest_rung(tests: Sequence[RungTest]) -> str:
+    """Climb until a test fails."""
+    reached = "none"
+    for test in tests:
+        if not test.passed:
+            break
+        reached = test.rung
+    return reached
+
+
+def slow_rung(alone: Fit, rules: Sequence[Rule], rng: np.random.Generator) -> RungTest:
+    """Do the others add to memory, habits and covariates? `alone` has no slow term."""
+    design, scores = alone.model.design, []
+    for rule in rules:
+        share = rule.share(design.risk.view)
+        # Only the part of the share that those terms could not have taken up.
+        taken = alone.information.solve(alone.gradient.total(alone.expected * share, design.size))
+        scores.append(np.bincount(design.risk.span, alone.residual * (share - alone.gradient.times(taken))))
+    return flip_test("slow", np.column_stack(scores), rng)
+
+
+def fast_rung(fit: Fit, rules: Sequence[Rule], scales: Scales, rng: np.random.Generator) -> RungTest:
+    """Is the share higher at a switch than in the rest of that animal's time at risk in that block?"""
+    design = fit.model.design
+    sets, began = same_block(design.risk.scene, design.risk.moving, scales, rng)
+    if not len(sets.at):
+        return RungTest("fast", None, None, False)
+    # Positions are held still, so that only the others' switches move the share. A walk that ends among
+    # resting animals, as on a patch of food, would otherwise pass for imitation.
+    view = sets.scene.view(sets.animal, sets.at, sets.moving, began)
+    chances = sets.chances(np.exp(design.rate_columns(sets, slow=False).times(fit.values)) * ~sets.switched)
+    shares = np.column_stack([rule.share(view) for rule in rules])
+    return flip_test(
+        "fast", _by_span(sets.centred(shares, chances)[sets.switched], spans_of(sets, scales)), rng
+    )
+
+
+def selective_rung(common: Fit, rules: Sequence[Rule], scales: Scales, rng: np.random.Generator) -> RungTest:
+    """Has the animal that switched a higher share than the others who might have, at that instant?"""
+    design = common.model.design
+    sets = same_instant(design.risk.scene, design.risk.moving, rng)
+    if not len(sets.at):
+        return RungTest("selective", None, None, False)
+    assert common.rule
+    strength = np.exp(design.strength_columns(sets).times(common.values))
+    offset = design.rate_columns(sets).times(common.values)
+    offset += np.log(social_factor(strength, common.rule.share(sets.view)))
+    # An animal's place in the group tells of its last switch, so memory is fitted afresh within instants.
+    entries, rows = Columns.of(len(sets.at), *design.memory(sets)), np.arange(len(sets.at))
+    memory = np.zeros((len(rows), len(design.unknowns["memory"])))
+    memory[rows[:, None], entries.index - design.unknowns["memory"][0]] = entries.value
+    _, information, chances = fit_matched(sets, memory, offset, _MEMORY_RIDGE)
+    memory = sets.centred(memory, chances)
+    shares = sets.centred(np.column_stack([rule.share(sets.view) for rule in rules]), chances)
+    shares[np.abs(shares) < _ROUNDING] = 0
+    shares -= memory @ np.linalg.solve(information, memory.T @ (chances[:, None] * shares))
+    return flip_test("selective", _by_span(shares[sets.switched], spans_of(sets, scales)), rng)
+
+
+def flip_test(rung: str, scores: np.ndarray, rng: np.random.Generator) -> RungTest:
+    """Whether the best column of `scores` (spans by rules) sums to more than chance allows."""
+    size = np.sqrt((scores**2).sum(axis=0))
+    if not (size > _ROUNDING).any():
+        return RungTest(rung, None, None, False)
+    scores = scores[:, size > _ROUNDING] / size[size > _ROUNDING]
+    z = float(scores.sum(axis=0).max())
+    by_chance = (rng.choice([-1.0, 1.0], (_FLIPS, len(scores))) @ scores).max(axis=1)
+    p = (1 + int(np.count_nonzero(by_chance >= z - _ROUNDING))) / (1 + _FLIPS)
+    return RungTest(rung, z, p, p <= LEVEL)
+
+
+def _by_span(scores: np.ndarray, span: np.ndarray) -> np.ndarray:
+    span = np.unique(span, return_inverse=True)[1]
+    return np.column_stack([np.bincount(span, column) for column in scores.T])

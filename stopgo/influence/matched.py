@@ -1,0 +1,137 @@
+"""Each switch beside others that might have happened: in its own block of time, or at its own instant."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from stopgo.influence.risk import Moments, Scales, most_moments, numbered, period, spells_in, spread_evenly
+from stopgo.influence.scene import Scene
+
+_MOMENTS_PER_BLOCK = 10
+MOST_RIVALS = 15  # a random few of a large herd tell nearly as much as all
+_MOST_STEPS, _TOLERANCE = 50, 1e-10
+
+
+@dataclass(frozen=True)
+class Matched(Moments):
+    """Sets of moments. Each begins with its switch, and `number` says which set a moment is in."""
+
+    number: np.ndarray
+
+    def total(self, values: np.ndarray) -> np.ndarray:
+        """Over each set."""
+        return np.add.reduceat(values, np.flatnonzero(self.switched), axis=0)
+
+    def chances(self, weight: np.ndarray) -> np.ndarray:
+        """Weights as shares of their set."""
+        return weight / self.total(weight)[self.number]
+
+    def centred(self, values: np.ndarray, chances: np.ndarray) -> np.ndarray:
+        """Columns less their expectation in the set."""
+        return values - self.total(chances[:, None] * values)[self.number]
+
+
+def same_block(
+    scene: Scene, moving: bool, scales: Scales, rng: np.random.Generator
+) -> tuple[Matched, np.ndarray]:
+    """Each switch with the same animal's time at risk in the same block, and when that time began."""
+    spells = spells_in(scene, moving)
+    switches = _some_switches(scene, spells, _MOMENTS_PER_BLOCK, rng)
+    animal, at = switches["animal"].to_numpy(), switches["end"].to_numpy()
+    group = scene.group_of(animal)
+    zero, length = scene.first_frame[group], scales.block / scene.interval[group]
+    opens = zero + (at - zero) // length * length
+    closes = np.minimum(opens + length, scene.first_frame[group + 1])
+    # Laid end to end, the spells make one clock of time at risk.
+    begin, lasts = spells["begin"].to_numpy(), (spells["end"] - spells["begin"]).to_numpy()
+    key, before = spells["animal"].to_numpy() + 1j * begin, np.cumsum(lasts) - lasts
+
+    def clock(moment: np.ndarray) -> np.ndarray:
+        row = np.maximum(np.searchsorted(key, animal + 1j * moment) - 1, 0)  # by animal, then by time
+        passed = np.where(key.real[row] < animal, np.inf, moment - begin[row])
+        return before[row] + passed.clip(0, lasts[row])
+
+    low, high = clock(opens), clock(closes)
+    number, place = spread_evenly(np.full(len(at), _MOMENTS_PER_BLOCK), rng)
+    reading = low[number] + place * (high - low)[number]
+    row = np.searchsorted(before, reading, side="right") - 1
+    moment = np.maximum(begin[row] + reading - before[row], np.nextafter(begin[row], np.inf))
+    valid = (high > low)[number] & (key.real[row] == animal[number])
+    sets = _sets(scene, moving, switches, number[valid], spells.index.to_numpy()[row[valid]], moment[valid])
+    if not len(sets.at):
+        return sets, sets.at
+    return sets, np.minimum.reduceat(sets.placed, np.flatnonzero(sets.switched))[sets.number]
+
+
+def same_instant(
+    scene: Scene, moving: bool, rng: np.random.Generator, most_rivals: int = MOST_RIVALS
+) -> Matched:
+    """Each switch with the others of the group that were at risk just then."""
+    spells = spells_in(scene, moving)
+    switches = _some_switches(scene, spells, min(most_rivals, int(scene.size.max())), rng)
+    animal, at = switches["animal"].to_numpy(), switches["end"].to_numpy()
+    group = scene.group_of(animal)
+    number, member = numbered(scene.size[group])
+    rival = scene.first_animal[group][number] + member
+    key = spells["animal"].to_numpy() + 1j * spells["begin"].to_numpy()
+    row = np.searchsorted(key, rival + 1j * at[number]) - 1
+    at_risk = (row >= 0) & (key.real[row] == rival) & (spells["end"].to_numpy()[row] >= at[number])
+    chosen = np.flatnonzero(at_risk & (rival != animal[number]))
+    chosen = chosen[np.argsort(number[chosen] + rng.random(len(chosen)))]
+    chosen = chosen[numbered(np.bincount(number[chosen]))[1] < most_rivals]
+    return _sets(
+        scene, moving, switches, number[chosen], spells.index.to_numpy()[row[chosen]], at[number[chosen]]
+    )
+
+
+def spans_of(sets: Matched, scales: Scales) -> np.ndarray:
+    """The span of each set."""
+    return period(sets.scene, sets.at[sets.switched], scales.span)
+
+
+def fit_matched(
+    sets: Matched, columns: np.ndarray, offset: np.ndarray, ridge: float = 0.0
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Cox's partial likelihood: the coefficients, their information, and each moment's chance in its set."""
+
+    def evaluate(values: np.ndarray) -> tuple[float, np.ndarray]:
+        chances = sets.chances(np.exp(offset + columns @ values))
+        return np.log(chances[sets.switched]).sum() - ridge * values @ values / 2, chances
+
+    values = np.zeros(columns.shape[1])
+    objective, chances = evaluate(values)
+    for _ in range(_MOST_STEPS):
+        weighted = chances[:, None] * columns
+        means = sets.total(weighted)
+        information = columns.T @ weighted - means.T @ means + ridge * np.eye(len(values))
+        slope = (sets.switched - chances) @ columns - ridge * values
+        step = np.linalg.solve(information, slope)
+        if slope @ step < _TOLERANCE:
+            break
+        step /= max(1, np.abs(step).max() / 2)
+        while (trial := evaluate(values + step))[0] < objective - _TOLERANCE:
+            step /= 2
+        values, (objective, chances) = values + step, trial
+    return values, information, chances
+
+
+def _some_switches(scene: Scene, spells: pd.DataFrame, each: int, rng: np.random.Generator) -> pd.DataFrame:
+    closed, most = spells[spells["closed"]], most_moments(scene) // (each + 1)
+    return (
+        closed if len(closed) <= most else closed.iloc[np.sort(rng.choice(len(closed), most, replace=False))]
+    )
+
+
+def _sets(
+    scene: Scene, moving: bool, switches: pd.DataFrame, number: np.ndarray, spell: np.ndarray, at: np.ndarray
+) -> Matched:
+    """Put each switch before its matches. One without any tells nothing."""
+    matched = np.unique(number)
+    number = np.r_[np.arange(len(matched)), np.searchsorted(matched, number)]
+    order = np.argsort(number, kind="stable")
+    spell, at = (
+        np.r_[switches.index.to_numpy()[matched], spell],
+        np.r_[switches["end"].to_numpy()[matched], at],
+    )
+    return Matched(scene, moving, spell[order], at[order], order < len(matched), number[order])

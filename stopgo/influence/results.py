@@ -1,0 +1,181 @@
+"""What the influence model finds, and the plain words for it. Every interval is 95 %; units are s and m."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from stopgo.inference.estimate import Estimate
+from stopgo.influence.terms import Law
+
+
+@dataclass(frozen=True)
+class Rung:
+    """A level of evidence: a `headline`, what it `shows`, and what it `leaves` open."""
+
+    headline: str
+    shows: str
+    leaves: str
+
+
+# From the lowest. A rung counts only if all below it were reached.
+RUNGS = {
+    "none": Rung(
+        "No sign that the others prompt it",
+        "The others add nothing to what an animal's own memory and habits predict.",
+        "A weak influence could be hidden in a short record.",
+    ),
+    "slow": Rung(
+        "They do it at the same times, which need not be imitation",
+        "An animal switches more readily while others are in the other state.",
+        "Imitation, a cue that changes slowly, or the place could each cause this.",
+    ),
+    "fast": Rung(
+        "Imitation, or a sudden cue that all share",
+        "Even within one animal and one short block of time, it switches just when others have.",
+        "A sudden cue that all share could also cause this. Tracks can show no more for a pair, or for "
+        "animals that follow everyone or one leader, since all who might switch then see the same thing.",
+    ),
+    "selective": Rung(
+        "They imitate particular neighbours",
+        "Even within one instant, those whose own neighbours have switched go first.",
+        "Only a cue that is both sudden and local could mimic this.",
+    ),
+}
+
+# Each completes "An animal is prompted by ...".
+RULES = {
+    "everyone": "all the others alike",
+    "near": "its near neighbours",
+    "ahead": "those ahead of it",
+    "behind": "those behind it",
+    "leader": "one leader above all",
+}
+
+SHAPES = {
+    "linear": "The rate is taken to rise in step with the share of others; no curve predicts clearly better.",
+    "quorum": "A few others do little: it takes a quorum.",
+    "saturating": "The first few others do the most.",
+}
+
+
+@dataclass(frozen=True)
+class RungTest:
+    """The test of one `rung`. `p` allows for the rules that were tried, and `z` is that of the best.
+
+    Both are None where the data hold no comparison, as for `selective` in pairs. A test can be `passed`
+    above one that failed, and then does not count.
+    """
+
+    rung: str
+    z: float | None
+    p: float | None
+    passed: bool
+
+
+@dataclass(frozen=True)
+class RuleScore:
+    """How well a `rule` predicts held-out blocks of time, in log-likelihood.
+
+    `gain` is over a model without the others. `behind` is how far it trails the chosen rule, with that
+    difference's `standard_error`; it is negative for a rule that leads `everyone` by too little to count.
+    """
+
+    rule: str
+    gain: float
+    behind: float
+    standard_error: float
+
+
+@dataclass(frozen=True)
+class Effect:
+    """One `level` of a covariate, or a covariate that is a number (`level` is None).
+
+    `rate` is the unprompted rate over that of the first level. `strength` is the level's own, and
+    `strength_ratio` is that over the first level's. For a number, all three are factors per unit. The
+    strengths are None without evidence. `replicates` counts the independent `unit`s: `group` or `animal`.
+    """
+
+    covariate: str
+    level: str | None
+    rate: Estimate
+    strength: Estimate | None
+    strength_ratio: Estimate | None
+    unit: str
+    replicates: int
+
+
+@dataclass(frozen=True)
+class Pictures:
+    """Tables to draw. `low` and `high` bound the column before them. All but `memory` may be empty.
+
+    response: `share, switches, seconds, observed, low, high, fitted`. The rate over the unprompted rate,
+        in bins of the share of others (weighted by the rule) that are in the other state.
+    distance: `inner, outer, distance, observed, low, high, fitted`. What one neighbour in the other state
+        adds at that distance, in multiples of the unprompted rate. `observed` assumes no rule.
+    around: `inner, outer, bearing, width, observed, low, high, fitted`. The same in sectors around the
+        animal. `bearing` is the sector's middle in degrees, 0 ahead and 90 to the left.
+    memory: `age, rate, low, high`. A typical animal's unprompted rate, by the time since its last switch.
+    network: the heaviest rows of the table of pairs, `group, from, to, weight, share`.
+    """
+
+    response: pd.DataFrame
+    distance: pd.DataFrame
+    around: pd.DataFrame
+    memory: pd.DataFrame
+    network: pd.DataFrame
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prompting:
+    """What prompts one kind of switch. With no evidence, whatever describes the others' part is None.
+
+    evidence: the highest key of `RUNGS` reached, by the `tests`.
+    rule: the best key of `RULES`, by the `ranking`; `settled` if it beats every other by more than chance.
+    strength: the rate when all who count are in the other state, over the rate when none is.
+    reach: the metres over which a neighbour's weight falls to 1/e, if it falls with distance.
+    nearest: how many neighbours count, if rank predicts clearly better than distance.
+    leaders: each group's leader, under that rule.
+    prompted: the share of switches that is due to the others.
+    shape: a key of `SHAPES`. `power` is the exponent of the share when that is left free; 1 is linear.
+    switches: how many were seen. `used` is fewer where a very large study was sampled.
+    animals: `group, id, switches`, then `following` (the animal's own strength) and `followed` (its weight
+        in the others' eyes, 1 being typical), each with `_low` and `_high`. Empty without evidence.
+    law: the fitted terms, from which rates can be computed.
+    """
+
+    evidence: str
+    rule: str | None = None
+    settled: bool = False
+    strength: Estimate | None = None
+    reach: Estimate | None = None
+    nearest: int | None = None
+    leaders: dict[str, str] | None = None
+    prompted: Estimate | None = None
+    shape: str | None = None
+    power: Estimate | None = None
+    effects: list[Effect]
+    switches: int
+    used: int
+    tests: list[RungTest]
+    ranking: list[RuleScore]
+    animals: pd.DataFrame
+    pictures: Pictures
+    law: Law
+
+
+@dataclass(frozen=True)
+class Influence:
+    """Starts and stops. One with too few switches is None, and the `warnings` say so.
+
+    `block` is the seconds within which the rung `fast` compares: a cue slower than that is ruled out there.
+    """
+
+    start: Prompting | None
+    stop: Prompting | None
+    block: float
+    warnings: list[str]
+
+    @property
+    def kinds(self) -> dict[str, Prompting]:
+        """Those of `start` and `stop` that could be fitted."""
+        return {name: own for name, own in (("start", self.start), ("stop", self.stop)) if own}

@@ -1,0 +1,171 @@
+"""The table of time at risk: every switch, and a sample of the moments at which one could have happened."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import uniform_filter1d
+
+from stopgo.influence.scene import Scene
+from stopgo.influence.view import View
+
+# With so many moments for each switch, sampling adds a few per cent to a variance.
+MOMENTS_PER_SWITCH = 14
+# These two bound time and memory, whatever the size of the study.
+MOST_MOMENTS = 200_000
+MOST_SIGHTINGS = 16_000_000  # moments times the size of the largest group
+
+_BOUTS_PER_BLOCK = 4  # a block must hold a few bouts, or nothing in it can be compared
+_LEAST_WINDOWS_PER_BLOCK = 10  # and be long beside the errors of timing
+_BLOCKS_PER_SPAN = 4
+_FEWEST_SPANS, _MOST_SPANS = 40, 400
+
+
+@dataclass(frozen=True)
+class Scales:
+    """Seconds. Within a `block` a slow cue is about constant; two `span`s are taken as independent."""
+
+    block: float
+    span: float
+
+
+def find_scales(scene: Scene, block: float | None = None) -> Scales:
+    """From the mean length of rests or of walks, whichever is shorter, unless `block` is given."""
+    spells = scene.spells
+    seconds = (spells["end"] - spells["begin"]) * scene.interval[scene.group_of(spells["animal"].to_numpy())]
+    if block is None:
+        bouts = seconds.groupby(spells["moving"]).sum() / spells.groupby("moving")["closed"].sum().clip(1)
+        window = max(scene.smoothing, float(np.median(scene.interval)))
+        block = max(_BOUTS_PER_BLOCK * float(bouts.min()), _LEAST_WINDOWS_PER_BLOCK * window)
+    total = float(np.diff(scene.first_frame) @ scene.interval)
+    span = np.clip(total / _FEWEST_SPANS, block, _BLOCKS_PER_SPAN * block)
+    return Scales(block, float(max(span, total / _MOST_SPANS)))
+
+
+def period(scene: Scene, at: np.ndarray, seconds: float) -> np.ndarray:
+    """Number the moments by periods of about `seconds`, which divide each group's record evenly."""
+    group, frames = scene.group[at.astype(np.int64)], np.diff(scene.first_frame)
+    count = periods_in(scene, seconds)
+    within = (at - scene.first_frame[group]) / frames[group] * count[group]
+    return (np.cumsum(count) - count)[group] + within.astype(np.int64)
+
+
+def periods_in(scene: Scene, seconds: float) -> np.ndarray:
+    """How many periods each group has."""
+    # Not 0.5, at which round numbers of seconds would fall either way with the unit of time.
+    return np.maximum(1, np.diff(scene.first_frame) * scene.interval / seconds + 0.499).astype(np.int64)
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Animals in the state `moving`, each in its row `spell` of the scene's spells, `at` a moment.
+
+    `switched` marks those that then left it.
+    """
+
+    scene: Scene
+    moving: bool
+    spell: np.ndarray
+    at: np.ndarray
+    switched: np.ndarray
+
+    def of_spell(self, column: str) -> np.ndarray:
+        """A column of the spells, for each moment."""
+        return self.scene.spells[column].to_numpy()[self.spell]
+
+    @cached_property
+    def animal(self) -> np.ndarray:
+        return self.of_spell("animal")
+
+    @cached_property
+    def group(self) -> np.ndarray:
+        return self.scene.group_of(self.animal)
+
+    @cached_property
+    def age(self) -> np.ndarray:
+        """Seconds since the spell began. Unless a switch opened it, the true age is greater."""
+        return (self.at - self.of_spell("begin")) * self.scene.interval[self.group]
+
+    @cached_property
+    def placed(self) -> np.ndarray:
+        """When positions are taken: half a window earlier, so that the switch itself has not moved them."""
+        lag = self.scene.smoothing / 2 / self.scene.interval[self.group]
+        spells = self.scene.spells
+        appeared = spells["begin"].mask(spells["opened"]).ffill().fillna(spells["begin"]).to_numpy()
+        return np.clip(self.at - lag, appeared[self.spell], self.at)
+
+    @cached_property
+    def view(self) -> View:
+        return self.scene.view(self.animal, self.at, self.moving, self.placed)
+
+
+@dataclass(frozen=True)
+class AtRisk(Moments):
+    """A moment stands for `seconds` of time at risk, and a switch for none. `span` numbers its span.
+
+    `kept` is the chance with which each spell was taken: 1, unless the study is very large.
+    """
+
+    seconds: np.ndarray
+    span: np.ndarray
+    kept: float
+
+
+def most_moments(scene: Scene) -> int:
+    """How many moments may be viewed at once."""
+    return min(MOST_MOMENTS, MOST_SIGHTINGS // int(scene.size.max()))
+
+
+def spells_in(scene: Scene, moving: bool) -> pd.DataFrame:
+    """The rests or the walks, with their row numbers as the index."""
+    return scene.spells[scene.spells["moving"] == moving]
+
+
+def time_at_risk(scene: Scene, moving: bool, scales: Scales, rng: np.random.Generator) -> AtRisk:
+    """Moments are drawn more densely where the group is busy, and then stand for less time: no bias."""
+    spells = spells_in(scene, moving)
+    kept = min(1.0, most_moments(scene) / (MOMENTS_PER_SWITCH * spells["closed"].sum() + 2 * len(spells)))
+    if kept < 1:
+        spells = spells[rng.random(len(spells)) < kept]
+    begin, end, closed = (spells[key].to_numpy() for key in ("begin", "end", "closed"))
+    density = _density(scene, scales)
+    frames, effort = np.arange(len(density) + 1), np.r_[0, np.cumsum(density)]
+    low, high = np.interp(begin, frames, effort), np.interp(end, frames, effort)
+    count = 1 + ((high - low) / (high - low).sum() * MOMENTS_PER_SWITCH * closed.sum()).astype(np.int64)
+    row, place = spread_evenly(count, rng)
+    at = np.interp(low[row] + place * (high - low)[row], effort, frames)
+    at = at.clip(np.nextafter(begin, np.inf)[row], end[row])
+    frame = at.astype(np.int64)
+    seconds = ((high - low) / count)[row] / density[frame] * scene.interval[scene.group[frame]]
+    at, index = np.r_[at, end[closed]], spells.index.to_numpy()
+    return AtRisk(
+        scene,
+        moving,
+        spell=np.r_[index[row], index[closed]],
+        at=at,
+        switched=np.arange(len(at)) >= len(row),
+        seconds=np.r_[seconds, np.zeros(closed.sum())],
+        span=np.unique(period(scene, at, scales.span), return_inverse=True)[1],
+        kept=float(kept),
+    )
+
+
+def spread_evenly(count: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """For each item, `count` evenly spaced places in (0, 1) from a random start: the item, and the place."""
+    item, number = numbered(count)
+    return item, (number + rng.random(len(count))[item]) / count[item]
+
+
+def numbered(count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each item `count` times over, and 0, 1, 2... within each."""
+    item = np.repeat(np.arange(len(count)), count)
+    return item, np.arange(len(item)) - (np.cumsum(count) - count)[item]
+
+
+def _density(scene: Scene, scales: Scales) -> np.ndarray:
+    """Half of the effort goes evenly to all frames, and half to those near a switch."""
+    busy = np.bincount(scene.switches["at"].to_numpy().astype(np.int64), minlength=len(scene.time))
+    width = 1 + 2 * int(scales.block / np.median(scene.interval) / 8 + 0.499)
+    near = uniform_filter1d(busy.astype(float), width)
+    return 1 + near / near.mean()

@@ -1,0 +1,236 @@
+"""A study's positions and states as flat arrays, from which any animal's view at any moment can be had.
+
+A moment is a fractional frame, counted through all groups in turn: 7.5 is midway from frame 7 to frame 8.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from stopgo.compiled import kernel
+from stopgo.errors import NotEstimable
+from stopgo.influence.view import View
+from stopgo.tracks.groups import Group, split_groups
+
+UNKNOWN = -1
+_SPACING_FRAMES = 200  # enough to measure how far apart a group keeps
+_HEADING_WINDOWS = 3  # an animal's heading is that of its last few windows of walking
+
+
+@dataclass(frozen=True)
+class Scene:
+    """`animals` has `group, id` and the group's `number`; an animal is known by its row there.
+
+    By group: `interval` (s), `size`, and where it begins in `first_frame`, `first_animal` and `first_fix`.
+    By frame: `time`, `group` and `course`. By fix: `position`, `state` and `heading`.
+    `switches` has `at, animal, moving`, in order. `spells` has a row for each stretch that an animal was
+    seen in one state: `animal, moving, begin, end`, and whether a switch `opened` and `closed` it.
+    """
+
+    animals: pd.DataFrame
+    interval: np.ndarray
+    size: np.ndarray
+    first_frame: np.ndarray
+    first_animal: np.ndarray
+    first_fix: np.ndarray
+    time: np.ndarray
+    group: np.ndarray
+    course: np.ndarray
+    position: np.ndarray
+    state: np.ndarray
+    heading: np.ndarray
+    switches: pd.DataFrame
+    spells: pd.DataFrame
+    smoothing: float
+
+    def group_of(self, animal: np.ndarray) -> np.ndarray:
+        """The number of each animal's group."""
+        return self.animals["number"].to_numpy()[animal]
+
+    def seconds(self, at: np.ndarray) -> np.ndarray:
+        """The time of each moment, on its group's clock."""
+        frame = at.astype(np.int64)
+        return self.time[frame] + (at - frame) * self.interval[self.group[frame]]
+
+    def view(self, animal: np.ndarray, at: np.ndarray, moving: bool, placed: np.ndarray) -> View:
+        """What animals in the state `moving` saw just before the moments `at`, with positions as `placed`."""
+        group = self.group_of(animal)
+        shape = len(at), int(self.size.max())
+        offset, present, other = np.zeros(shape, np.complex64), np.zeros(shape, bool), np.zeros(shape, bool)
+        first, size = self.first_animal[group], self.size[group]
+        zero = self.first_fix[group] - self.first_frame[group] * size  # so that fix = zero + frame × size
+        when, who, entered = (np.array(self.switches[key]) for key in ("at", "animal", "moving"))
+        at, placed = np.array(at), np.array(placed)
+        switches = when, who, entered
+        _look(
+            self.position, self.state, switches, animal - first, first, size, zero, at, placed, moving,
+            (offset, present, other),
+        )  # fmt: skip
+        frame = placed.astype(np.int64)
+        heading = self.heading[zero + frame * size + animal - first]
+        return View(offset, present, other, first, self.course[frame], heading)
+
+
+def make_scene(
+    tracks: pd.DataFrame,
+    switches: pd.DataFrame,
+    smoothing: float,
+    skip: pd.DataFrame | None = None,
+    leave_out: Collection[str] = (),
+) -> Scene:
+    """`skip` (`group, start, end`) lists times to treat as unseen, and `leave_out` whole groups."""
+    groups = [group for group in split_groups(tracks) if group.name not in leave_out]
+    if not any(len(group.ids) > 1 for group in groups):
+        raise NotEstimable(
+            "No group has a continuous record of two or more animals, so nothing shows who prompts whom."
+        )
+    size, frames = np.array([[len(group.ids), len(group.time)] for group in groups]).T
+    first_frame, first_animal, first_fix = (np.r_[0, np.cumsum(n)] for n in (frames, size, size * frames))
+    position, state = np.empty(first_fix[-1], complex), np.empty(first_fix[-1], np.int8)
+    heading, course = np.zeros(first_fix[-1], np.complex64), np.zeros(first_frame[-1], np.complex64)
+    by_group = switches.groupby("group", observed=True).indices
+    spells = []
+    for number, group in enumerate(groups):
+        fixes = slice(*first_fix[number : number + 2])
+        place, moving, facing = (a[fixes].reshape(-1, size[number]) for a in (position, state, heading))
+        place.real, place.imag = group.matrix("x"), group.matrix("y")
+        moving[:] = np.where(np.isfinite(place), np.nan_to_num(group.matrix("moving"), nan=UNKNOWN), UNKNOWN)
+        for row in [] if skip is None else skip[skip["group"] == group.name].itertuples():
+            moving[(group.time >= row.start) & (group.time <= row.end)] = UNKNOWN
+        joined = np.ones(len(moving), bool)  # to the frame before
+        joined[group.records[:, 0]] = False
+        keep = np.exp(-1 / (_HEADING_WINDOWS * max(1.0, smoothing / group.interval)))
+        own_course = course[slice(*first_frame[number : number + 2])]
+        _directions(place, moving, joined, _spacing(place), keep, own_course, facing)
+        own = _spells(group, moving, joined, switches.iloc[by_group.get(group.name, [])])
+        own[["begin", "end"]] += first_frame[number]
+        spells.append(own.assign(animal=own["animal"] + first_animal[number]))
+    table = pd.concat(spells, ignore_index=True)
+    opened = table[table["opened"]].sort_values("begin", kind="stable")
+    return Scene(
+        animals=pd.DataFrame(
+            [(group.name, name, number) for number, group in enumerate(groups) for name in group.ids],
+            columns=["group", "id", "number"],
+        ),
+        interval=np.array([group.interval for group in groups]),
+        size=size,
+        first_frame=first_frame,
+        first_animal=first_animal,
+        first_fix=first_fix,
+        time=np.concatenate([group.time for group in groups]),
+        group=np.repeat(np.arange(len(groups)), frames),
+        course=course,
+        position=position,
+        state=state,
+        heading=heading,
+        switches=opened[["begin", "animal", "moving"]].rename(columns={"begin": "at"}),
+        spells=table[table["end"] > table["begin"]].reset_index(drop=True),
+        smoothing=smoothing,
+    )
+
+
+def _spells(group: Group, state: np.ndarray, joined: np.ndarray, switches: pd.DataFrame) -> pd.DataFrame:
+    """Cut each animal's unbroken runs of known states at its switches."""
+    known = state != UNKNOWN
+    linked = np.zeros((len(state) + 1, state.shape[1]), bool)  # row k: seen from frame k - 1 to frame k
+    linked[1:-1] = known[1:] & known[:-1] & joined[1:, None]
+    first, appears = np.nonzero(linked[1:] & ~linked[:-1])
+    last, vanishes = np.nonzero(linked[:-1] & ~linked[1:])
+    who, time = pd.Index(group.ids).get_indexer(switches["id"]), switches["time"].to_numpy(float)
+    seen = linked[np.searchsorted(group.time, time), who] & (who >= 0)
+    when = np.interp(time[seen], group.time, np.arange(len(state)))
+    # At one moment, an animal appears before it switches, and switches before it vanishes.
+    appear, switch, vanish = range(3)
+    kind = np.repeat([appear, switch, vanish], [len(first), len(when), len(last)])
+    at, animal = np.r_[first, when, last], np.r_[appears, who[seen], vanishes]
+    moving = np.r_[
+        state[first, appears] == 1, switches["moving"].to_numpy(bool)[seen], np.zeros(len(last), bool)
+    ]
+    order = np.lexsort((kind, at, animal))
+    kind, at, animal, moving = kind[order], at[order], animal[order], moving[order]
+    begins = np.flatnonzero(kind != vanish)
+    return pd.DataFrame(
+        {
+            "animal": animal[begins],
+            "moving": moving[begins],
+            "begin": at[begins],
+            "end": at[begins + 1],
+            "opened": kind[begins] == switch,
+            "closed": (kind[begins + 1] == switch) & (moving[begins + 1] != moving[begins]),
+        }
+    )
+
+
+def _spacing(place: np.ndarray) -> float:
+    """The usual distance from one side of the group to the other."""
+    some = np.ma.masked_invalid(place[:: max(1, len(place) // _SPACING_FRAMES)])
+    apart = np.abs(some - some.mean(axis=1)[:, None]).compressed()
+    return 2 * float(np.median(apart[apart > 0])) if apart.any() else np.inf
+
+
+@kernel
+def _directions(
+    place: np.ndarray,
+    state: np.ndarray,
+    joined: np.ndarray,
+    spacing: float,
+    keep: float,
+    course: np.ndarray,
+    heading: np.ndarray,
+) -> None:
+    """Directions of past walking. The course fades as the group covers its own width, and not in a rest."""
+    whole, own = 0j, np.zeros(place.shape[1], np.complex128)
+    for frame in range(len(place)):
+        if not joined[frame]:
+            whole, own[:] = 0j, 0j
+            continue
+        steps, covered, seen = 0j, 0.0, 0
+        for animal in range(place.shape[1]):
+            if state[frame, animal] != UNKNOWN and state[frame - 1, animal] != UNKNOWN:
+                seen += 1
+                if state[frame, animal] == 1:
+                    step = place[frame, animal] - place[frame - 1, animal]
+                    own[animal] = keep * own[animal] + step
+                    steps, covered = steps + step, covered + abs(step)
+            if own[animal] != 0:
+                heading[frame, animal] = own[animal] / abs(own[animal])
+        if seen:
+            whole = whole * np.exp(-covered / seen / spacing) + steps / seen
+        if whole != 0:
+            course[frame] = whole / abs(whole)
+
+
+@kernel
+def _look(
+    position: np.ndarray,
+    state: np.ndarray,
+    switches: tuple[np.ndarray, np.ndarray, np.ndarray],
+    member: np.ndarray,
+    first: np.ndarray,
+    size: np.ndarray,
+    zero: np.ndarray,
+    at: np.ndarray,
+    placed: np.ndarray,
+    moving: bool,
+    out: tuple[np.ndarray, np.ndarray, np.ndarray],
+) -> None:
+    when, who, entered = switches
+    offset, present, other = out
+    for row in range(len(at)):
+        # The frame strictly before, so that two who switch at once do not prompt each other.
+        frame, n, me = int(np.ceil(at[row])) - 1, size[row], member[row]
+        now, then, part = zero[row] + frame * n, zero[row] + int(placed[row]) * n, placed[row] % 1
+        later = then + n if part else then
+        here = (1 - part) * position[then + me] + part * position[later + me]
+        for j in range(n):
+            apart = (1 - part) * position[then + j] + part * position[later + j] - here
+            if j != me and state[now + j] != UNKNOWN and np.isfinite(apart.real + apart.imag):
+                offset[row, j], present[row, j], other[row, j] = apart, True, state[now + j] != moving
+        k = np.searchsorted(when, frame)
+        while k < len(when) and when[k] < at[row]:
+            j = who[k] - first[row]
+            if 0 <= j < n:
+                other[row, j] = present[row, j] and entered[k] != moving
+            k += 1
