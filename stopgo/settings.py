@@ -100,7 +100,7 @@ class InfluenceSettings(Section):
     block: float | None = Field(
         default=None,
         gt=0,
-        description="Time (s) within which a slow cue is taken as constant. Default: four times the mean "
+        description="Time (s) within which a slow cue is taken as constant. Default: five times the median "
         "length of walks or of rests, whichever is shorter.",
     )
     min_switches: int = Field(default=30, ge=10, description="Fewest starts, or stops, that are fitted.")

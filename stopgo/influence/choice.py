@@ -78,7 +78,9 @@ def choose_rule(everyone: Fit, spatial: dict[str, list[Rule]]) -> Choice:
         tried["leader"] = _best_variant(everyone, lambda use: _leader_rules(everyone, use))
         common = tried["leader"] if tried["leader"].beats(common) else common
     order = sorted(tried, key=lambda name: -tried[name].held_out.sum())
-    best = tried[order[0]] if tried[order[0]].beats(tried["everyone"]) else tried["everyone"]
+    # A rule can also predict well because the others hold a switch back, but that is not prompting.
+    prompting = [tried[name] for name in order if tried[name].fit.term("strength")[0] > 0]
+    best = prompting[0] if prompting and prompting[0].beats(tried["everyone"]) else tried["everyone"]
     alone = hold_out(replace(everyone.model, rule=None).fit(everyone))
     return Choice(
         best,

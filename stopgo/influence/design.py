@@ -8,13 +8,16 @@ import numpy as np
 from stopgo.compiled import kernel
 from stopgo.influence.covariates import Covariate, covariate_columns
 from stopgo.influence.risk import AtRisk, Moments, Scales, numbered, periods_in
+from stopgo.influence.skyline import Band
 from stopgo.influence.terms import knot_position
 
 # Memory bends at these quantiles of the bouts' lengths: closely at first, where it changes fastest.
 _KNOT_QUANTILES = (0.02, 0.07, 0.16, 0.3, 0.5, 0.72, 0.93)
 _SWITCHES_PER_KNOT = 20
 _LEAST_KNOT_RATIO = 1.2
-_BLOCKS_PER_SLOW_KNOT = 5  # any closer, and the slow term would take up the cascades themselves
+_BLOCKS_PER_SLOW_KNOT = 3  # any closer, and the slow term would take up the cascades themselves
+# Between successive knots. Were they independent, a smooth cue would be shrunk away and raise the strength.
+SLOW_CORRELATION = 0.8
 _MOST_SLOW_KNOTS = 200  # in the longest record
 
 # Standard deviations of logs, before the data are seen. Those of random terms are then fitted.
@@ -79,12 +82,18 @@ class Design:
         for name, length in shared.items():
             self.unknowns[name], end = np.arange(end, end + length), end + length
 
-    def ridge(self, spreads: dict[str, float]) -> np.ndarray:
-        """The precision of each unknown before the data, given the spreads of the random terms."""
+    def prior(self, spreads: dict[str, float]) -> Band:
+        """The precision of the unknowns before the data, given the spreads of the random terms."""
         ridge = np.empty(self.size)
         for name, spread in (_FIXED | spreads).items():
             ridge[self.unknowns[name]] = spread**-2
-        return ridge
+        slow, below = self.unknowns["slow"], np.zeros(self.size - 1)
+        later = slow[1:][np.diff(slow) == 1]  # knots that follow another of their group
+        link = spreads["slow"] ** -2 * SLOW_CORRELATION / (1 - SLOW_CORRELATION**2)
+        ridge[later] += link * SLOW_CORRELATION
+        ridge[later - 1] += link * SLOW_CORRELATION
+        below[later - 1] = -link
+        return Band(ridge, below)
 
     def memory(self, moments: Moments) -> list[tuple[np.ndarray, np.ndarray]]:
         """Two entries a row. The last unknown is for spells whose beginning was not seen."""
@@ -94,7 +103,7 @@ class Design:
 
     def rate_columns(self, moments: Moments, slow: bool = True) -> Columns:
         """Of the log of the unprompted rate, over the mean rate."""
-        entries = [*self.memory(moments), *self._who(moments, "animal", "group")]
+        entries: list[tuple[np.ndarray, np.ndarray | float]] = [*self.memory(moments), *self._who(moments, "animal", "group")]
         if slow:
             scene, group = moments.scene, moments.group
             through = (moments.at - scene.first_frame[group]) / np.diff(scene.first_frame)[group]

@@ -14,12 +14,13 @@ from stopgo.influence.matched import fit_matched, same_block, same_instant, span
 from stopgo.influence.results import RungTest
 from stopgo.influence.risk import Scales
 from stopgo.influence.terms import Rule, social_factor
+from stopgo.influence.view import View
 
 # Strict, since a study makes this test for starts and for stops, and no null holds exactly for real animals.
 LEVEL = 0.01
 _FLIPS = 1999
 _ROUNDING = 1e-5  # shares are of single precision
-_MEMORY_RIDGE = 1.0
+_OWN_RIDGE = 1.0
 
 
 def highest_rung(tests: Sequence[RungTest]) -> str:
@@ -51,7 +52,7 @@ def fast_rung(fit: Fit, rules: Sequence[Rule], scales: Scales, rng: np.random.Ge
         return RungTest("fast", None, None, False)
     # Positions are held still, so that only the others' switches move the share. A walk that ends among
     # resting animals, as on a patch of food, would otherwise pass for imitation.
-    view = sets.scene.view(sets.animal, sets.at, sets.moving, began)
+    view = sets.scene.view(sets.animal, sets.at, sets.moving, began, began)
     chances = sets.chances(np.exp(design.rate_columns(sets, slow=False).times(fit.values)) * ~sets.switched)
     shares = np.column_stack([rule.share(view) for rule in rules])
     return flip_test(
@@ -73,11 +74,12 @@ def selective_rung(common: Fit, rules: Sequence[Rule], scales: Scales, rng: np.r
     entries, rows = Columns.of(len(sets.at), *design.memory(sets)), np.arange(len(sets.at))
     memory = np.zeros((len(rows), len(design.unknowns["memory"])))
     memory[rows[:, None], entries.index - design.unknowns["memory"][0]] = entries.value
-    _, information, chances = fit_matched(sets, memory, offset, _MEMORY_RIDGE)
-    memory = sets.centred(memory, chances)
+    own = np.column_stack([memory, _place_in_group(sets.view)])
+    _, information, chances = fit_matched(sets, own, offset, _OWN_RIDGE)
+    own = sets.centred(own, chances)
     shares = sets.centred(np.column_stack([rule.share(sets.view) for rule in rules]), chances)
     shares[np.abs(shares) < _ROUNDING] = 0
-    shares -= memory @ np.linalg.solve(information, memory.T @ (chances[:, None] * shares))
+    shares -= own @ np.linalg.solve(information, own.T @ (chances[:, None] * shares))
     return flip_test("selective", _by_span(shares[sets.switched], spans_of(sets, scales)), rng)
 
 
@@ -91,6 +93,13 @@ def flip_test(rung: str, scores: np.ndarray, rng: np.random.Generator) -> RungTe
     by_chance = (rng.choice([-1.0, 1.0], (_FLIPS, len(scores))) @ scores).max(axis=1)
     p = (1 + int(np.count_nonzero(by_chance >= z - _ROUNDING))) / (1 + _FLIPS)
     return RungTest(rung, z, p, p <= LEVEL)
+
+
+def _place_in_group(view: View) -> np.ndarray:
+    """The share of the others that are ahead, whatever they do. To stop when in front is not to imitate."""
+    ahead = [(view.around(own_heading).real > 0).sum(axis=1) for own_heading in (False, True)]
+    # Scaled up, so that the ridge holds these back less than it does memory.
+    return 4 * np.column_stack(ahead) / np.maximum(view.others, 1)[:, None]
 
 
 def _by_span(scores: np.ndarray, span: np.ndarray) -> np.ndarray:

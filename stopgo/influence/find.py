@@ -79,17 +79,20 @@ def _prompting(
     selective = [rule for variants in spatial.values() for rule in variants]
 
     steady = Model.alone(design, slow=False).fit_spreads()
-    everyone = replace(Model.alone(design), rule=Rule()).fit_spreads(steady)
+    alone = Model.alone(design).fit_spreads(steady)
+    # From the fit without the others, so that a slow cue has the first claim on what both could explain.
+    everyone = replace(alone.model, rule=Rule()).fit_spreads(alone)
     choice = choose_rule(everyone, spatial)
     tests = [
-        evidence.slow_rung(steady, [Rule(), *selective], rng),
+        evidence.slow_rung(steady, [Rule(), *spatial.get("distance", [])], rng),
         evidence.fast_rung(steady, [Rule(), *selective], scales, rng),
         evidence.selective_rung(choice.common, selective, scales, rng),
     ]
+    social: dict[str, Any] = {}
     rung = evidence.highest_rung(tests)
     if rung == "none":
-        fit, pairs = Model.alone(design).fit_spreads(steady), network.no_pairs()
-        animals, social = pd.DataFrame(columns=network.ANIMAL_COLUMNS), {}
+        fit, pairs = alone, network.no_pairs()
+        animals = pd.DataFrame(columns=network.ANIMAL_COLUMNS)
     else:
         fit, social = _social_part(choice)
         swayed, errors = network.fit_sway(fit)

@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 from stopgo.errors import NotEstimable
 from stopgo.inference.estimate import Estimate
 from stopgo.influence.design import RANDOM, Columns, Design
-from stopgo.influence.skyline import Skyline
+from stopgo.influence.skyline import Band, Skyline
 from stopgo.influence.terms import Response, Rule, social_factor
 
 _TOLERANCE = 0.005  # of log-likelihood still to gain: a tenth of a standard error
@@ -37,8 +37,8 @@ class Model:
         return cls(design, design.rate_columns(risk, slow), design.strength_columns(risk), dict(RANDOM))
 
     @cached_property
-    def ridge(self) -> np.ndarray:
-        return self.design.ridge(self.spreads)
+    def prior(self) -> Band:
+        return self.design.prior(self.spreads)
 
     @cached_property
     def share(self) -> np.ndarray:
@@ -63,7 +63,7 @@ class Model:
                 values[self.design.unknowns[name]] = 0
         fit = Fit(self, values, np.ones(len(self.share)) if use is None else use.astype(float))
         for _ in range(_MOST_STEPS):
-            slope = fit.gradient.total(fit.residual, len(values)) - self.ridge * fit.values
+            slope = fit.gradient.total(fit.residual, len(values)) - self.prior.times(fit.values)
             step = fit.information.solve(slope)
             if slope @ step / 2 < _TOLERANCE:
                 return fit
@@ -87,11 +87,12 @@ class Model:
         fit = self.fit(start)
         for _ in range(_SPREAD_ROUNDS):
             old, spreads = fit.model.spreads, {}
-            informed = 1 - fit.information.inverse_diagonal() * fit.model.ridge
+            informed = 1 - fit.information.owed_to(fit.model.prior)
+            squares = fit.values * fit.model.prior.times(fit.values)
             for name, guess in RANDOM.items():
                 own = self.design.unknowns[name]
                 # The first guess counts as one animal or group, so that a few cannot give a spread of 0.
-                variance = (np.sum(fit.values[own] ** 2) + guess**2) / (informed[own].sum() + 1)
+                variance = (squares[own].sum() * old[name] ** 2 + guess**2) / (informed[own].sum() + 1)
                 spreads[name] = float(np.sqrt(variance))
             fit = replace(fit.model, spreads=spreads).fit(fit)
             if max(abs(np.log(spreads[name] / old[name])) for name in old) < _SPREAD_TOLERANCE:
@@ -164,7 +165,7 @@ class Fit:
 
     @cached_property
     def objective(self) -> float:
-        return float(self.log_likelihood @ self.use - self.model.ridge @ self.values**2 / 2)
+        return float(self.log_likelihood @ self.use - self.model.prior.times(self.values) @ self.values / 2)
 
     @cached_property
     def gradient(self) -> Columns:
@@ -180,7 +181,7 @@ class Fit:
     def information(self) -> Skyline:
         gradient, model = self.gradient, self.model
         return Skyline(
-            model.design.first, gradient.index, gradient.value, self.expected * self.use, model.ridge
+            model.design.first, gradient.index, gradient.value, self.expected * self.use, model.prior
         )
 
     def standard_error(self, contrast: np.ndarray) -> float:

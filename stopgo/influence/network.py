@@ -63,7 +63,7 @@ def pair_table(fit: Fit) -> pd.DataFrame:
     assert fit.rule
     risk = fit.model.design.risk
     scene, switched = risk.scene, risk.switched
-    view = scene.view(risk.animal[switched], risk.at[switched], risk.moving, risk.placed[switched])
+    view = risk.view_of(switched)
     due = np.maximum(0, 1 - 1 / fit.factor[switched]) / np.maximum(fit.share[switched], 1e-30)
     parts = fit.rule.weights(view) * fit.rule.prompting(view) * due[:, None]
     totals = np.zeros((len(scene.animals), parts.shape[1]))

@@ -16,9 +16,9 @@ MOMENTS_PER_SWITCH = 14
 MOST_MOMENTS = 200_000
 MOST_SIGHTINGS = 16_000_000  # moments times the size of the largest group
 
-_BOUTS_PER_BLOCK = 4  # a block must hold a few bouts, or nothing in it can be compared
+_BOUTS_PER_BLOCK = 5  # a block must hold a few bouts, or nothing in it can be compared
 _LEAST_WINDOWS_PER_BLOCK = 10  # and be long beside the errors of timing
-_BLOCKS_PER_SPAN = 4
+_BLOCKS_PER_SPAN = 3
 _FEWEST_SPANS, _MOST_SPANS = 40, 400
 
 
@@ -31,13 +31,13 @@ class Scales:
 
 
 def find_scales(scene: Scene, block: float | None = None) -> Scales:
-    """From the mean length of rests or of walks, whichever is shorter, unless `block` is given."""
+    """From the median length of rests or of walks, whichever is shorter, unless `block` is given."""
     spells = scene.spells
     seconds = (spells["end"] - spells["begin"]) * scene.interval[scene.group_of(spells["animal"].to_numpy())]
     if block is None:
-        bouts = seconds.groupby(spells["moving"]).sum() / spells.groupby("moving")["closed"].sum().clip(1)
+        bouts = seconds[spells["closed"]].groupby(spells["moving"]).median()
         window = max(scene.smoothing, float(np.median(scene.interval)))
-        block = max(_BOUTS_PER_BLOCK * float(bouts.min()), _LEAST_WINDOWS_PER_BLOCK * window)
+        block = float(np.fmax(_BOUTS_PER_BLOCK * bouts.min(), _LEAST_WINDOWS_PER_BLOCK * window))
     total = float(np.diff(scene.first_frame) @ scene.interval)
     span = np.clip(total / _FEWEST_SPANS, block, _BLOCKS_PER_SPAN * block)
     return Scales(block, float(max(span, total / _MOST_SPANS)))
@@ -89,7 +89,7 @@ class Moments:
 
     @cached_property
     def placed(self) -> np.ndarray:
-        """When positions are taken: half a window earlier, so that the switch itself has not moved them."""
+        """When its position is taken: half a window earlier, so that the switch itself has not moved it."""
         lag = self.scene.smoothing / 2 / self.scene.interval[self.group]
         spells = self.scene.spells
         appeared = spells["begin"].mask(spells["opened"]).ffill().fillna(spells["begin"]).to_numpy()
@@ -97,7 +97,12 @@ class Moments:
 
     @cached_property
     def view(self) -> View:
-        return self.scene.view(self.animal, self.at, self.moving, self.placed)
+        return self.view_of(slice(None))
+
+    def view_of(self, rows: np.ndarray | slice) -> View:
+        """One that stands is still where it was, and sees the others where they are now."""
+        at, placed = self.at[rows], self.placed[rows]
+        return self.scene.view(self.animal[rows], at, self.moving, placed, placed if self.moving else at)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stopgo.compiled import kernel
+from stopgo.compiled import helper, kernel
 from stopgo.errors import NotEstimable
 from stopgo.influence.view import View
 from stopgo.tracks.groups import Group, split_groups
@@ -54,18 +54,22 @@ class Scene:
         frame = at.astype(np.int64)
         return self.time[frame] + (at - frame) * self.interval[self.group[frame]]
 
-    def view(self, animal: np.ndarray, at: np.ndarray, moving: bool, placed: np.ndarray) -> View:
-        """What animals in the state `moving` saw just before the moments `at`, with positions as `placed`."""
+    def view(
+        self, animal: np.ndarray, at: np.ndarray, moving: bool, placed: np.ndarray, others_placed: np.ndarray
+    ) -> View:
+        """What animals in the state `moving` saw just before the moments `at`.
+
+        An animal's own position is that at the moment `placed`, and the others' at `others_placed`.
+        """
         group = self.group_of(animal)
         shape = len(at), int(self.size.max())
         offset, present, other = np.zeros(shape, np.complex64), np.zeros(shape, bool), np.zeros(shape, bool)
         first, size = self.first_animal[group], self.size[group]
         zero = self.first_fix[group] - self.first_frame[group] * size  # so that fix = zero + frame × size
         when, who, entered = (np.array(self.switches[key]) for key in ("at", "animal", "moving"))
-        at, placed = np.array(at), np.array(placed)
-        switches = when, who, entered
+        moments, switches = np.column_stack([at, placed, others_placed]), (when, who, entered)
         _look(
-            self.position, self.state, switches, animal - first, first, size, zero, at, placed, moving,
+            self.position, self.state, switches, animal - first, first, size, zero, moments, moving,
             (offset, present, other),
         )  # fmt: skip
         frame = placed.astype(np.int64)
@@ -202,6 +206,12 @@ def _directions(
             course[frame] = whole / abs(whole)
 
 
+@helper
+def _place(position: np.ndarray, zero: int, size: int, at: float) -> complex:
+    fix, part = zero + int(at) * size, at % 1
+    return position[fix] + part * (position[fix + size] - position[fix]) if part else position[fix]
+
+
 @kernel
 def _look(
     position: np.ndarray,
@@ -211,21 +221,19 @@ def _look(
     first: np.ndarray,
     size: np.ndarray,
     zero: np.ndarray,
-    at: np.ndarray,
-    placed: np.ndarray,
+    moments: np.ndarray,
     moving: bool,
     out: tuple[np.ndarray, np.ndarray, np.ndarray],
 ) -> None:
     when, who, entered = switches
     offset, present, other = out
+    at, placed, others_placed = moments[:, 0], moments[:, 1], moments[:, 2]
     for row in range(len(at)):
         # The frame strictly before, so that two who switch at once do not prompt each other.
         frame, n, me = int(np.ceil(at[row])) - 1, size[row], member[row]
-        now, then, part = zero[row] + frame * n, zero[row] + int(placed[row]) * n, placed[row] % 1
-        later = then + n if part else then
-        here = (1 - part) * position[then + me] + part * position[later + me]
+        now, here = zero[row] + frame * n, _place(position, zero[row] + me, n, placed[row])
         for j in range(n):
-            apart = (1 - part) * position[then + j] + part * position[later + j] - here
+            apart = _place(position, zero[row] + j, n, others_placed[row]) - here
             if j != me and state[now + j] != UNKNOWN and np.isfinite(apart.real + apart.imag):
                 offset[row, j], present[row, j], other[row, j] = apart, True, state[now + j] != moving
         k = np.searchsorted(when, frame)

@@ -3,6 +3,8 @@
 Row i is stored from column `first[i]` to the diagonal, so the cost grows in step with the number of groups.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from stopgo.compiled import kernel
@@ -10,8 +12,23 @@ from stopgo.compiled import kernel
 _COLUMNS_AT_ONCE = 256
 
 
+@dataclass(frozen=True)
+class Band:
+    """A symmetric matrix with only a `diagonal`, and the entries just `below` and above it."""
+
+    diagonal: np.ndarray
+    below: np.ndarray
+
+    def times(self, vectors: np.ndarray) -> np.ndarray:
+        """For one vector, or one in each row."""
+        result = self.diagonal * vectors
+        result[..., 1:] += self.below * vectors[..., :-1]
+        result[..., :-1] += self.below * vectors[..., 1:]
+        return result
+
+
 class Skyline:
-    """The matrix `diag(ridge) + Σ weight × g gᵀ`, factorised. Row r of g has `values[r]` at `columns[r]`."""
+    """The matrix `prior + Σ weight × g gᵀ`, factorised. Row r of g has `values[r]` at `columns[r]`."""
 
     def __init__(
         self,
@@ -19,13 +36,14 @@ class Skyline:
         columns: np.ndarray,
         values: np.ndarray,
         weight: np.ndarray,
-        ridge: np.ndarray,
+        prior: Band,
     ) -> None:
         rows = np.arange(len(first))
         ends = np.cumsum(rows - first + 1)
         self._first, self._zero = first, ends - 1 - rows  # entry (i, j) is at zero[i] + j
         self._packed = np.zeros(ends[-1])
-        self._packed[ends - 1] = ridge
+        self._packed[ends - 1] = prior.diagonal
+        self._packed[ends[1:] - 2] += prior.below
         _accumulate(self._packed, self._zero, columns, values, weight)
         _factorise(self._packed, self._zero, first)
 
@@ -35,12 +53,12 @@ class Skyline:
         _substitute(self._packed, self._zero, self._first, solution)
         return solution.reshape(right.shape)
 
-    def inverse_diagonal(self) -> np.ndarray:
-        size = len(self._first)
-        pieces = [
-            self.solve(np.eye(size, min(_COLUMNS_AT_ONCE, size - start), -start)).diagonal(-start).copy()
-            for start in range(0, size, _COLUMNS_AT_ONCE)
-        ]
+    def owed_to(self, prior: Band) -> np.ndarray:
+        """For each unknown, the share of what is known of it that comes from the prior."""
+        size, pieces = len(self._first), []
+        for start in range(0, size, _COLUMNS_AT_ONCE):
+            columns = prior.times(np.eye(min(_COLUMNS_AT_ONCE, size - start), size, start)).T
+            pieces.append(self.solve(columns).diagonal(-start).copy())
         return np.concatenate(pieces)
 
 

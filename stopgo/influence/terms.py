@@ -107,7 +107,8 @@ class Law:
 
     `habits` and `strengths` are each animal's, in the order of `Scene.animals`, with its group's effect and
     its average covariates. `spreads` has the standard deviation of the log of each random term, by name;
-    the slow term runs straight between independent values that are `slow_interval` seconds apart.
+    the slow term runs straight between values `slow_interval` seconds apart, each correlated with the last
+    by `design.SLOW_CORRELATION`.
     """
 
     memory: Memory

@@ -49,7 +49,7 @@ class View:
     @cached_property
     def rank(self) -> np.ndarray:
         """0 for the nearest."""
-        rank = np.empty(self.present.shape, np.int16)
+        rank: np.ndarray = np.empty(self.present.shape, np.int16)
         order = np.argsort(self.distance, axis=1, kind="stable")
         np.put_along_axis(rank, order, np.arange(rank.shape[1], dtype=np.int16), axis=1)
         return rank
