@@ -60,6 +60,7 @@ class Part:
     scene: pd.Categorical | None = None  # the film or arena of each row, in a file that holds several
     grid: pd.Categorical | None = None  # the UTM zone or EPSG code of each row
     flag_reason: str | None = None  # why fixes are flagged, and the setting that changes it
+    carried: dict[str, pd.Categorical] = field(default_factory=dict)  # see `InputSettings.carried`
 
 
 @dataclass(frozen=True)
@@ -81,3 +82,4 @@ class RawFixes:
     warnings: list[str] = field(default_factory=list)
     control_residual: float | None = None
     flag_reason: str | None = None
+    headers: list[str] = field(default_factory=list)  # of all the tables

@@ -150,6 +150,10 @@ class InputSettings(Section):
             raise ValueError("write one indented 'name: reason' line for each")
         return {composed(str(name)): reason for name, reason in value.items()}
 
+    def carried(self) -> list[str]:
+        """Further columns to read, as text. Only the reader of covariates asks for any."""
+        return []
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         given = [key for key in ("unit", "scale", "control_points", "crs") if getattr(self, key)]

@@ -20,7 +20,7 @@ from stopgo.readers.formats.detect import damage_explained, read_source
 from stopgo.readers.formats.sources import Source, unpack
 from stopgo.readers.frames import read_frame
 from stopgo.readers.limits import check_fixes
-from stopgo.readers.members import leave_out, name_animals
+from stopgo.readers.members import leave_out, name_animals, same_label
 from stopgo.readers.settings import InputSettings
 from stopgo.readers.space.grids import join_grids
 from stopgo.readers.space.homography import fit_homography
@@ -85,12 +85,13 @@ def _combined(
             "If the second is on a map grid, set input.crs in study.yaml; if it holds a sensor's readings, "
             "list it under input.ignore; else make them two studies."
         )
+    headers = list(dict.fromkeys(name for part in parts for name in part.header if name))
     table = _joined(parts, faults)
     read.clear()
     del parts, faults
     table, left_out = leave_out(table, settings, place)
     residual = _to_metres(table, next(iter(units)), clock, settings, place, warnings)
-    return RawFixes(table, clock, place, settings, files, left_out, warnings, residual, flag_reason)
+    return RawFixes(table, clock, place, settings, files, left_out, warnings, residual, flag_reason, headers)
 
 
 def _refuse_misnamed_settings(path: Path) -> None:
@@ -178,6 +179,11 @@ def _joined(parts: Sequence[Part], faults: Sequence[np.ndarray]) -> pd.DataFrame
         labels = [getattr(part, key) for part in parts]
         labels = [own.rename_categories(own.categories.astype("str")) for own in labels]
         columns[key] = union_categoricals(labels, sort_categories=True)
+    for name in dict.fromkeys(name for part in parts for name in part.carried):
+        labels = [
+            part.carried.get(name, same_label("", len(part.time)).remove_categories("")) for part in parts
+        ]
+        columns[f"carried {name}"] = union_categoricals(labels)
     for key in ("time", "x", "y", "state"):
         arrays = [getattr(part, key) for part in parts]
         if arrays[0] is not None:

@@ -15,7 +15,7 @@ from stopgo.readers.settings import InputSettings
 from stopgo.readers.space.grids import grid_column
 from stopgo.readers.tables import body, identity, marks
 from stopgo.readers.tables.cells import Cells
-from stopgo.readers.tables.headers import LENGTHS, Layout, named_pairs, namesakes, suffixed
+from stopgo.readers.tables.headers import LENGTHS, Layout, named, named_pairs, namesakes, suffixed
 from stopgo.readers.tables.layout import understand
 from stopgo.readers.tables.positions import choose_places
 from stopgo.readers.tables.rows import data_rows, one_row_of_the_absent, superseded
@@ -101,6 +101,10 @@ def read_table(sheet: Sheet, stem: str, settings: InputSettings) -> Part:
         part.columns["state"] = cells.names[states[0]]
     else:
         part.notes += unused_states(layout.headers)
+    for name in settings.carried():
+        if (column := named(layout.headers, name)) is not None:
+            own = sheet.load(first, cells.names, [column]).labels(column)
+            part.carried[name] = pd.Categorical.from_codes(spread(own.codes), own.categories)
     part.warnings = [*cells.warnings, *layout.warnings, *_doubts(part, layout, settings)]
     return part
 
