@@ -13,6 +13,7 @@ include: "workflow/rules/support.smk"
 include: "workflow/rules/tracks.smk"
 include: "workflow/rules/shares.smk"
 include: "workflow/rules/events.smk"
+include: "workflow/rules/influence.smk"
 include: "workflow/rules/likelihood.smk"
 include: "workflow/rules/predictions.smk"
 include: "workflow/rules/report.smk"
@@ -23,7 +24,7 @@ include: "workflow/rules/paper.smk"
 rule all:
     default_target: True
     input:
-        every_study("parameters", "summary", "report"),
+        every_study("parameters", "summary", "report", "pairs_table"),
         [COMPARISON, COMPARED] if len(STUDIES) > 1 else [],
         REFUSALS,
         rules.compile.output,

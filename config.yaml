@@ -14,5 +14,8 @@ states:
 events:
   quorum: 1            # share of the group that makes an event collective; 1 is the paper's rule
 
+influence:
+  covariates: []       # columns of the tracks whose effects to fit, as [diet, role]
+
 simulation:
   source: auto         # the corrected likelihood where there is one; or regression, likelihood, file

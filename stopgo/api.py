@@ -12,6 +12,7 @@ import pandas as pd
 
 from stopgo.analysis.chain import STEPS, warnings_after
 from stopgo.analysis.feed import write_feed
+from stopgo.analysis.influence import InfluenceFit
 from stopgo.analysis.memory import InMemory
 from stopgo.analysis.names import study_name
 from stopgo.analysis.outcome import NoEstimate
@@ -19,6 +20,7 @@ from stopgo.analysis.results import Results
 from stopgo.cleaning.account import printable
 from stopgo.errors import InputError, NotEstimable
 from stopgo.files import plain, read_yaml
+from stopgo.influence.tables import influence_tables
 from stopgo.model.parameters import Parameters, read_parameters
 from stopgo.progress import quiet
 from stopgo.readers.files import study_files
@@ -134,6 +136,22 @@ class Analysis:
         ]
         table = pd.DataFrame(rows, columns=["method", "parameter", "median", "low", "high"])
         return table.set_index(["method", "parameter"])
+
+    @property
+    def influence(self) -> InfluenceFit | NoEstimate:
+        """What prompts starts and stops, as in `analysis.influence.start.strength`."""
+        return self.results.influence
+
+    @property
+    def pairs(self) -> pd.DataFrame:
+        """Who prompts whom: `weight` switches of `to`, a `share` of all, are put down to `from`."""
+        return self.results.pairs.copy()
+
+    @property
+    def influence_tables(self) -> dict[str, pd.DataFrame]:
+        """The findings on influence as flat tables, by name: its figures, tests, rules, effects and animals."""
+        influence = self.results.influence
+        return influence_tables(influence) if influence else {}
 
     @property
     def tracks(self) -> pd.DataFrame:

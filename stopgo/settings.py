@@ -86,7 +86,7 @@ class InfluenceSettings(Section):
 
     covariates: Names = Field(
         default=[],
-        description="Columns of the tracks or of `table` whose effects are fitted, as `[diet, role]`.",
+        description="Columns of the tracks or of `table` whose effects to fit, as `[diet, role]`.",
     )
     categories: Names = Field(
         default=[],
@@ -208,6 +208,13 @@ class Settings(Section):
     calibration: CalibrationSettings = CalibrationSettings()
     checks: CheckSettings = CheckSettings()
     simulation: SimulationSettings = SimulationSettings()
+
+    @model_validator(mode="after")
+    def _covariates_are_not_tracks(self) -> Self:
+        """The table of covariates may lie among the tracks, and need not be listed under `input.ignore`."""
+        if self.influence.table and (name := Path(self.influence.table).name) not in self.input.ignore:
+            self.__dict__["input"] = self.input.model_copy(update={"ignore": [*self.input.ignore, name]})
+        return self
 
 
 def load_settings(study: str | Path, defaults: Mapping[str, Any] | None = None) -> Settings:

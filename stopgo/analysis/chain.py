@@ -50,6 +50,12 @@ _FOUND = "regression likelihood comparison checks sweep leaders calibration feed
 # Where there is a choice, a step runs before those below it.
 STEPS = {
     "read": Step("reading.read", "fixes quality", settings="input cleaning"),
+    "covariates": Step(
+        "influence.gather_covariates",
+        "covariates",
+        "fixes",
+        "input influence.covariates influence.categories influence.table",
+    ),
     "abscissa": Step("movement.project", "abscissa paths", "fixes", "abscissa"),
     "states": Step("movement.find_states", "tracks switches travel gait", "fixes abscissa", "states"),
     "events": Step(
@@ -59,6 +65,9 @@ STEPS = {
         "events",
     ),
     "likelihood": Step("likelihood.fit_switches", "likelihood", _BOUTS, "seed likelihood"),
+    "influence": Step(
+        "influence.fit_influence", "influence pairs", f"{_BOUTS} covariates", "seed events.exclude influence"
+    ),
     "regression": Step(
         "regression.regress", "regression", "gait cascades latencies walks", "seed regression"
     ),
@@ -92,7 +101,7 @@ STEPS = {
     "summary": Step(
         "summary.summarise",
         "summary",
-        f"quality gait counts travel {_FOUND}",
+        f"quality gait counts travel covariates influence {_FOUND}",
         " ".join(Settings.model_fields),
     ),
 }

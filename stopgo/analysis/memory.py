@@ -79,5 +79,8 @@ def _load_libraries() -> None:
     import statsmodels.genmod.generalized_linear_model
     import statsmodels.stats.multitest  # noqa: F401
 
+    import stopgo.influence.find
+    import stopgo.readers.covariates  # noqa: F401
+
     for step in STEPS.values():
         step.load()

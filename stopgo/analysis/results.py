@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from stopgo.analysis.events import Counts
     from stopgo.analysis.feed import Feed
     from stopgo.analysis.imitation import Imitation
+    from stopgo.analysis.influence import InfluenceFit
     from stopgo.analysis.leadership import Leadership
     from stopgo.analysis.likelihood import LikelihoodFit
     from stopgo.analysis.movement import States
@@ -75,10 +76,13 @@ class Results:
     latencies: Part[pd.DataFrame] = Part()
     walks: Part[pd.DataFrame] = Part()
     rates: Part[pd.DataFrame] = Part()
+    covariates: Part[pd.DataFrame] = Part()
+    pairs: Part[pd.DataFrame] = Part()
 
     quality: Part[Quality] = Part("reading.Quality", certain=True)
     states: Part[States] = Part("movement.States", "gait", certain=True)
     counts: Part[Counts] = Part("events.Counts", certain=True)
+    influence: Part[InfluenceFit | NoEstimate] = Part("influence.InfluenceFit")
     regression: Part[RegressionFit | NoEstimate] = Part("regression.RegressionFit")
     likelihood: Part[LikelihoodFit | NoEstimate] = Part("likelihood.LikelihoodFit")
     comparison: Part[Imitation | NoEstimate] = Part("imitation.Imitation")

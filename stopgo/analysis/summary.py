@@ -14,7 +14,9 @@ from stopgo.analysis.cautions import cautions
 from stopgo.analysis.distances import Distance, distances
 from stopgo.analysis.estimates import Estimates, gather_estimates
 from stopgo.analysis.events import EventCount
+from stopgo.analysis.influence import InfluenceFigures, influence_figures
 from stopgo.analysis.likelihood import Correction
+from stopgo.analysis.movement import States
 from stopgo.analysis.outcome import Answer, Caution
 from stopgo.analysis.results import PARTS, Results, Study
 from stopgo.inference.estimate import Estimate
@@ -78,6 +80,7 @@ class Summary:
     simulated: bool
     answers: list[Answer] = field(default_factory=list)
     cautions: list[Caution] = field(default_factory=list)
+    influence: InfluenceFigures | None = None
     estimates: Estimates
     likelihood: LikelihoodNotes | None
     calibrated_mu_A: dict[str, Estimate | None]
@@ -96,24 +99,17 @@ def summarise(study: Study) -> Summary:
     """Gather the estimates, warnings and provenance."""
     states, likelihood, rules = study.states, study.likelihood, study.comparison
     checks, feed, calibrated = study.checks, study.feed, study.calibration.found if study.calibration else {}
-    figures = None
-    if states.gait:
-        figures = StateFigures(
-            **vars(states.gait),
-            moving_fraction=states.moving_fraction,
-            starts=states.starts,
-            sureness=states.sureness,
-        )
     return Summary(
         format_version=FORMAT_VERSION,
         study=study.name,
         simulated=study.simulated,
         answers=answers(study),
         cautions=list(cautions(study)),
+        influence=influence_figures(study.influence),
         estimates=gather_estimates(study),
         likelihood=LikelihoodNotes(likelihood.correction, likelihood.at_prior) if likelihood else None,
         calibrated_mu_A={name: calibrated[name].mu_A if name in calibrated else None for name in METHODS},
-        states=figures,
+        states=state_figures(states),
         distance=study.continuous_travel.groupby("group")["distance"].sum().to_dict(),
         events=study.counts.by_size,
         comparison=Verdict(rules.chosen, rules.ranking, rules.imitation, rules.synchrony) if rules else None,
@@ -121,8 +117,29 @@ def summarise(study: Study) -> Summary:
         parameters=HandedOn(feed.source, feed.note, feed.parameters.as_dict()) if feed else None,
         predictions=distances(study),
         warnings=_warnings(study),
-        provenance=Provenance(_versions(), study.settings, study.settings.seed, study.quality.inputs),
+        provenance=Provenance(_versions(), study.settings, study.settings.seed, _inputs(study)),
     )
+
+
+def state_figures(states: States) -> StateFigures | None:
+    """`states` in `summary.json`."""
+    if not states.gait:
+        return None
+    return StateFigures(
+        **vars(states.gait),
+        moving_fraction=states.moving_fraction,
+        starts=states.starts,
+        sureness=states.sureness,
+    )
+
+
+def _inputs(study: Study) -> dict[str, str]:
+    """A side table is not among the tracks, so what was read from it is hashed."""
+    if not (study.settings.influence.table and len(study.covariates)):
+        return study.quality.inputs
+    from stopgo.readers.frames import frame_hash
+
+    return study.quality.inputs | {"the covariates": frame_hash(study.covariates)}
 
 
 def _warnings(results: Results) -> list[str]:

@@ -14,6 +14,7 @@ from stopgo.errors import StopgoError
 COMMANDS = {
     "run": "analyse a folder of tracks, through to a report",
     "check": "say how a study or file is understood, and what cleaning changes",
+    "influence": "say who prompts whom to start and to stop",
     "init": "write a commented study.yaml for a folder",
     "generate": "write a simulated study, from your own parameters and design",
     "regress": "the paper's Bayesian regression, on a table of rates or latencies",

@@ -56,7 +56,8 @@ def make_covariates(scene: Scene, table: pd.DataFrame) -> tuple[list[Covariate],
     for name, rows in table.groupby("covariate", sort=False):
         rows = rows.merge(animals, on=["group", "id"]).sort_values(["animal", "time"])
         is_number = rows["number"].notna().any()
-        rows = rows.dropna(subset="number" if is_number else "level")
+        value_in = "number" if is_number else "level"
+        blank, rows = rows[rows[value_in].isna()], rows.dropna(subset=value_in)
         if len(lacking := animals[~animals["animal"].isin(rows["animal"])]):
             first = lacking.iloc[0]
             warnings.append(
@@ -72,6 +73,13 @@ def make_covariates(scene: Scene, table: pd.DataFrame) -> tuple[list[Covariate],
                 f"{MOST_LEVELS}. Merge some; or, if it is a number, clear the cells that hold text."
             )
             continue
+        changing = rows.groupby("animal")[value_in].nunique() > 1
+        if len(blank := blank[blank["animal"].isin(changing.index[changing])]):
+            first = blank.iloc[0]
+            warnings.append(
+                f"The covariate '{name}' changes in time and has gaps, as for '{first['id']}' of group "
+                f"'{first['group']}' at {first['time']:.10g} s. The last value is taken to hold through a gap."
+            )
         value = pd.Index(levels).get_indexer(rows["level"]) if levels else rows["number"].to_numpy(float)
         animal, time = rows["animal"].to_numpy(), rows["time"].to_numpy(float)
         found.append(Covariate(str(name), levels, animal, time, value, float(value.std()) or 1.0))

@@ -103,7 +103,10 @@ class Design:
 
     def rate_columns(self, moments: Moments, slow: bool = True) -> Columns:
         """Of the log of the unprompted rate, over the mean rate."""
-        entries: list[tuple[np.ndarray, np.ndarray | float]] = [*self.memory(moments), *self._who(moments, "animal", "group")]
+        entries: list[tuple[np.ndarray, np.ndarray | float]] = [
+            *self.memory(moments),
+            *self._who(moments, "animal", "group"),
+        ]
         if slow:
             scene, group = moments.scene, moments.group
             through = (moments.at - scene.first_frame[group]) / np.diff(scene.first_frame)[group]

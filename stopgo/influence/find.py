@@ -113,7 +113,7 @@ def _prompting(
 
 
 def _social_part(choice: Choice) -> tuple[Fit, dict[str, Any]]:
-    """The full fit of the chosen rule, and the fields of `Prompting` that describe it."""
+    """The full fit of the chosen rule, and the fields of `Finding` that describe it."""
     straight = choice.best.fit
     design, rule = straight.model.design, straight.rule
     assert rule

@@ -126,7 +126,7 @@ class Pictures:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Prompting:
+class Finding:
     """What prompts one kind of switch. With no evidence, whatever describes the others' part is None.
 
     evidence: the highest key of `RUNGS` reached, by the `tests`.
@@ -140,7 +140,6 @@ class Prompting:
     switches: how many were seen. `used` is fewer where a very large study was sampled.
     animals: `group, id, switches`, then `following` (the animal's own strength) and `followed` (its weight
         in the others' eyes, 1 being typical), each with `_low` and `_high`. Empty without evidence.
-    law: the fitted terms, from which rates can be computed.
     """
 
     evidence: str
@@ -159,6 +158,12 @@ class Prompting:
     tests: list[RungTest]
     ranking: list[RuleScore]
     animals: pd.DataFrame
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prompting(Finding):
+    """The findings, with the tables to draw and the fitted terms, from which rates can be computed."""
+
     pictures: Pictures
     law: Law
 

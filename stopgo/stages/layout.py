@@ -5,14 +5,16 @@ from pathlib import PurePosixPath
 _PROCESSED = """
     fixes.parquet quality.json abscissa.parquet paths.csv tracks.parquet switches.parquet gait.json travel.csv
     events.csv cascades.csv latencies.csv walks.csv rates.csv counts.json source.json
+    covariates.parquet pairs.parquet
 """
 _RESULTS = "parameters.yaml summary.json report.html"
-_STEPS = "regression likelihood comparison sweep leaders calibration feed simulation density checks"
+_STEPS = "regression likelihood comparison sweep leaders calibration feed simulation density checks influence"
 
 FILES = {
     **{PurePosixPath(name).stem: f"data/processed/{{study}}/{name}" for name in _PROCESSED.split()},
     **{PurePosixPath(name).stem: f"results/{{study}}/{name}" for name in _RESULTS.split()},
     **{name: f"results/{{study}}/steps/{name}.json" for name in _STEPS.split()},
+    "pairs_table": "results/{study}/pairs.csv",
     "replicates": "results/{study}/steps/replicates-{part}.npy",
     "data_figures": "results/{study}/figures/data",
     "model_figures": "results/{study}/figures/model",
@@ -32,7 +34,7 @@ COMPARED = ".snakemake/stopgo-compared"  # marks a comparison that has every stu
 _READS = {
     "data_figures": "quality gait tracks cascades rates regression likelihood comparison sweep leaders",
     "model_figures": "quality tracks travel regression likelihood calibration checks feed simulation density",
-    "report": f"quality gait counts tracks cascades rates travel summary {_STEPS}",
+    "report": f"quality gait counts tracks cascades rates travel pairs summary {_STEPS}",
     "compare": "quality gait comparison checks summary",
 }
 READS = {stage: names.split() for stage, names in _READS.items()}

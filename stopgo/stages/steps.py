@@ -37,6 +37,10 @@ def _run_step(job: Job, step: str) -> None:
         _forget_results(job)
         write_json(job.path("source"), str(job.source))
     job.save(**made)
+    if step == "influence":
+        from stopgo.stages.pairs import write_pairs
+
+        write_pairs(job, job.path("pairs_table"))
     if step == "parameters":
         from stopgo.analysis.feed import write_feed
 

@@ -1,0 +1,39 @@
+"""The findings as flat tables, with a column `kind` for starts and stops."""
+
+from dataclasses import astuple
+
+import numpy as np
+import pandas as pd
+
+from stopgo.inference.estimate import Estimate
+from stopgo.influence.results import Influence
+
+_ENDS = ("", "_low", "_high")
+
+
+def influence_tables(influence: Influence) -> dict[str, pd.DataFrame]:
+    """By name, less those with no rows. An estimate takes three columns: itself, `_low` and `_high`."""
+    rows: dict[str, list[dict[str, object]]] = {}
+    for kind, own in influence.kinds.items():
+        words = {name: getattr(own, name) for name in ("evidence", "rule", "settled", "shape", "switches")}
+        tables = {
+            "influence": [words | _spread(own, "strength", "reach", "prompted", "power")],
+            "influence_tests": [vars(test) for test in own.tests],
+            "influence_rules": [vars(score) for score in own.ranking],
+            "influence_effects": [
+                vars(e) | _spread(e, "rate", "strength", "strength_ratio") for e in own.effects
+            ],
+            "influence_animals": own.animals.to_dict("records"),
+        }
+        for name, table in tables.items():
+            rows.setdefault(name, []).extend({"kind": kind} | row for row in table)
+    return {name: pd.DataFrame(table) for name, table in rows.items() if table}
+
+
+def _spread(holder: object, *names: str) -> dict[str, float]:
+    nothing = Estimate(np.nan, np.nan, np.nan)
+    return {
+        name + end: value
+        for name in names
+        for end, value in zip(_ENDS, astuple(getattr(holder, name) or nothing), strict=True)
+    }
