@@ -10,16 +10,18 @@ import numpy as np
 
 from stopgo.influence.design import Columns
 from stopgo.influence.fit import Fit
-from stopgo.influence.matched import fit_matched, same_block, same_instant, spans_of
+from stopgo.influence.matched import fit_matched, held_still, same_block, same_instant, spans_of
 from stopgo.influence.results import RungTest
 from stopgo.influence.risk import Scales
 from stopgo.influence.terms import Rule, social_factor
 from stopgo.influence.view import View
 
 # Strict, since a study makes this test for starts and for stops, and no null holds exactly for real animals.
-LEVEL = 0.01
-_FLIPS = 1999
+# A slow cue or a patch does change a little within a block, so that rung needs the widest margin.
+LEVELS = {"slow": 0.005, "fast": 0.002, "selective": 0.005}
+_FLIPS = 4999
 _ROUNDING = 1e-5  # shares are of single precision
+_JUST_AFTER = 1e-6  # of a frame
 _OWN_RIDGE = 1.0
 
 
@@ -36,8 +38,11 @@ def highest_rung(tests: Sequence[RungTest]) -> str:
 def slow_rung(alone: Fit, rules: Sequence[Rule], rng: np.random.Generator) -> RungTest:
     """Do the others add to memory, habits and covariates? `alone` has no slow term."""
     design, scores = alone.model.design, []
+    risk = design.risk
+    # States as at the last frame: switches are timed to favoured parts of a frame, which all animals share.
+    view = risk.scene.view(risk.animal, np.ceil(risk.at) - 1 + _JUST_AFTER, risk.moving, risk.placed, risk.placed)
     for rule in rules:
-        share = rule.share(design.risk.view)
+        share = rule.share(view)
         # Only the part of the share that those terms could not have taken up.
         taken = alone.information.solve(alone.gradient.total(alone.expected * share, design.size))
         scores.append(np.bincount(design.risk.span, alone.residual * (share - alone.gradient.times(taken))))
@@ -47,12 +52,10 @@ def slow_rung(alone: Fit, rules: Sequence[Rule], rng: np.random.Generator) -> Ru
 def fast_rung(fit: Fit, rules: Sequence[Rule], scales: Scales, rng: np.random.Generator) -> RungTest:
     """Is the share higher at a switch than in the rest of that animal's time at risk in that block?"""
     design = fit.model.design
-    sets, began = same_block(design.risk.scene, design.risk.moving, scales, rng)
+    sets = same_block(design.risk.scene, design.risk.moving, scales, rng)
     if not len(sets.at):
         return RungTest("fast", None, None, False)
-    # Positions are held still, so that only the others' switches move the share. A walk that ends among
-    # resting animals, as on a patch of food, would otherwise pass for imitation.
-    view = sets.scene.view(sets.animal, sets.at, sets.moving, began, began)
+    view = held_still(sets, scales)
     chances = sets.chances(np.exp(design.rate_columns(sets, slow=False).times(fit.values)) * ~sets.switched)
     shares = np.column_stack([rule.share(view) for rule in rules])
     return flip_test(
@@ -77,7 +80,9 @@ def selective_rung(common: Fit, rules: Sequence[Rule], scales: Scales, rng: np.r
     own = np.column_stack([memory, _place_in_group(sets.view)])
     _, information, chances = fit_matched(sets, own, offset, _OWN_RIDGE)
     own = sets.centred(own, chances)
-    shares = sets.centred(np.column_stack([rule.share(sets.view) for rule in rules]), chances)
+    shares = np.column_stack([rule.share(sets.view) for rule in rules])
+    # Where the pull is strong, what counts most is whether anyone prompts at all; the root brings that out.
+    shares = sets.centred(np.hstack([shares, np.sqrt(shares)]), chances)
     shares[np.abs(shares) < _ROUNDING] = 0
     shares -= own @ np.linalg.solve(information, own.T @ (chances[:, None] * shares))
     return flip_test("selective", _by_span(shares[sets.switched], spans_of(sets, scales)), rng)
@@ -92,7 +97,7 @@ def flip_test(rung: str, scores: np.ndarray, rng: np.random.Generator) -> RungTe
     z = float(scores.sum(axis=0).max())
     by_chance = (rng.choice([-1.0, 1.0], (_FLIPS, len(scores))) @ scores).max(axis=1)
     p = (1 + int(np.count_nonzero(by_chance >= z - _ROUNDING))) / (1 + _FLIPS)
-    return RungTest(rung, z, p, p <= LEVEL)
+    return RungTest(rung, z, p, p <= LEVELS[rung])
 
 
 def _place_in_group(view: View) -> np.ndarray:

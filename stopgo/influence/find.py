@@ -9,7 +9,7 @@ import pandas as pd
 
 from stopgo.errors import NotEstimable
 from stopgo.influence import estimates, evidence, network
-from stopgo.influence.choice import FOLDS, Choice, choose_rule, hold_out, spatial_rules
+from stopgo.influence.choice import Choice, choose_rule, hold_out, spatial_rules
 from stopgo.influence.covariates import Covariate, estimable, make_covariates
 from stopgo.influence.design import Design
 from stopgo.influence.fit import Fit, Model
@@ -21,7 +21,7 @@ from stopgo.influence.terms import Rule
 from stopgo.settings import InfluenceSettings
 
 # With fewer, even a flawless pattern would turn up by chance too often for a test to pass.
-_FEWEST_SPANS = 2 * FOLDS
+_FEWEST_SPANS = 12
 
 
 def find_influence(

@@ -7,6 +7,7 @@ import pandas as pd
 
 from stopgo.influence.risk import Moments, Scales, most_moments, numbered, period, spells_in, spread_evenly
 from stopgo.influence.scene import Scene
+from stopgo.influence.view import View
 
 _MOMENTS_PER_BLOCK = 10
 MOST_RIVALS = 15  # a random few of a large herd tell nearly as much as all
@@ -34,8 +35,8 @@ class Matched(Moments):
 
 def same_block(
     scene: Scene, moving: bool, scales: Scales, rng: np.random.Generator
-) -> tuple[Matched, np.ndarray]:
-    """Each switch with the same animal's time at risk in the same block, and when that time began."""
+) -> Matched:
+    """Each switch with the same animal's time at risk in the same block."""
     spells = spells_in(scene, moving)
     switches = _some_switches(scene, spells, _MOMENTS_PER_BLOCK, rng)
     animal, at = switches["animal"].to_numpy(), switches["end"].to_numpy()
@@ -58,10 +59,22 @@ def same_block(
     row = np.searchsorted(before, reading, side="right") - 1
     moment = np.maximum(begin[row] + reading - before[row], np.nextafter(begin[row], np.inf))
     valid = (high > low)[number] & (key.real[row] == animal[number])
-    sets = _sets(scene, moving, switches, number[valid], spells.index.to_numpy()[row[valid]], moment[valid])
-    if not len(sets.at):
-        return sets, sets.at
-    return sets, np.minimum.reduceat(sets.placed, np.flatnonzero(sets.switched))[sets.number]
+    return _sets(scene, moving, switches, number[valid], spells.index.to_numpy()[row[valid]], moment[valid])
+
+
+def held_still(sets: Matched, scales: Scales) -> View:
+    """The view from sets in one block, in which nothing changes but the others' states.
+
+    A walk that ends among resting animals, as on a patch of food, would otherwise pass for imitation. The
+    positions are from before the block, so that they no longer tell who is about to switch.
+    """
+    scene, switch = sets.scene, np.flatnonzero(sets.switched)[sets.number]
+    zero, length = scene.first_frame[sets.group], scales.block / scene.interval[sets.group]
+    placed = zero + ((sets.at[switch] - zero) // length - 0.5) * length
+    placed = np.maximum(placed, sets.of_spell("appeared")[switch])
+    # Switches are timed to favoured parts of a frame, so all of a set look at the same part.
+    at = sets.at[switch] + np.rint(sets.at - sets.at[switch])
+    return scene.view(sets.animal, at + (at <= zero), sets.moving, placed, placed)
 
 
 def same_instant(

@@ -91,9 +91,7 @@ class Moments:
     def placed(self) -> np.ndarray:
         """When its position is taken: half a window earlier, so that the switch itself has not moved it."""
         lag = self.scene.smoothing / 2 / self.scene.interval[self.group]
-        spells = self.scene.spells
-        appeared = spells["begin"].mask(spells["opened"]).ffill().fillna(spells["begin"]).to_numpy()
-        return np.clip(self.at - lag, appeared[self.spell], self.at)
+        return np.maximum(self.at - lag, self.of_spell("appeared"))
 
     @cached_property
     def view(self) -> View:

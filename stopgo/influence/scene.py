@@ -26,7 +26,8 @@ class Scene:
     By group: `interval` (s), `size`, and where it begins in `first_frame`, `first_animal` and `first_fix`.
     By frame: `time`, `group` and `course`. By fix: `position`, `state` and `heading`.
     `switches` has `at, animal, moving`, in order. `spells` has a row for each stretch that an animal was
-    seen in one state: `animal, moving, begin, end`, and whether a switch `opened` and `closed` it.
+    seen in one state: `animal, moving, begin, end`, whether a switch `opened` and `closed` it, and when the
+    animal last `appeared`.
     """
 
     animals: pd.DataFrame
@@ -109,7 +110,7 @@ def make_scene(
         own_course = course[slice(*first_frame[number : number + 2])]
         _directions(place, moving, joined, _spacing(place), keep, own_course, facing)
         own = _spells(group, moving, joined, switches.iloc[by_group.get(group.name, [])])
-        own[["begin", "end"]] += first_frame[number]
+        own[["begin", "end", "appeared"]] += first_frame[number]
         spells.append(own.assign(animal=own["animal"] + first_animal[number]))
     table = pd.concat(spells, ignore_index=True)
     opened = table[table["opened"]].sort_values("begin", kind="stable")
@@ -161,6 +162,7 @@ def _spells(group: Group, state: np.ndarray, joined: np.ndarray, switches: pd.Da
             "moving": moving[begins],
             "begin": at[begins],
             "end": at[begins + 1],
+            "appeared": at[np.maximum.accumulate(np.where(kind == appear, np.arange(len(at)), 0))][begins],
             "opened": kind[begins] == switch,
             "closed": (kind[begins + 1] == switch) & (moving[begins + 1] != moving[begins]),
         }
