@@ -92,6 +92,8 @@ def _lines(own: Finding) -> Iterator[str]:
         return estimate(value).replace("\u00a0", " ")
 
     yield f"Evidence: {own.evidence}. {RUNGS[own.evidence].shows} {RUNGS[own.evidence].leaves}"
+    if own.evidence == "slow":
+        yield "The figures below say what the others would do if they were the cause, which is not shown."
     if own.rule:
         doubt = "" if own.settled else " This is not settled: another rule predicts nearly as well."
         yield f"Best rule: {own.rule}, that is, {RULES[own.rule]}.{doubt}"

@@ -44,10 +44,9 @@ def animal_table(fit: Fit, swayed: Fit, errors: np.ndarray) -> pd.DataFrame:
     """`followed` is unknown in a pair, where nobody has a choice of whom to follow."""
     design = fit.model.design
     scene, own = design.risk.scene, animal_contrasts(fit, fit.model.strength_columns)
-    variance = np.full(len(scene.animals), np.nan)
-    for animal in np.flatnonzero(own.value.any(axis=1)):
-        contrast = np.bincount(own.index[animal], own.value[animal], design.size)
-        variance[animal] = contrast @ fit.information.solve(contrast)
+    covariance = fit.information.inverse(own.index[:, :, None], own.index[:, None, :])
+    variance = np.einsum("ia,iab,ib->i", own.value, covariance, own.value)
+    variance[~own.value.any(axis=1)] = np.nan  # never seen at risk
     assert swayed.rule and swayed.rule.sway is not None
     sway = pd.Series(np.log(swayed.rule.sway))
     sway -= sway.groupby(scene.animals["number"]).transform("median")

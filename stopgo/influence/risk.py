@@ -10,8 +10,8 @@ from scipy.ndimage import uniform_filter1d
 from stopgo.influence.scene import Scene
 from stopgo.influence.view import View
 
-# With so many moments for each switch, sampling adds a few per cent to a variance.
-MOMENTS_PER_SWITCH = 14
+# Sampling adds a few per cent to a variance. Where switches abound, speed is worth a little more.
+MOMENTS_PER_SWITCH, _FEWEST_PER_SWITCH, _AMPLE_MOMENTS = 14, 7, 40_000
 # These two bound time and memory, whatever the size of the study.
 MOST_MOMENTS = 200_000
 MOST_SIGHTINGS = 16_000_000  # moments times the size of the largest group
@@ -128,14 +128,15 @@ def spells_in(scene: Scene, moving: bool) -> pd.DataFrame:
 def time_at_risk(scene: Scene, moving: bool, scales: Scales, rng: np.random.Generator) -> AtRisk:
     """Moments are drawn more densely where the group is busy, and then stand for less time: no bias."""
     spells = spells_in(scene, moving)
-    kept = min(1.0, most_moments(scene) / (MOMENTS_PER_SWITCH * spells["closed"].sum() + 2 * len(spells)))
+    each = np.clip(_AMPLE_MOMENTS / spells["closed"].sum(), _FEWEST_PER_SWITCH, MOMENTS_PER_SWITCH)
+    kept = min(1.0, most_moments(scene) / (each * spells["closed"].sum() + 2 * len(spells)))
     if kept < 1:
         spells = spells[rng.random(len(spells)) < kept]
     begin, end, closed = (spells[key].to_numpy() for key in ("begin", "end", "closed"))
     density = _density(scene, scales)
     frames, effort = np.arange(len(density) + 1), np.r_[0, np.cumsum(density)]
     low, high = np.interp(begin, frames, effort), np.interp(end, frames, effort)
-    count = 1 + ((high - low) / (high - low).sum() * MOMENTS_PER_SWITCH * closed.sum()).astype(np.int64)
+    count = 1 + ((high - low) / (high - low).sum() * each * closed.sum()).astype(np.int64)
     row, place = spread_evenly(count, rng)
     at = np.interp(low[row] + place * (high - low)[row], effort, frames)
     at = at.clip(np.nextafter(begin, np.inf)[row], end[row])

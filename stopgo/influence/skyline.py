@@ -4,12 +4,11 @@ Row i is stored from column `first[i]` to the diagonal, so the cost grows in ste
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from stopgo.compiled import kernel
-
-_COLUMNS_AT_ONCE = 256
 
 
 @dataclass(frozen=True)
@@ -19,11 +18,10 @@ class Band:
     diagonal: np.ndarray
     below: np.ndarray
 
-    def times(self, vectors: np.ndarray) -> np.ndarray:
-        """For one vector, or one in each row."""
-        result = self.diagonal * vectors
-        result[..., 1:] += self.below * vectors[..., :-1]
-        result[..., :-1] += self.below * vectors[..., 1:]
+    def times(self, vector: np.ndarray) -> np.ndarray:
+        result = self.diagonal * vector
+        result[1:] += self.below * vector[:-1]
+        result[:-1] += self.below * vector[1:]
         return result
 
 
@@ -48,18 +46,26 @@ class Skyline:
         _factorise(self._packed, self._zero, first)
 
     def solve(self, right: np.ndarray) -> np.ndarray:
-        """For one right-hand side, or one in each column."""
-        solution = np.array(right.reshape(len(right), -1), dtype=float, order="C")
+        solution = np.array(right, dtype=float)
         _substitute(self._packed, self._zero, self._first, solution)
-        return solution.reshape(right.shape)
+        return solution
+
+    def inverse(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
+        """Entries of the inverse, among those that are stored: within a group, or with a shared unknown."""
+        return self._inverse[self._zero[np.maximum(i, j)] + np.minimum(i, j)]
 
     def owed_to(self, prior: Band) -> np.ndarray:
         """For each unknown, the share of what is known of it that comes from the prior."""
-        size, pieces = len(self._first), []
-        for start in range(0, size, _COLUMNS_AT_ONCE):
-            columns = prior.times(np.eye(min(_COLUMNS_AT_ONCE, size - start), size, start)).T
-            pieces.append(self.solve(columns).diagonal(-start).copy())
-        return np.concatenate(pieces)
+        every, linked = np.arange(len(self._first)), np.flatnonzero(prior.below)
+        owed = self.inverse(every, every) * prior.diagonal
+        between = self.inverse(linked, linked + 1) * prior.below[linked]
+        owed[linked] += between
+        owed[linked + 1] += between
+        return owed
+
+    @cached_property
+    def _inverse(self) -> np.ndarray:
+        return _invert(self._packed, self._zero, self._first)
 
 
 @kernel
@@ -90,15 +96,36 @@ def _factorise(packed: np.ndarray, zero: np.ndarray, first: np.ndarray) -> None:
 def _substitute(packed: np.ndarray, zero: np.ndarray, first: np.ndarray, x: np.ndarray) -> None:
     for i in range(len(first)):
         for j in range(first[i], i):
-            entry = packed[zero[i] + j]
-            for c in range(x.shape[1]):
-                x[i, c] -= entry * x[j, c]
-        for c in range(x.shape[1]):
-            x[i, c] /= packed[zero[i] + i]
+            x[i] -= packed[zero[i] + j] * x[j]
+        x[i] /= packed[zero[i] + i]
     for i in range(len(first) - 1, -1, -1):
-        for c in range(x.shape[1]):
-            x[i, c] /= packed[zero[i] + i]
+        x[i] /= packed[zero[i] + i]
         for j in range(first[i], i):
-            entry = packed[zero[i] + j]
-            for c in range(x.shape[1]):
-                x[j, c] -= entry * x[i, c]
+            x[j] -= packed[zero[i] + j] * x[i]
+
+
+@kernel
+def _invert(packed: np.ndarray, zero: np.ndarray, first: np.ndarray) -> np.ndarray:
+    """The stored entries of the inverse, by Takahashi's recurrence from the last column back."""
+    inverse = np.zeros(len(packed))
+    rows, column, sums = np.empty(len(first), np.int64), np.empty(len(first)), np.empty(len(first))
+    count = 0
+    for j in range(len(first) - 1, -1, -1):
+        before, count, pivot = count, 0, packed[zero[j] + j]
+        for a in range(before):  # keep the rows that reach this column, which are in falling order
+            if first[rows[a]] <= j:
+                rows[count], column[count], sums[count] = rows[a], packed[zero[rows[a]] + j] / pivot, 0.0
+                count += 1
+        for a in range(count):
+            sums[a] += column[a] * inverse[zero[rows[a]] + rows[a]]
+            for b in range(a + 1, count):
+                entry = inverse[zero[rows[a]] + rows[b]]
+                sums[a] += column[b] * entry
+                sums[b] += column[a] * entry
+        inverse[zero[j] + j] = 1 / pivot**2
+        for a in range(count):
+            inverse[zero[rows[a]] + j] = -sums[a]
+            inverse[zero[j] + j] += column[a] * sums[a]
+        rows[count] = j
+        count += 1
+    return inverse

@@ -1,0 +1,63 @@
+"""`stopgo influence`, from files to what is printed."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from stopgo.cli import main
+from stopgo.model import SHEEP
+from stopgo.synthetic import Design, generate_study
+from tests.helpers import fixes_of
+
+
+def printed(capsys, *words):
+    assert main(["influence", *map(str, words), "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+@pytest.fixture(scope="module")
+def sheep(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sheep")
+    tracks = generate_study(SHEEP, Design(groups={4: 4, 8: 2}), seed=1).tracks
+    tracks = tracks.assign(id="=" + tracks["id"].astype(str), batch=pd.factorize(tracks["group"])[0] % 2)
+    tracks.to_csv(folder / "tracks.csv", index=False)
+    return folder
+
+
+def test_the_papers_sheep_start_with_those_ahead_and_stop_with_those_behind(sheep, tmp_path, capsys):
+    found = printed(capsys, sheep, "--covariate", "batch", "--pairs", tmp_path / "pairs.csv")
+    start, stop = found["influence"]["start"], found["influence"]["stop"]
+    assert (start["rule"], stop["rule"], start["evidence"], start["reach"]) == ("ahead", "behind", "selective", None)
+    assert [(effect["covariate"], effect["level"]) for effect in start["effects"]] == [("batch", None)]
+    assert found["states"]["starts"] == start["switches"]
+    pairs = pd.read_csv(tmp_path / "pairs.csv")
+    assert list(pairs) == ["from", "to", "weight", "share", "group", "kind"]
+    assert pairs["from"].str.startswith("'=").all()  # text, and no formula
+    assert main(["influence", str(sheep)]) == 0
+    assert "those ahead of it" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("flag", "message"), [("--pairs", "part of the study"), ("--covariate", "no column")])
+def test_a_wrong_argument_is_refused(sheep, capsys, flag, message):
+    assert main(["influence", str(sheep), flag, str(sheep / "tracks.csv")]) == 1
+    assert message in capsys.readouterr().err
+
+
+def test_without_states_there_is_a_warning_and_no_answer(tmp_path, capsys):
+    steps = np.random.default_rng(1).normal(size=(600, 3, 2)) @ [1, 1j]
+    fixes_of(steps.cumsum(axis=0)).to_csv(tmp_path / "tracks.csv", index=False)
+    found = printed(capsys, tmp_path)
+    assert (found["states"], found["influence"]) == (None, None)
+    assert found["warnings"]
+
+
+def test_termite_followers_respond_more_than_their_leaders(shared, tmp_path, capsys):
+    tracks = pd.read_csv(shared / "data/termites-tandem/tracks.csv.gz")
+    tracks[tracks["group"].isin(tracks["group"].unique()[:15])].to_csv(tmp_path / "tracks.csv", index=False)
+    (tmp_path / "study.yaml").write_text("states: {threshold: 0.005}\ninfluence: {covariates: [role]}")
+    influence = printed(capsys, tmp_path)["influence"]
+    for kind in "start", "stop":
+        follower, leader = influence[kind]["effects"]
+        assert follower["strength"]["low"] > leader["strength"]["high"]
