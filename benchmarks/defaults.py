@@ -1,4 +1,4 @@
-"""What a user gets with no settings: the rates that are handed on, and the verdict where nobody imitates.
+"""What a user gets with no settings: the rates that are handed on.
 
 python -m benchmarks.defaults
 """
@@ -9,7 +9,6 @@ from pathlib import Path
 from types import ModuleType
 
 from benchmarks.simulator_timing import run, show
-from stopgo.analysis.answers import imitation
 from stopgo.analysis.memory import InMemory
 from stopgo.analysis.outcome import need
 from stopgo.model import SHEEP
@@ -42,13 +41,6 @@ def main() -> None:
             f"  seed {seed}, {feed.source}:", *(f"{name} {e:+.0%}" for name, e in errors.items()), flush=True
         )
     show("studies with all four within 20 %", close, least=9)
-    if herds := reference_herds():
-        told = 0
-        for seed in SEEDS:
-            study = InMemory("simulated", herds.make(herds.HERDS["independent"], seed), Settings())
-            told += bool(study.comparison and study.comparison.kinds)
-            print(f"  independent herd {seed}: {imitation(study).headline}", flush=True)
-        show("independent herds told that they imitate", told, most=2)
 
 
 if __name__ == "__main__":

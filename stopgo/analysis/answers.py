@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stopgo.analysis.outcome import Answer, NoEstimate
+from stopgo.analysis.prompts import followed, prompt_answers
 from stopgo.analysis.results import Results
 from stopgo.analysis.words import count, listed, number, percent, span
 from stopgo.inference.estimate import Estimate
@@ -32,14 +33,13 @@ _ASPECTS = {
 class _Act(NamedTuple):
     who: str
     does: str
-    doing: str
     prompt: str
     suffix: str
 
 
 _ACTS = {
-    "start": _Act("a standing animal", "set off", "starting", "walking ahead", "A"),
-    "stop": _Act("a walker", "stop", "stopping", "standing behind", "I"),
+    "start": _Act("a standing animal", "set off", "walking ahead", "A"),
+    "stop": _Act("a walker", "stop", "standing behind", "I"),
 }
 
 
@@ -48,11 +48,15 @@ def answers(results: Results) -> list[Answer]:
     if isinstance(gait := results.gait, NoEstimate):
         headline = "No: standing and walking cannot be told apart."
         return [_analysed(results), Answer("Can the model be used?", headline, gait.reason, "no", "states")]
+    papers = fit(results)
     if lack := results.states.no_pace:
-        headline = "No: the animals do not walk at one speed."
-        return [_analysed(results), Answer("Can the paper's model be used?", headline, lack, "no", "states")]
-    given = [_analysed(results), imitation(results), _strength(results), _rule(results), fit(results)]
-    return [answer for answer in given if answer]
+        papers = Answer("Can the paper's model be used?", "No.", lack, "none", "states")
+    return [_analysed(results), *prompt_answers(results), papers]
+
+
+def within_paper(results: Results) -> list[Answer]:
+    """What the paper's model makes of imitation, where the evidence does not point to something else."""
+    return list(filter(None, [_strength(results), _rule(results)])) if followed(results.influence) else []
 
 
 def _analysed(results: Results) -> Answer:
@@ -71,39 +75,6 @@ def _analysed(results: Results) -> Answer:
         )
     headline = f"{who}, tracked for {span(time)}{' in all' * (len(groups) > 1)}."
     return Answer("What was analysed?", headline, detail, "plain", "quality")
-
-
-def imitation(results: Results) -> Answer:
-    """Whether the animals' switches depend on each other's."""
-    question = "Do they imitate each other?"
-    if not (verdict := results.comparison):
-        detail = (
-            "An animal alone has no one to imitate. Track at least two together."
-            if results.quality.sizes == [1]
-            else "Too few starts and stops were seen. Longer, unbroken records or more groups would help."
-        )
-        return Answer(question, "These data cannot tell.", detail, "none", "rules")
-    if not (kinds := verdict.kinds):
-        detail = "Knowing what the others do does not clearly help to predict an animal's starts or stops. "
-        if verdict.together:
-            detail += "They do walk at the same times more than by chance. "
-        elif verdict.synchrony:
-            detail = "They do not clearly walk at the same times more than by chance. "
-        elif verdict.overruled:
-            detail = "Whether they walk at the same times more than by chance could not be tested. "
-        detail += "Weak imitation could still be missed."
-        return Answer(question, "No clear sign of it.", detail, "none", "rules")
-    headline = f"{'Yes' if verdict.strong else 'Probably'}, when {listed(_ACTS[k].doing for k in kinds)}."
-    detail = (
-        f"What the others do predicts an animal's {listed(f'{kind}s' for kind in kinds)}; the evidence is "
-        f"{'strong' if verdict.strong else 'moderate'}."
-    )
-    if len(kinds) == 1:
-        detail += f" For {'stops' if 'start' in kinds else 'starts'} there is no clear sign."
-    detail += " Tracks alone cannot rule out a shared outside cue."
-    return Answer(
-        question, headline, detail, "yes" if verdict.strong and len(kinds) == 2 else "mixed", "rules"
-    )
 
 
 def _strength(results: Results) -> Answer | None:
@@ -176,7 +147,7 @@ def _rule(results: Results) -> Answer | None:
 
 def fit(results: Results) -> Answer:
     """Whether studies simulated from the fit look like this one."""
-    question = "Does the model fit?"
+    question = "Does the paper's model fit?"
     if not (checks := results.checks):
         return Answer(question, "It could not be checked.", "", "none", "fit")
     ok, doubtful, fails = ([_ASPECTS[name] for name in checks.named(v)] for v in ("ok", "doubtful", "fails"))

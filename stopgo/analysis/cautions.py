@@ -26,6 +26,8 @@ def cautions(results: Results) -> Iterator[Caution]:
         )
     elif results.states.warnings:
         yield Caution(results.states.warnings[0], "states")
+    if results.influence and results.influence.warnings:
+        yield Caution(results.influence.warnings[0], "influence")
     if results.states.no_pace:
         return
     if results.counts.warnings:

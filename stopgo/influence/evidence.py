@@ -40,7 +40,9 @@ def slow_rung(alone: Fit, rules: Sequence[Rule], rng: np.random.Generator) -> Ru
     design, scores = alone.model.design, []
     risk = design.risk
     # States as at the last frame: switches are timed to favoured parts of a frame, which all animals share.
-    view = risk.scene.view(risk.animal, np.ceil(risk.at) - 1 + _JUST_AFTER, risk.moving, risk.placed, risk.placed)
+    view = risk.scene.view(
+        risk.animal, np.ceil(risk.at) - 1 + _JUST_AFTER, risk.moving, risk.placed, risk.placed
+    )
     for rule in rules:
         share = rule.share(view)
         # Only the part of the share that those terms could not have taken up.

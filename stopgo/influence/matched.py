@@ -33,9 +33,7 @@ class Matched(Moments):
         return values - self.total(chances[:, None] * values)[self.number]
 
 
-def same_block(
-    scene: Scene, moving: bool, scales: Scales, rng: np.random.Generator
-) -> Matched:
+def same_block(scene: Scene, moving: bool, scales: Scales, rng: np.random.Generator) -> Matched:
     """Each switch with the same animal's time at risk in the same block."""
     spells = spells_in(scene, moving)
     switches = _some_switches(scene, spells, _MOMENTS_PER_BLOCK, rng)

@@ -23,6 +23,7 @@ from stopgo.report.figures.style import (
     panels,
     styled,
 )
+from stopgo.report.influence_tables import FINDINGS, FINDINGS_NOTE, FINDINGS_WORDS
 from stopgo.report.page import embedded_figures, render, saved_tables
 from stopgo.report.table import Table, gathered, spread
 
@@ -66,6 +67,7 @@ def write_comparison(studies: Sequence[Results], links: Sequence[str], folder: P
     write_json(folder / "captions.json", captions)
     tables = {
         "studies": _overview(studies),
+        "influence": _influence(studies),
         "starts": _estimates("Starting", rows, [name for name in names if "_A" in name]),
         "stops": _estimates("Stopping", rows, [name for name in names if "_I" in name]),
     }
@@ -78,7 +80,7 @@ def write_comparison(studies: Sequence[Results], links: Sequence[str], folder: P
         misfits=[study.name for study in studies if study.checks and not study.checks.fits],
         uncorrected=[study.name for study in studies if not _corrected(study)],
         figures=embedded_figures(folder),
-        tables=saved_tables(tables, False, folder),
+        tables=saved_tables({name: table for name, table in tables.items() if table.rows}, False, folder),
     )
 
 
@@ -103,7 +105,7 @@ def _overview(studies: Sequence[Results]) -> Table:
                 "sizes": listed(study.quality.sizes),
                 "walking_speed": gait.walking_speed if gait else None,
                 "moving_fraction": study.states.moving_fraction if gait else None,
-                "imitation": answers.imitation(study).headline,
+                "imitation": _imitation(study),
                 "fit": answers.fit(study).headline if study.paced_gait else "It cannot be used.",
             }
         )
@@ -114,11 +116,32 @@ def _overview(studies: Sequence[Results]) -> Table:
         "Walking speed (m/s)": "walking_speed",
         "Time walking": lambda row: percent(row["moving_fraction"]),
         "Do they imitate?": "imitation",
-        "Does the model fit?": "fit",
+        "Does the paper's model fit?": "fit",
     }
     return Table(
-        "The studies", rows, columns, words=("Study", "Sizes", "Do they imitate?", "Does the model fit?")
+        "The studies",
+        rows,
+        columns,
+        words=("Study", "Sizes", "Do they imitate?", "Does the paper's model fit?"),
     )
+
+
+def _imitation(study: Results) -> str:
+    return next((own.headline for own in study.summary.answers if own.section == "influence"), "No states.")
+
+
+def _influence(studies: Sequence[Results]) -> Table:
+    rows: list[dict[str, Any]] = []
+    for study in studies:
+        influence = study.summary.influence
+        for kind, own in (("start", influence.start), ("stop", influence.stop)) if influence else ():
+            if own:
+                rows.append({"study": study.name, "simulated": study.simulated, "kind": kind})
+                rows[-1] |= {name: getattr(own, name) for name in ("switches", "evidence", "rule", "settled")}
+                for name in ("strength", "reach", "prompted"):
+                    rows[-1] |= spread(name, getattr(own, name))
+    columns = {"Study": lambda row: _marked(row["study"], row["simulated"])} | FINDINGS
+    return Table("Who prompts whom", rows, columns, FINDINGS_NOTE, words=("Study", *FINDINGS_WORDS))
 
 
 def _estimates(title: str, studies: list[_Line], names: list[str]) -> Table:

@@ -8,7 +8,7 @@ from typing import Any
 import jinja2
 
 from stopgo.analysis import words
-from stopgo.analysis.answers import answers
+from stopgo.analysis.answers import answers, within_paper
 from stopgo.analysis.cautions import cautions
 from stopgo.analysis.distances import missed_distances, observed_pulses
 from stopgo.analysis.results import Results
@@ -16,9 +16,11 @@ from stopgo.cleaning.account import describe_input
 from stopgo.cleaning.labels import FAULT_LABELS
 from stopgo.files import plain, read_json, write_text
 from stopgo.inference.by_likelihood.points import PRIOR_WIDTHS
+from stopgo.influence.results import RULES, RUNGS, SHAPES
 from stopgo.model.rules import MODELS, PAPERS_RULE, UNINHIBITED
 from stopgo.report import sheep
 from stopgo.report.data_tables import data_tables
+from stopgo.report.influence_tables import influence_tables
 from stopgo.report.model_tables import model_tables
 from stopgo.report.prediction_tables import prediction_tables
 from stopgo.report.table import Table
@@ -42,6 +44,7 @@ def write_report(findings: Results, figures: Iterable[Path], tables: Path, page:
         figures={name: figure for folder in figures for name, figure in embedded_figures(folder).items()},
         tables=saved_tables(tables_of(findings), findings.simulated, tables),
         answers=answers(findings),
+        within_paper=within_paper(findings),
         cautions=list(cautions(findings)),
         understood=list(describe_input(plain(quality))),
         faults={text: total for text, total in faults.items() if total},
@@ -53,7 +56,12 @@ def write_report(findings: Results, figures: Iterable[Path], tables: Path, page:
 
 def tables_of(results: Results) -> dict[str, Table]:
     """The page's tables by name, less those with no rows."""
-    every = (*data_tables(results), *model_tables(results), *prediction_tables(results))
+    every = (
+        *influence_tables(results),
+        *data_tables(results),
+        *model_tables(results),
+        *prediction_tables(results),
+    )
     return {name: table for name, table in every if table.rows}
 
 
@@ -89,6 +97,9 @@ def fill(template: str, **values: Any) -> str:
         "MODELS": MODELS,
         "PAPERS_RULE": PAPERS_RULE,
         "UNINHIBITED": UNINHIBITED,
+        "RUNGS": RUNGS,
+        "RULES": RULES,
+        "SHAPES": SHAPES,
         "PRIOR": PRIOR_WIDTHS,
         "said": {},
     } | values

@@ -32,7 +32,8 @@ COMPARED = ".snakemake/stopgo-compared"  # marks a comparison that has every stu
 
 # What each stage of the report reads, beside the steps of the chain.
 _READS = {
-    "data_figures": "quality gait tracks cascades rates regression likelihood comparison sweep leaders",
+    "data_figures": "quality gait tracks cascades rates regression likelihood comparison sweep leaders "
+    "influence",
     "model_figures": "quality tracks travel regression likelihood calibration checks feed simulation density",
     "report": f"quality gait counts tracks cascades rates travel pairs summary {_STEPS}",
     "compare": "quality gait comparison checks summary",

@@ -8,12 +8,18 @@ from matplotlib.figure import Figure
 from stopgo.analysis.results import Results
 from stopgo.errors import InputError, NotEstimable
 from stopgo.files import replacing, write_json
-from stopgo.report.figures import checks, estimates, movement, predictions, pulses, states
+from stopgo.report.figures import checks, estimates, influence, movement, predictions, pulses, states
 from stopgo.report.figures.style import Drawing, export, stamped, styled
 
 # A function gives None where the study has nothing for it to show.
 SETS: dict[str, dict[str, Callable[[Results], Drawing | None]]] = {
     "data": {
+        "influence-response": influence.response,
+        "influence-distance": influence.distance,
+        "influence-around": influence.around,
+        "influence-memory": influence.memory,
+        "influence-network": influence.network,
+        "influence-effects": influence.effects,
         "speed": movement.speed,
         "traces": states.traces,
         "fig1-coordination": movement.coordination,

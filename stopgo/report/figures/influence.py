@@ -1,0 +1,222 @@
+"""Who prompts whom: each figure has a panel for starts and one for stops."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from stopgo.analysis.results import Results
+from stopgo.analysis.words import number
+from stopgo.influence.results import Prompting
+from stopgo.report.figures.style import (
+    INK,
+    STOPPED,
+    WALKING,
+    Drawing,
+    label,
+    legend,
+    logarithmic,
+    panels,
+    whiskers,
+)
+
+COLOUR = {"start": WALKING, "stop": STOPPED}
+_OTHERS = {"start": "walking", "stop": "standing"}
+_MOST_NODES = 24
+_ARROWS_EACH = 2  # more would hide the pattern
+_MOST_EFFECTS = 24
+
+
+def _kinds(results: Results, table: str) -> dict[str, Prompting]:
+    """Those whose picture `table` has rows."""
+    kinds = results.influence.kinds if results.influence else {}
+    return {kind: own for kind, own in kinds.items() if len(getattr(own.pictures, table))}
+
+
+def _side_by_side(
+    kinds: dict[str, Prompting], height: float, **options: Any
+) -> tuple[Figure, Iterator[tuple[Any, str, Prompting]]]:
+    figure, axes = panels(1, len(kinds), height, **options)
+    for ax, kind in zip(axes, kinds, strict=True):
+        ax.set_title(f"{kind.capitalize()}s")
+    return figure, zip(axes, kinds, kinds.values(), strict=True)
+
+
+def _against_fit(ax: Axes, x: pd.Series, table: pd.DataFrame, kind: str, level: float) -> None:
+    ax.axhline(level, color="0.75", linewidth=0.7)
+    ax.plot(x, table["fitted"], color=INK, linewidth=1, label="Fitted")
+    whiskers(ax, x, table["observed"], table["low"], table["high"], color=COLOUR[kind], markersize=4)
+    ax.plot([], [], "o", color="0.45", markersize=4, label="Observed, with 95 % interval")
+
+
+def response(results: Results) -> Drawing | None:
+    if not (kinds := _kinds(results, "response")):
+        return None
+    figure, each = _side_by_side(kinds, 2.8)
+    for ax, kind, own in each:
+        table = own.pictures.response
+        _against_fit(ax, 100 * table["share"], table, kind, 1)
+        ax.set(xlabel=f"Others {_OTHERS[kind]} (%)", ylabel="Rate, over the unprompted rate", xlim=(-4, 104))
+        # A bin with hardly any time in it has an interval that would flatten all the rest.
+        ax.set_ylim(0, min(1.05 * table["high"].max(), 1.6 * table[["observed", "fitted"]].max().max()))
+    legend(figure, figure.axes)
+    return Drawing(
+        "The rate against the share of neighbours",
+        "How much more readily an animal switches when others are in the other state. Each of them counts "
+        "by its weight under the best rule. Its own memory and habits, and slow changes, are allowed for.",
+        figure,
+    )
+
+
+def distance(results: Results) -> Drawing | None:
+    if not (kinds := _kinds(results, "distance")):
+        return None
+    figure, each = _side_by_side(kinds, 2.8)
+    for ax, kind, own in each:
+        table = own.pictures.distance
+        _against_fit(ax, table["distance"], table, kind, 0)
+        ax.set(xlabel="Distance to the neighbour (m)", ylabel=f"Added by one neighbour {_OTHERS[kind]}")
+        ax.set_xlim(left=0)
+        ax.locator_params(axis="x", nbins=5)
+    legend(figure, figure.axes)
+    return Drawing(
+        "Weight against distance",
+        "What one neighbour adds to the rate, in multiples of the unprompted rate. The points assume no rule; "
+        "the line is what the best rule makes of them.",
+        figure,
+    )
+
+
+def around(results: Results) -> Drawing | None:
+    if not (kinds := _kinds(results, "around")):
+        return None
+    figure, each = _side_by_side(kinds, 3.0, subplot_kw={"projection": "polar"})
+    for ax, _, own in each:
+        table = own.pictures.around
+        edges = np.unique(table[["inner", "outer"]])
+        clear = (table["low"] > 0) | (table["high"] < 0)
+        most = table["observed"][clear if clear.any() else slice(None)].abs().max() or 1
+        colours = ScalarMappable(Normalize(-most, most), colormaps["PuOr_r"])
+        bearing, ring = np.radians(table["bearing"]), np.searchsorted(edges, table["inner"]) + 0.4
+        faces = colours.to_rgba(table["observed"].to_numpy())
+        ax.bar(bearing, 1, np.radians(table["width"]), ring, color=faces, edgecolor="white", linewidth=0.8)
+        ax.plot(bearing[clear], ring[clear] + 0.5, "o", color=INK, markeredgecolor="white", markersize=3.5)
+        ax.set_theta_zero_location("N")
+        ax.set_xticks(np.radians([0, 90, 180, 270]), ["Ahead", "Left", "Behind", "Right"])
+        ax.set_yticks(np.arange(1, len(edges) - 1) + 0.4, [f"{number(edge, 2)} m" for edge in edges[1:-1]])
+        ax.tick_params(axis="y", labelsize=7)
+        ax.set(rlabel_position=150, ylim=(0, len(edges) - 0.6))
+        ax.grid(False)
+        figure.colorbar(colours, ax=ax, shrink=0.6, label="Added by one neighbour")
+    return Drawing(
+        "Where others matter",
+        "The animal is at the centre, facing up the page. Each sector shows what one neighbour there, in the "
+        "other state, adds to its rate, in multiples of the unprompted rate. A dot marks a sector whose 95 % "
+        "interval leaves out zero. Rings are not to scale, and a blank sector has too few data.",
+        figure,
+    )
+
+
+def memory(results: Results) -> Drawing | None:
+    if not (kinds := _kinds(results, "memory")):
+        return None
+    figure, each = _side_by_side(kinds, 2.5)
+    for ax, kind, own in each:
+        table = own.pictures.memory
+        ax.fill_between(
+            table["age"], table["low"], table["high"], color=COLOUR[kind], alpha=0.25, linewidth=0
+        )
+        ax.plot(table["age"], table["rate"], color=COLOUR[kind])
+        logarithmic(ax.xaxis)
+        logarithmic(ax.yaxis)
+        since = "stopped" if kind == "start" else "started"
+        ax.set(xlabel=f"Time since it {since} (s)", ylabel="Unprompted rate (1/s)")
+    return Drawing(
+        "An animal's own memory",
+        "The rate of a typical animal when no other prompts it, with its 95 % band. A flat line means no "
+        "memory. The first two windows of smoothing are shaped by how states are found.",
+        figure,
+    )
+
+
+def network(results: Results) -> Drawing | None:
+    if not (kinds := _kinds(results, "network")):
+        return None
+    every = pd.concat([own.pictures.network for own in kinds.values()])
+    group = every.groupby("group")["weight"].sum().idxmax()
+    given = every[every["group"] == group]
+    involved = (
+        pd.concat([given.groupby(end)["weight"].sum() for end in ("from", "to")]).groupby(level=0).sum()
+    )
+    names = sorted(involved.nlargest(_MOST_NODES).index)
+    places = dict(zip(names, 1j * np.exp(-2j * np.pi * np.arange(len(names)) / len(names)), strict=True))
+    figure, each = _side_by_side(kinds, 3.3)
+    for ax, kind, own in each:
+        pairs = own.pictures.network
+        pairs = pairs[(pairs["group"] == group) & pairs["from"].isin(names) & pairs["to"].isin(names)]
+        _graph(ax, pairs, places, COLOUR[kind])
+    some = f", and its {_MOST_NODES} most involved animals" * (len(involved) > _MOST_NODES)
+    which = f" This is group “{group}”, where most switches are prompted{some}." * (
+        every["group"].nunique() > 1 or bool(some)
+    )
+    return Drawing(
+        "Who prompts whom",
+        f"Arrows run to each animal from the {_ARROWS_EACH} that prompt it most. Width is the number of switches "
+        f"put down to that pair, and a dot's area is all that an animal prompts.{which}",
+        figure,
+    )
+
+
+def _graph(ax: Axes, pairs: pd.DataFrame, places: dict[str, complex], colour: str) -> None:
+    prompts = pairs.groupby("from")["weight"].sum()
+    for name, place in places.items():
+        area = 10 + 110 * (prompts.get(name, 0) / prompts.max() if len(prompts) else 0)
+        ax.scatter(place.real, place.imag, area, color=INK, zorder=3)
+        side = "center" if abs(place.real) < 0.2 else "left" if place.real > 0 else "right"
+        ax.text(1.13 * place.real, 1.15 * place.imag, label(name, 10), ha=side, va="center", size=7)
+    heaviest = pairs.sort_values("weight", kind="stable").groupby("to").tail(_ARROWS_EACH)
+    for source, target, weight in heaviest[["from", "to", "weight"]].itertuples(index=False):
+        share = weight / heaviest["weight"].max()
+        arrow = {"arrowstyle": "-|>", "connectionstyle": "arc3,rad=0.15", "shrinkA": 5, "shrinkB": 6}
+        arrow |= {"color": colour, "linewidth": 0.3 + 2.5 * share, "alpha": 0.35 + 0.55 * share}
+        ends = [(place.real, place.imag) for place in (places[target], places[source])]
+        ax.annotate("", ends[0], ends[1], arrowprops=arrow)
+    ax.set(xlim=(-1.45, 1.45), ylim=(-1.3, 1.3), aspect="equal")
+    ax.set_axis_off()
+
+
+def effects(results: Results) -> Drawing | None:
+    kinds = results.influence.kinds if results.influence else {}
+    rows = list(dict.fromkeys((e.covariate, e.level) for own in kinds.values() for e in own.effects))
+    if not (rows := rows[:_MOST_EFFECTS]):
+        return None
+    figure, axes = panels(1, 2, 1.3 + 0.35 * len(rows), sharey=True)
+    for ax, field in zip(axes, ("rate", "strength_ratio"), strict=True):
+        ax.axvline(1, color="0.75", linewidth=0.7)
+        for (kind, own), shift in zip(kinds.items(), (-0.13, 0.13), strict=False):
+            for effect in own.effects:
+                if (value := getattr(effect, field)) and (effect.covariate, effect.level) in rows:
+                    row = rows.index((effect.covariate, effect.level)) + shift
+                    ax.hlines(row, value.low, value.high, color=COLOUR[kind], linewidth=1)
+                    mark = "o" if kind == "start" else "s"
+                    ax.plot(value.median, row, mark, color=COLOUR[kind], label=f"{kind.capitalize()}s")
+        logarithmic(ax.xaxis)
+    axes[0].set(xlabel="Factor on the unprompted rate", ylim=(len(rows) - 0.5, -0.5))
+    axes[1].set(xlabel="Factor on the strength")
+    names = [
+        f"{label(name, 14)}{', per unit' if level is None else f': {label(level, 14)}'}"
+        for name, level in rows
+    ]
+    axes[0].set_yticks(range(len(rows)), names)
+    legend(figure, axes)
+    return Drawing(
+        "The effects of covariates",
+        "Each level against the first, or the change per unit of a number, with 95 % intervals.",
+        figure,
+    )

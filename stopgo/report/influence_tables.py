@@ -1,0 +1,100 @@
+"""Tables of who prompts whom."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from stopgo.analysis.results import Results
+from stopgo.analysis.words import NOTHING, number, p_value, percent
+from stopgo.files import plain
+from stopgo.influence.tables import influence_tables as flat_tables
+from stopgo.report.table import Row, Table, gathered
+
+_MOST_PAIRS = 300
+_KIND: dict[str, Any] = {"Switch": "kind"}
+FINDINGS = _KIND | {
+    "Seen": "switches",
+    "Evidence": "evidence",
+    "Best rule": lambda row: (
+        f"{row['rule']}{'' if row['settled'] else ' (not settled)'}" if row["rule"] else NOTHING
+    ),
+    "Strength": gathered("strength"),
+    "Reach (m)": gathered("reach"),
+    "Share prompted": gathered("prompted"),
+}
+FINDINGS_NOTE = (
+    "Strength is the rate when all who count are in the other state, over the rate when none is. Reach is "
+    "the distance over which a neighbour's weight falls to 1/e. Brackets hold 95 % intervals."
+)
+FINDINGS_WORDS = ("Switch", "Evidence", "Best rule")
+
+
+def influence_tables(results: Results) -> Iterator[tuple[str, Table]]:
+    """Each by name; some may have no rows."""
+    if not results.influence:
+        return
+    rows = {name: plain(table) for name, table in flat_tables(results.influence).items()}
+
+    yield (
+        "influence",
+        Table("Who prompts whom", rows["influence"], FINDINGS, FINDINGS_NOTE, words=FINDINGS_WORDS),
+    )
+
+    columns = _KIND | {"Rung": "rung", "z": "z", "p": lambda row: p_value(row["p"]), "Passed": "passed"}
+    note = f"A rung counts only if all below it were passed. {NOTHING} means that the data hold no such test."
+    tests = rows.get("influence_tests", [])
+    yield "influence-tests", Table("The test of each rung", tests, columns, note, words=("Switch", "Rung"))
+
+    columns = _KIND | {
+        "Rule": "rule",
+        "Gain over no influence": "gain",
+        "Behind the best": lambda row: f"{number(row['behind'])} ± {number(row['standard_error'], 2)}",
+    }
+    note = "Log-likelihood of blocks of time that the fit had not seen, with standard errors."
+    ranking = rows.get("influence_rules", [])
+    yield "influence-rules", Table("The rules compared", ranking, columns, note, words=("Switch", "Rule"))
+
+    columns = _KIND | {
+        "Covariate": "covariate",
+        "Level": lambda row: "per unit" if row["level"] is None else str(row["level"]),
+        "Factor on the unprompted rate": _factor("rate"),
+        "Strength": gathered("strength"),
+        "Factor on the strength": _factor("strength_ratio"),
+        "Replicates": lambda row: f"{row['replicates']} {row['unit']}s",
+    }
+    effects = rows.get("influence_effects", [])
+    yield "influence-effects", Table("Effects", effects, columns, words=("Switch", "Covariate", "Level"))
+
+    columns = _KIND | {
+        "Group": "group",
+        "Animal": "id",
+        "Switches": "switches",
+        "How readily it follows": gathered("following"),
+        "How much it is followed": gathered("followed"),
+    }
+    note = (
+        "The first is the animal's own strength. The second is its weight in the others' eyes; 1 is typical."
+    )
+    animals = rows.get("influence_animals", [])
+    yield (
+        "influence-animals",
+        Table("Each animal", animals, columns, note, words=("Switch", "Group", "Animal")),
+    )
+
+    columns = _KIND | {
+        "Group": "group",
+        "From": "from",
+        "To": "to",
+        "Switches prompted": "weight",
+        "Share of its switches": lambda row: percent(row["share"]),
+    }
+    pairs = plain(results.pairs.sort_values("weight", ascending=False, kind="stable").head(_MOST_PAIRS))
+    note = "The heaviest first. pairs.csv has every pair, as network packages read them."
+    yield "influence-pairs", Table("Pairs", pairs, columns, note, words=("Switch", "Group", "From", "To"))
+
+
+def _factor(name: str) -> Any:
+    def show(row: Row) -> str:
+        reference = row[name] is not None and row[f"{name}_low"] == row[f"{name}_high"]
+        return "1 (the reference)" if reference else gathered(name)(row)
+
+    return show
