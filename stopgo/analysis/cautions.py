@@ -28,14 +28,13 @@ def cautions(results: Results) -> Iterator[Caution]:
         yield Caution(results.states.warnings[0], "states")
     if results.influence and results.influence.warnings:
         yield Caution(results.influence.warnings[0], "influence")
-    if results.states.no_pace:
-        return
+    if len(quality.groups) == 1 and (results.influence or results.likelihood):
+        yield Caution("There is one group, so the results describe it alone, not its species.", "quality")
     if results.counts.warnings:
         yield Caution(results.counts.warnings[0], "events")
-    yield from _of_estimates(results)
-    yield from _of_predictions(results)
-    if len(quality.groups) == 1 and results.likelihood:
-        yield Caution("There is one group, so the results describe it alone, not its species.", "quality")
+    if results.paced_gait:
+        yield from _of_estimates(results)
+        yield from _of_predictions(results)
     if results.counts.excluded or quality.left_out:
         left = [(len(quality.left_out), "group or animal", "groups or animals")]
         left += [(len(results.counts.excluded), "event", "events")]
@@ -49,25 +48,27 @@ def _of_estimates(results: Results) -> Iterator[Caution]:
     likelihood, sweep, feed = results.likelihood, results.sweep, results.feed
     if likelihood and not likelihood.correction.applied:
         yield Caution(
-            "The estimates are not corrected for the blur of tracking, and may be well off.", "likelihood"
+            "The paper's parameters are not corrected for the blur of tracking, and may be well off.",
+            "likelihood",
         )
     if likelihood and likelihood.at_prior:
         yield Caution(
-            f"The data say too little about {len(likelihood.at_prior)} of the 8 parameters to estimate them.",
+            f"The data say too little about {len(likelihood.at_prior)} of the paper's 8 parameters to estimate them.",
             "likelihood",
         )
     if sweep and (shaky := [name for name, (held, tried) in sweep.robustness.items() if held < tried]):
         yield Caution(
-            f"Another way of telling walking from standing can change the answer on {listed(shaky)}.", "sweep"
+            f"In the paper's model, another threshold or smoothing can change the answer on {listed(shaky)}.",
+            "sweep",
         )
     if not feed:
         yield Caution(
-            "The data do not give a full set of parameters, so nothing was simulated.", "predictions"
+            "The data do not give all the paper's parameters, so its model was not simulated.", "predictions"
         )
     elif feed.source == "likelihood" and (feed.passed_over or not feed.others.get("regression", True)):
         yield Caution(
-            "The paper's own method could not give a usable set of parameters, so everything rests on the "
-            "fit to every start and stop.",
+            "The paper's own method could not give a usable set of parameters, so its model is fitted to "
+            "every start and stop instead.",
             "paper",
         )
     if results.regression and results.regression.doubts:

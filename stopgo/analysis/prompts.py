@@ -93,10 +93,10 @@ def _strength(kinds: dict[str, Finding]) -> Answer:
 
 
 def _effects(influence: Influence) -> Answer:
-    found, names = [], {}
+    found = []
+    names = dict.fromkeys(e.covariate for own in influence.kinds.values() for e in own.effects)
     for kind, own in influence.kinds.items():
         for effect in own.effects:
-            names[effect.covariate] = None
             for what, value in (("unprompted rate", effect.rate), ("strength", effect.strength_ratio)):
                 if value and not value.low <= 1 <= value.high:
                     found.append((effect.covariate, _effect(effect, own, f"the {what} of {kind}s", value)))

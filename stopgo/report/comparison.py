@@ -140,7 +140,7 @@ def _influence(studies: Sequence[Results]) -> Table:
                 rows[-1] |= {name: getattr(own, name) for name in ("switches", "evidence", "rule", "settled")}
                 for name in ("strength", "reach", "prompted"):
                     rows[-1] |= spread(name, getattr(own, name))
-    columns = {"Study": lambda row: _marked(row["study"], row["simulated"])} | FINDINGS
+    columns: dict[str, Any] = {"Study": lambda row: _marked(row["study"], row["simulated"]), **FINDINGS}
     return Table("Who prompts whom", rows, columns, FINDINGS_NOTE, words=("Study", *FINDINGS_WORDS))
 
 

@@ -11,7 +11,7 @@ from stopgo.report.table import Row, Table, gathered
 
 _MOST_PAIRS = 300
 _KIND: dict[str, Any] = {"Switch": "kind"}
-FINDINGS = _KIND | {
+FINDINGS: dict[str, Any] = _KIND | {
     "Seen": "switches",
     "Evidence": "evidence",
     "Best rule": lambda row: (
@@ -39,6 +39,7 @@ def influence_tables(results: Results) -> Iterator[tuple[str, Table]]:
         Table("Who prompts whom", rows["influence"], FINDINGS, FINDINGS_NOTE, words=FINDINGS_WORDS),
     )
 
+    columns: dict[str, Any]
     columns = _KIND | {"Rung": "rung", "z": "z", "p": lambda row: p_value(row["p"]), "Passed": "passed"}
     note = f"A rung counts only if all below it were passed. {NOTHING} means that the data hold no such test."
     tests = rows.get("influence_tests", [])

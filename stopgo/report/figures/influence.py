@@ -62,7 +62,7 @@ def response(results: Results) -> Drawing | None:
     for ax, kind, own in each:
         table = own.pictures.response
         _against_fit(ax, 100 * table["share"], table, kind, 1)
-        ax.set(xlabel=f"Others {_OTHERS[kind]} (%)", ylabel="Rate, over the unprompted rate", xlim=(-4, 104))
+        ax.set(xlabel=f"Others {_OTHERS[kind]} (%)", ylabel="Rate, over unprompted", xlim=(-4, 104))
         # A bin with hardly any time in it has an interval that would flatten all the rest.
         ax.set_ylim(0, min(1.05 * table["high"].max(), 1.6 * table[["observed", "fitted"]].max().max()))
     legend(figure, figure.axes)
@@ -81,14 +81,14 @@ def distance(results: Results) -> Drawing | None:
     for ax, kind, own in each:
         table = own.pictures.distance
         _against_fit(ax, table["distance"], table, kind, 0)
-        ax.set(xlabel="Distance to the neighbour (m)", ylabel=f"Added by one neighbour {_OTHERS[kind]}")
+        ax.set(xlabel="Distance to the neighbour (m)", ylabel=f"Added by one {_OTHERS[kind]}")
         ax.set_xlim(left=0)
         ax.locator_params(axis="x", nbins=5)
     legend(figure, figure.axes)
     return Drawing(
         "Weight against distance",
-        "What one neighbour adds to the rate, in multiples of the unprompted rate. The points assume no rule; "
-        "the line is what the best rule makes of them.",
+        "What one neighbour adds to the rate, in multiples of the unprompted rate. The points assume no "
+        "rule; the line is what the best rule makes of them.",
         figure,
     )
 
@@ -110,7 +110,8 @@ def around(results: Results) -> Drawing | None:
         ax.set_theta_zero_location("N")
         ax.set_xticks(np.radians([0, 90, 180, 270]), ["Ahead", "Left", "Behind", "Right"])
         ax.set_yticks(np.arange(1, len(edges) - 1) + 0.4, [f"{number(edge, 2)} m" for edge in edges[1:-1]])
-        ax.tick_params(axis="y", labelsize=7)
+        for text in ax.get_yticklabels():
+            text.set(size=6.5, ha="center", va="center", bbox={"color": "white", "pad": 0.5})
         ax.set(rlabel_position=150, ylim=(0, len(edges) - 0.6))
         ax.grid(False)
         figure.colorbar(colours, ax=ax, shrink=0.6, label="Added by one neighbour")
@@ -167,8 +168,8 @@ def network(results: Results) -> Drawing | None:
     )
     return Drawing(
         "Who prompts whom",
-        f"Arrows run to each animal from the {_ARROWS_EACH} that prompt it most. Width is the number of switches "
-        f"put down to that pair, and a dot's area is all that an animal prompts.{which}",
+        f"Arrows run to each animal from the {_ARROWS_EACH} that prompt it most. Width is the number of "
+        f"switches put down to that pair, and a dot's area is all that an animal prompts.{which}",
         figure,
     )
 
