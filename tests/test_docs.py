@@ -6,11 +6,13 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from stopgo import Analysis
 from stopgo.schema import Section
 from stopgo.settings import Settings
+from tests.tracks.gaits import pausers
 
 ROOT = Path(__file__).resolve().parents[1]
 DOCS = ROOT / "docs"
@@ -69,10 +71,24 @@ def test_the_tutorial_runs(tmp_path, monkeypatch):
     assert all(Path(name).is_file() for name in ("report.html", "speed.pdf", "parameters.yaml"))
 
 
+def test_the_real_study_runs_on_simulated_films_of_its_layout(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    folder = Path(re.search(r'Path\("(.*?)"', text_of("docs/termites.md"))[1])
+    folder.mkdir(parents=True)
+    for pair in range(4):
+        fixes = pausers(pair, rest=5, walk=10, spread=0.7, frames=600, size=2)
+        film = fixes.pivot(index="time", columns="id", values=["x", "y"]).loc[np.repeat(np.arange(600.0), 6)]
+        film = film.set_axis(["x0", "x1", "y0", "y1"], axis=1).reset_index(drop=True)
+        film.to_csv(folder / f"170526_163_F_{pair}_tandem-position_set1.csv", index_label="position")
+    names = run_cells("docs/termites.md")
+    assert set(names["effects"]["level"]) == {"leader", "follower"}
+    assert "What makes a difference?" in text_of(tmp_path / "termites.html")
+
+
 def test_the_readme_shows_only_python_that_the_tutorial_runs():
-    (cell,) = re.findall(r"```python\n(.*?)```", text_of("README.md"), re.S)
-    lines = {line.partition("  #")[0] for line in cell.splitlines()}
-    assert lines <= set(text_of("docs/tutorial.md").splitlines())
+    cells = re.findall(r"```python\n(.*?)```", text_of("README.md"), re.S)
+    lines = {line.partition("  #")[0] for cell in cells for line in cell.splitlines()}
+    assert lines and lines <= set((text_of("docs/tutorial.md") + text_of("docs/termites.md")).splitlines())
 
 
 @pytest.mark.parametrize("package", ["tracks", "events", "inference", "synthetic", "analysis", "report"])

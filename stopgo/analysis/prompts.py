@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from stopgo.analysis.outcome import Answer, NoEstimate
 from stopgo.analysis.results import Results
-from stopgo.analysis.words import listed, number, percent
+from stopgo.analysis.words import listed, number, percent, quoted
 from stopgo.inference.estimate import Estimate
-from stopgo.influence.results import RULES, RUNGS, Effect, Finding, Influence
+from stopgo.influence.results import RULES, RUNGS, Finding, Influence
 
 _QUESTION = "Do they imitate each other?"
 _DOING = {"start": "starting", "stop": "stopping"}
@@ -17,10 +17,10 @@ _STRENGTH = {
 _HEADLINES = {
     "none": ("No sign of it.", "none"),
     "slow": ("Not shown: they switch at the same times, which need not be imitation.", "none"),
-    "fast": ("Either that, or they share a sudden cue, when {}.", "mixed"),
+    "fast": ("When {}: either they do, or they share a sudden cue.", "mixed"),
     "selective": ("Yes, when {}.", "yes"),
 }
-_MOST_EFFECTS = 4
+_MOST_EFFECTS = 2
 
 
 def followed(influence: Influence | NoEstimate) -> dict[str, Finding]:
@@ -33,7 +33,7 @@ def prompt_answers(results: Results) -> Iterator[Answer]:
     """Whether, whom and how strongly they follow, and what changes that."""
     yield imitation(results)
     if kinds := followed(results.influence):
-        yield _whom(kinds)
+        yield _whom(kinds, results.quality.sizes == [2])
         yield _strength(kinds)
     if results.influence and any(own.effects for own in results.influence.kinds.values()):
         yield _effects(results.influence)
@@ -58,8 +58,9 @@ def imitation(results: Results) -> Answer:
     return Answer(_QUESTION, headline.format(listed(_DOING[kind] for kind in top)), detail, tone, "influence")
 
 
-def _whom(kinds: dict[str, Finding]) -> Answer:
-    whom = {kind: RULES[str(own.rule)] for kind, own in kinds.items()}
+def _whom(kinds: dict[str, Finding], pairs: bool) -> Answer:
+    rules = RULES | {"everyone": "its partner, wherever that is"} if pairs else RULES
+    whom = {kind: rules[str(own.rule)] for kind, own in kinds.items()}
     if len(set(whom.values())) == 1:
         headline = f"An animal follows {next(iter(whom.values()))}, when {listed(_DOING[k] for k in kinds)}."
     else:
@@ -93,27 +94,26 @@ def _strength(kinds: dict[str, Finding]) -> Answer:
 
 
 def _effects(influence: Influence) -> Answer:
-    found = []
     names = dict.fromkeys(e.covariate for own in influence.kinds.values() for e in own.effects)
+    first = {e.covariate: e.level for own in influence.kinds.values() for e in reversed(own.effects)}
+    clear: dict[tuple[str, str | None], list[str]] = {}
     for kind, own in influence.kinds.items():
         for effect in own.effects:
             for what, value in (("unprompted rate", effect.rate), ("strength", effect.strength_ratio)):
                 if value and not value.low <= 1 <= value.high:
-                    found.append((effect.covariate, _effect(effect, own, f"the {what} of {kind}s", value)))
-    if not found:
+                    change = f"the {what} of {kind}s by {_interval(value)}"
+                    clear.setdefault((effect.covariate, effect.level), []).append(change)
+    if not clear:
         detail = f"Every interval for {listed(names)} allows no difference. Small effects could be missed."
         return Answer("What makes a difference?", "Nothing clearly does.", detail, "none", "effects")
-    sentences = [sentence for _, sentence in found[:_MOST_EFFECTS]]
-    sentences += [f"There are {len(found) - _MOST_EFFECTS} more."] * (len(found) > _MOST_EFFECTS)
-    headline = f"{listed(f'“{name}”' for name in dict(found))}."
+    sentences = [
+        (f"Each unit of “{name}”" if level is None else f"“{level}”, against “{first[name]}”,")
+        + f" multiplies {listed(changes)}."
+        for (name, level), changes in list(clear.items())[:_MOST_EFFECTS]
+    ]
+    sentences += [f"The table has {len(clear) - _MOST_EFFECTS} more."] * (len(clear) > _MOST_EFFECTS)
+    headline = f"{listed(quoted(dict.fromkeys(name for name, _ in clear)))}."
     return Answer("What makes a difference?", headline, " ".join(sentences), "yes", "effects")
-
-
-def _effect(effect: Effect, own: Finding, what: str, value: Estimate) -> str:
-    if effect.level is None:
-        return f"Each unit of “{effect.covariate}” multiplies {what} by {_interval(value)}."
-    first = next(each.level for each in own.effects if each.covariate == effect.covariate)
-    return f"For “{effect.level}”, {what} is {_interval(value)} times that for “{first}”."
 
 
 def _interval(value: Estimate, unit: str = "") -> str:

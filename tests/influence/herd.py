@@ -40,7 +40,11 @@ def herd(rule, seed, size=6, groups=1, frames=3000, power=1, cue=0.0, cue_time=3
                 prompts &= (apart.real > 0) != walking[:, :, None]
             rate = rate * (1 + (STRENGTH - 1) * ((weight * prompts).sum(-1) / weight.sum(-1)) ** power)
         walking = walking ^ (chance < -np.expm1(-rate / STEPS))
-    states, names, ids = np.array(states), np.array([f"g{g:02}" for g in range(groups)]), np.array([*"abcdefghijkl"])
+    states, names, ids = (
+        np.array(states),
+        np.array([f"g{g:02}" for g in range(groups)]),
+        np.array([*"abcdefghijkl"]),
+    )
     step, group, animal = np.nonzero(states[1:] != states[:-1])
     when = time[step] + rng.uniform(0.01, 0.99, len(step)) / STEPS
     switches = pd.DataFrame(

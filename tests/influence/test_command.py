@@ -29,7 +29,12 @@ def sheep(tmp_path_factory):
 def test_the_papers_sheep_start_with_those_ahead_and_stop_with_those_behind(sheep, tmp_path, capsys):
     found = printed(capsys, sheep, "--covariate", "batch", "--pairs", tmp_path / "pairs.csv")
     start, stop = found["influence"]["start"], found["influence"]["stop"]
-    assert (start["rule"], stop["rule"], start["evidence"], start["reach"]) == ("ahead", "behind", "selective", None)
+    assert (start["rule"], stop["rule"], start["evidence"], start["reach"]) == (
+        "ahead",
+        "behind",
+        "selective",
+        None,
+    )
     assert [(effect["covariate"], effect["level"]) for effect in start["effects"]] == [("batch", None)]
     assert found["states"]["starts"] == start["switches"]
     pairs = pd.read_csv(tmp_path / "pairs.csv")
@@ -39,7 +44,9 @@ def test_the_papers_sheep_start_with_those_ahead_and_stop_with_those_behind(shee
     assert "those ahead of it" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize(("flag", "message"), [("--pairs", "part of the study"), ("--covariate", "no column")])
+@pytest.mark.parametrize(
+    ("flag", "message"), [("--pairs", "part of the study"), ("--covariate", "no column")]
+)
 def test_a_wrong_argument_is_refused(sheep, capsys, flag, message):
     assert main(["influence", str(sheep), flag, str(sheep / "tracks.csv")]) == 1
     assert message in capsys.readouterr().err

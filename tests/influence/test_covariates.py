@@ -31,7 +31,13 @@ def test_a_treatment_of_groups_is_found_on_starts_only():
     tables = herd("everyone", 1, **TREATED)
     influence = fitted(tables, per_animal(tables[0], diet=diet))
     poor, rich = influence.start.effects
-    assert (poor.level, poor.rate.low, poor.rate.high, rich.unit, rich.replicates) == ("poor", 1, 1, "group", 10)
+    assert (poor.level, poor.rate.low, poor.rate.high, rich.unit, rich.replicates) == (
+        "poor",
+        1,
+        1,
+        "group",
+        10,
+    )
     assert 1 < rich.rate.low < 2.5 < rich.rate.high
     assert poor.strength.covers(STRENGTH) and rich.strength.covers(STRENGTH)
     assert influence.stop.effects[1].rate.covers(1)
@@ -55,7 +61,9 @@ def test_a_covariate_that_changes_in_time_is_fitted():
     tables = herd(None, 1, cue=1.0, cue_time=900)
     clock = pd.DataFrame({"time": np.arange(0.0, 3000, 10)})
     warmth = tables[0][["group", "id"]].drop_duplicates().merge(clock, how="cross")
-    warmth = warmth.assign(covariate="warmth", level=None, number=np.sin(2 * np.pi * (warmth["time"] + 5) / 900))
+    warmth = warmth.assign(
+        covariate="warmth", level=None, number=np.sin(2 * np.pi * (warmth["time"] + 5) / 900)
+    )
     influence = fitted(tables, warmth)
     assert influence.start.effects[0].rate.covers(np.e) and influence.stop.effects[0].rate.covers(1 / np.e)
     assert influence.start.evidence == "none"  # without the covariate, it is slow
@@ -64,7 +72,11 @@ def test_a_covariate_that_changes_in_time_is_fitted():
 @pytest.mark.parametrize(
     ("covariates", "kept", "message"),
     [
-        ({"diet": diet, "site": diet, "role": lambda a: a["id"]}, ["role"], "'diet' and 'site' cannot be told apart"),
+        (
+            {"diet": diet, "site": diet, "role": lambda a: a["id"]},
+            ["role"],
+            "'diet' and 'site' cannot be told apart",
+        ),
         ({"name": lambda a: a["group"]}, [], "cannot be told from chance differences between groups"),
         ({"kind": lambda a: "ewe"}, [], "'kind' does not vary"),
         ({"mass": lambda a: 50.0}, [], "'mass' does not vary"),
@@ -104,7 +116,9 @@ def test_columns_of_the_tracks_are_read_on_the_clean_clock(tracks, tmp_path, clo
     table = read(tmp_path, covariates=["sex", "heat"])
     assert rows(table[table["covariate"] == "sex"], "time", "level") == [[0, "M"]]
     assert rows(table[table["covariate"] == "heat"], "time", "number") == [[0, 1.5], [20, 3]]
-    pd.testing.assert_frame_equal(read(frame.sample(frac=1, random_state=1), covariates=["sex", "heat"]), table)
+    pd.testing.assert_frame_equal(
+        read(frame.sample(frac=1, random_state=1), covariates=["sex", "heat"]), table
+    )
 
 
 def test_a_side_table_among_the_tracks_is_not_taken_for_tracks(tracks, tmp_path):
@@ -115,7 +129,11 @@ def test_a_side_table_among_the_tracks_is_not_taken_for_tracks(tracks, tmp_path)
         tmp_path,
         Settings(influence={"covariates": ["pen", "mass", "Sex"], "categories": "pen", "table": "pens.csv"}),
     )
-    assert rows(study.covariates.fillna({"level": "", "number": 0}), "level", "number") == [["02", 0], ["", 4.5], ["M", 0]]
+    assert rows(study.covariates.fillna({"level": "", "number": 0}), "level", "number") == [
+        ["02", 0],
+        ["", 4.5],
+        ["M", 0],
+    ]
     assert [file["file"] for file in study.quality.files] == ["tracks.csv"]
 
 

@@ -47,7 +47,9 @@ def test_intervals_hold_the_truth_and_are_no_wider_than_they_need_be():
     fits = [own for seed in range(1, 7) for own in found("near", seed)[0].kinds.values()]
     for name, truth in ("strength", STRENGTH), ("reach", REACH), ("power", 1):
         estimates = [getattr(own, name) for own in fits]
-        misses = np.array([np.log(one.median / truth) / np.log(one.high / one.median) * 1.96 for one in estimates])
+        misses = np.array(
+            [np.log(one.median / truth) / np.log(one.high / one.median) * 1.96 for one in estimates]
+        )
         assert np.sum(abs(misses) > 1.96) <= 2, name
         assert 0.4 < np.sqrt(np.mean(misses**2)) < 1.6, name
     assert {own.shape for own in fits} == {"linear"}
@@ -57,7 +59,9 @@ def test_the_prompted_share_is_what_the_unprompted_rate_leaves_over():
     tracks, _ = herd("near", 1)
     influence, pairs = found("near", 1)
     start = influence.start
-    assert start.prompted.median == pytest.approx(1 - START * (~tracks["moving"]).sum() / start.switches, abs=0.08)
+    assert start.prompted.median == pytest.approx(
+        1 - START * (~tracks["moving"]).sum() / start.switches, abs=0.08
+    )
     assert pairs.groupby("kind")["weight"].sum()["start"] / start.switches == pytest.approx(
         start.prompted.median, abs=0.02
     )
@@ -116,7 +120,9 @@ def test_a_study_too_large_to_hold_is_sampled(monkeypatch):
 def test_animals_that_are_alone_or_never_seen_do_no_harm():
     (tracks, switches), (lone, more) = herd("near", 1), herd(None, 2, size=1)
     tracks = tracks.assign(moving=tracks["moving"].mask(tracks["id"] == "f"))
-    tables = (pd.concat([one, other.assign(group="lone")]) for one, other in ((tracks, lone), (switches, more)))
+    tables = (
+        pd.concat([one, other.assign(group="lone")]) for one, other in ((tracks, lone), (switches, more))
+    )
     start = find_influence(make_scene(*tables, 1.0))[0].start
     assert (start.evidence, start.rule) == ("selective", "near")
     assert start.animals.set_index("id").loc["f", ["following", "followed"]].isna().all()

@@ -90,5 +90,8 @@ def test_p_allows_for_the_rules_that_were_tried():
 
 
 def test_a_rung_above_a_failed_one_does_not_count():
-    tests = [RungTest(rung, 0, 0, passed) for rung, passed in (("slow", True), ("fast", False), ("selective", True))]
+    tests = [
+        RungTest(rung, 0, 0, passed)
+        for rung, passed in (("slow", True), ("fast", False), ("selective", True))
+    ]
     assert highest_rung(tests) == "slow"

@@ -47,7 +47,10 @@ def test_shares_match_a_loop_over_the_tables(ragged, moving):
     sway = rng(2).uniform(0.5, 3, 9)
     rules = [Rule(), Rule(reach=1.5), Rule(nearest=2), Rule(side=1), Rule(side=-1), Rule(sway=sway)]
     shares = np.column_stack([rule.share(sample.view) for rule in rules])
-    wide = {name: own.astype({"moving": float}).pivot(index="time", columns="id") for name, own in tracks.groupby("group")}
+    wide = {
+        name: own.astype({"moving": float}).pivot(index="time", columns="id")
+        for name, own in tracks.groupby("group")
+    }
     for row in rng(3).choice(len(sample.at), 100):
         group, me, _ = scene.animals.iloc[sample.animal[row]]
         time, own = scene.seconds(sample.at)[row], wide[group]
@@ -78,7 +81,9 @@ def test_the_course_is_that_of_past_walking():
     place = np.minimum(time, 50) + 1j * np.maximum(time - 100, 0)  # east, a rest, then north
     moving = (time <= 50) | (time > 100)
     tracks = pd.concat(
-        pd.DataFrame({"group": "g", "time": time, "id": name, "x": place.real + x, "y": place.imag, "moving": moving})
+        pd.DataFrame(
+            {"group": "g", "time": time, "id": name, "x": place.real + x, "y": place.imag, "moving": moving}
+        )
         for name, x in (("a", 0), ("b", 3))
     ).sort_values(["time", "id"])
     scene = make_scene(tracks, pd.DataFrame(columns=["group", "time", "id", "moving"]), 1.0)
@@ -91,7 +96,8 @@ def test_the_sample_stands_for_all_the_time_at_risk(ragged, monkeypatch, most):
     monkeypatch.setattr(risk, "MOST_MOMENTS", most)
     scene = make_scene(*ragged, smoothing=1)
     samples = [
-        [time_at_risk(scene, moving, find_scales(scene), rng(seed)) for moving in (False, True)] for seed in range(20)
+        [time_at_risk(scene, moving, find_scales(scene), rng(seed)) for moving in (False, True)]
+        for seed in range(20)
     ]
     assert max(len(one.at) for pair in samples for one in pair) < 1.1 * most
     seconds = np.mean([sum(one.seconds.sum() / one.kept for one in pair) for pair in samples])
@@ -103,7 +109,11 @@ def test_a_switch_in_a_gap_or_in_a_time_to_skip_is_not_counted(ragged):
     skip = pd.DataFrame({"group": ["g00"], "start": 1000, "end": 1500})
     left = tracks[~tracks["time"].between(1000, 1500) & (tracks["group"] == "g00")]
     counted = seen(left).merge(switches.assign(time=np.floor(switches["time"])), on=["group", "id", "time"])
-    assert make_scene(tracks, switches, 1, skip, {"h"}).spells["closed"].sum() == len(counted) < len(switches) - 100
+    assert (
+        make_scene(tracks, switches, 1, skip, {"h"}).spells["closed"].sum()
+        == len(counted)
+        < len(switches) - 100
+    )
 
 
 def test_matches_are_at_risk_in_the_same_instant_or_the_same_block(ragged):

@@ -19,7 +19,7 @@ from stopgo.synthetic import Design, generate_study
 ROOT = Path(__file__).parents[2]
 _ANALYSIS = """
     read abscissa states events regression leaders likelihood comparison sweep replicates.checks_share checks
-    calibration parameters simulation density summary
+    calibration parameters simulation density covariates influence summary
 """
 ANALYSIS = _ANALYSIS.split()
 REPORT = ["report.data_figures", "report.model_figures", "report.report"]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from stopgo.analysis.answers import answers, prompted_factor
+from stopgo.analysis.answers import answers, prompted_factor, within_paper
 from stopgo.analysis.cautions import cautions
 from stopgo.analysis.imitation import clearly_worse
 from tests.report.runs import findings_of
@@ -14,8 +14,8 @@ def findings(results):
     return findings_of(results)
 
 
-def said(findings, question):
-    found = [answer for answer in answers(findings) if answer.question.startswith(question)]
+def said(findings, question, source=answers):
+    found = [answer for answer in source(findings) if answer.question.startswith(question)]
     return " ".join(f"{answer.headline} {answer.detail}" for answer in found)
 
 
@@ -36,37 +36,64 @@ def warned(findings):
 def test_a_rule_wins_only_by_two_standard_errors(findings, behind, expected):
     rows = [{"model": name, "behind": gap, "se": 10 * bool(gap)} for name, gap in behind.items()]
     findings.steps["comparison"].update(ranking=rows, chosen=rows[0]["model"])
-    assert expected in said(findings, "Whom")
-    assert ("Position errors" in said(findings, "Whom")) == (rows[0]["model"] == "all")
+    assert expected in said(findings, "Whom", within_paper)
+    assert ("Position errors" in said(findings, "Whom", within_paper)) == (rows[0]["model"] == "all")
 
 
 @pytest.mark.parametrize(
-    ("gains", "expected"),
+    ("start", "stop", "headline", "rest"),
     [
-        ((9, 9), "Yes, when starting and stopping."),
-        ((9, 2.5), "Probably, when starting and stopping."),
-        ((1, 9), "For starts there is no clear sign."),
-        ((1, 1), "No clear sign of it."),
+        ("selective", "selective", "Yes, when starting and stopping.", "both sudden and local"),
+        ("selective", "slow", "Yes, when starting.", "For stops it is “slow”"),
+        (
+            "none",
+            "fast",
+            "When stopping: either they do, or they share a sudden cue.",
+            "For starts it is “none”",
+        ),
+        ("slow", "slow", "Not shown", "a cue that changes slowly"),
+        ("none", "none", "No sign of it.", "weak influence"),
     ],
 )
-def test_imitation_is_as_sure_as_its_weakest_evidence(findings, gains, expected):
-    for row, gain in zip(findings.steps["comparison"]["imitation"], gains, strict=True):
-        row.update(gain=gain, se=1, found=gain > 2)
-    assert expected in said(findings, "Do they")
-    assert ("set off" in said(findings, "How strongly")) == (gains[0] > 2)
-    assert ("outside cue" in said(findings, "Do they")) == (max(gains) > 2)
+def test_the_verdict_is_the_rung_that_was_reached(findings, start, stop, headline, rest):
+    for kind, evidence in (("start", start), ("stop", stop)):
+        findings.steps["influence"][kind]["evidence"] = evidence
+    assert said(findings, "Do they").startswith(headline)
+    assert rest in said(findings, "Do they")
+    # Below `fast`, nothing may be said of following, even by the paper's model.
+    follows = [evidence in ("fast", "selective") for evidence in (start, stop)]
+    assert [word in said(findings, "How strongly") for word in ("set off", "to stop")] == follows
+    assert bool(said(findings, "Whom")) == bool(within_paper(findings)) == any(follows)
+
+
+def test_a_rule_that_is_not_settled_is_called_a_guess(findings):
+    for kind, rule, settled in (("start", "ahead", True), ("stop", "behind", False)):
+        findings.steps["influence"][kind].update(evidence="selective", rule=rule, settled=settled)
+    assert "those ahead of it when starting, and those behind it when stopping" in said(findings, "Whom")
+    assert "best guess for stops;" in said(findings, "Whom")
 
 
 @pytest.mark.parametrize(
-    ("p_value", "headline"),
-    [(0.01, "Yes"), (0.03, "Probably"), (0.05, "No clear sign"), (None, "No clear sign")],
+    ("low", "expected"),
+    [
+        (1.5, "“diet”. “fed”, against “fasted”, multiplies the unprompted rate of starts by 2 (1.5 to 3)."),
+        (0.9, "Nothing clearly does."),
+    ],
 )
-def test_no_answer_outruns_the_time_shift_test(findings, p_value, headline):
+def test_an_effect_is_claimed_only_if_its_interval_leaves_out_one(findings, low, expected):
+    same = {"covariate": "diet", "strength": None, "strength_ratio": None, "unit": "group", "replicates": 6}
+    findings.steps["influence"]["start"]["effects"] = [
+        same | {"level": "fasted", "rate": {"median": 1, "low": 1, "high": 1}},
+        same | {"level": "fed", "rate": {"median": 2, "low": low, "high": 3}},
+    ]
+    assert said(findings, "What makes").startswith(expected)
+
+
+@pytest.mark.parametrize(("p_value", "given"), [(0.03, True), (0.05, False), (None, False)])
+def test_the_papers_answers_do_not_outrun_the_time_shift_test(findings, p_value, given):
     comparison = findings.steps["comparison"]
     comparison["synchrony"] = p_value and comparison["synchrony"] | {"p_value": p_value}
-    assert said(findings, "Do they").startswith(headline)
-    for question in ("How strongly", "Whom"):
-        assert bool(said(findings, question)) == (headline != "No clear sign")
+    assert bool(within_paper(findings)) == given
 
 
 def test_a_gap_that_is_only_rounding_is_a_tie():
@@ -84,9 +111,9 @@ def test_a_failed_check_is_named_and_tempers_the_rest(findings):
     for row in checks["statistics"]:
         row["verdict"] = "fails" if row["name"] == "rest_duration" else "ok"
     checks["fits"] = False
-    assert said(findings, "Does the model").startswith("No.")
-    assert "1 of 12 checks: the length of rests." in said(findings, "Does the model")
-    assert "rough" in said(findings, "How strongly")
+    assert said(findings, "Does the paper's model").startswith("No.")
+    assert "1 of 12 checks: the length of rests." in said(findings, "Does the paper's model")
+    assert "rough" in said(findings, "How strongly", within_paper)
 
 
 def test_predictions_that_miss_the_distance_are_flagged(findings):
