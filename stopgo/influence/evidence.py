@@ -1,6 +1,6 @@
 """The ladder of evidence. Each rung asks whether switches come when the share is high, against a harder null.
 
-Every test sums a score in each span of time. Under its null those sums scatter about 0, so flipping their
+Every test sums a score in each span or block of time. Under its null those sums scatter about 0, so flipping their
 signs at random shows what the best of all the rules would reach by chance.
 """
 
@@ -10,16 +10,16 @@ import numpy as np
 
 from stopgo.influence.design import Columns
 from stopgo.influence.fit import Fit
-from stopgo.influence.matched import fit_matched, held_still, same_block, same_instant, spans_of
+from stopgo.influence.matched import fit_matched, held_still, same_block, same_instant, blocks_of
 from stopgo.influence.results import RungTest
-from stopgo.influence.risk import Scales
+from stopgo.influence.risk import Scales, period
 from stopgo.influence.terms import Rule, social_factor
 from stopgo.influence.view import View
 
 # Strict, since a study makes this test for starts and for stops, and no null holds exactly for real animals.
 # A slow cue or a patch does change a little within a block, so that rung needs the widest margin.
 LEVELS = {"slow": 0.005, "fast": 0.002, "selective": 0.005}
-_FLIPS = 4999
+_FLIPS, _MOST_SUMS = 4999, 1000
 _ROUNDING = 1e-5  # shares are of single precision
 _JUST_AFTER = 1e-6  # of a frame
 _OWN_RIDGE = 1.0
@@ -61,7 +61,7 @@ def fast_rung(fit: Fit, rules: Sequence[Rule], scales: Scales, rng: np.random.Ge
     chances = sets.chances(np.exp(design.rate_columns(sets, slow=False).times(fit.values)) * ~sets.switched)
     shares = np.column_stack([rule.share(view) for rule in rules])
     return flip_test(
-        "fast", _by_span(sets.centred(shares, chances)[sets.switched], spans_of(sets, scales)), rng
+        "fast", _by_span(sets.centred(shares, chances)[sets.switched], blocks_of(sets, scales)), rng
     )
 
 
@@ -87,7 +87,7 @@ def selective_rung(common: Fit, rules: Sequence[Rule], scales: Scales, rng: np.r
     shares = sets.centred(np.hstack([shares, np.sqrt(shares)]), chances)
     shares[np.abs(shares) < _ROUNDING] = 0
     shares -= own @ np.linalg.solve(information, own.T @ (chances[:, None] * shares))
-    return flip_test("selective", _by_span(shares[sets.switched], spans_of(sets, scales)), rng)
+    return flip_test("selective", _by_span(shares[sets.switched], period(sets.scene, sets.at[sets.switched], scales.span)), rng)
 
 
 def flip_test(rung: str, scores: np.ndarray, rng: np.random.Generator) -> RungTest:
@@ -111,4 +111,5 @@ def _place_in_group(view: View) -> np.ndarray:
 
 def _by_span(scores: np.ndarray, span: np.ndarray) -> np.ndarray:
     span = np.unique(span, return_inverse=True)[1]
+    span //= 1 + span.max() // _MOST_SUMS
     return np.column_stack([np.bincount(span, column) for column in scores.T])

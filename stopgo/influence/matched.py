@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stopgo.influence.risk import Moments, Scales, most_moments, numbered, period, spells_in, spread_evenly
+from stopgo.influence.risk import Moments, Scales, most_moments, numbered, spells_in, spread_evenly
 from stopgo.influence.scene import Scene
 from stopgo.influence.view import View
 
@@ -38,10 +38,7 @@ def same_block(scene: Scene, moving: bool, scales: Scales, rng: np.random.Genera
     spells = spells_in(scene, moving)
     switches = _some_switches(scene, spells, _MOMENTS_PER_BLOCK, rng)
     animal, at = switches["animal"].to_numpy(), switches["end"].to_numpy()
-    group = scene.group_of(animal)
-    zero, length = scene.first_frame[group], scales.block / scene.interval[group]
-    opens = zero + (at - zero) // length * length
-    closes = np.minimum(opens + length, scene.first_frame[group + 1])
+    opens, closes = _block(scene, at, scales)
     # Laid end to end, the spells make one clock of time at risk.
     begin, lasts = spells["begin"].to_numpy(), (spells["end"] - spells["begin"]).to_numpy()
     key, before = spells["animal"].to_numpy() + 1j * begin, np.cumsum(lasts) - lasts
@@ -67,12 +64,12 @@ def held_still(sets: Matched, scales: Scales) -> View:
     positions are from before the block, so that they no longer tell who is about to switch.
     """
     scene, switch = sets.scene, np.flatnonzero(sets.switched)[sets.number]
-    zero, length = scene.first_frame[sets.group], scales.block / scene.interval[sets.group]
-    placed = zero + ((sets.at[switch] - zero) // length - 0.5) * length
+    placed = blocks_of(sets, scales)[sets.number] - scales.block / 2 / scene.interval[sets.group]
     placed = np.maximum(placed, sets.of_spell("appeared")[switch])
     # Switches are timed to favoured parts of a frame, so all of a set look at the same part.
     at = sets.at[switch] + np.rint(sets.at - sets.at[switch])
-    return scene.view(sets.animal, at + (at <= zero), sets.moving, placed, placed)
+    at += at <= scene.first_frame[sets.group]
+    return scene.view(sets.animal, at, sets.moving, placed, placed)
 
 
 def same_instant(
@@ -96,9 +93,17 @@ def same_instant(
     )
 
 
-def spans_of(sets: Matched, scales: Scales) -> np.ndarray:
-    """The span of each set."""
-    return period(sets.scene, sets.at[sets.switched], scales.span)
+def blocks_of(sets: Matched, scales: Scales) -> np.ndarray:
+    """For each set, the moment at which its block opens."""
+    return _block(sets.scene, sets.at[sets.switched], scales)[0]
+
+
+def _block(scene: Scene, at: np.ndarray, scales: Scales) -> tuple[np.ndarray, np.ndarray]:
+    """When the block of each moment opens and closes. None reaches across a break in the record."""
+    record = np.searchsorted(scene.records, at, side="right")
+    zero, length = scene.records[record - 1], scales.block / scene.interval[scene.group[at.astype(np.int64)]]
+    opens = zero + (at - zero) // length * length
+    return opens, np.minimum(opens + length, scene.records[record])
 
 
 def fit_matched(

@@ -24,6 +24,7 @@ class Scene:
     """`animals` has `group, id` and the group's `number`; an animal is known by its row there.
 
     By group: `interval` (s), `size`, and where it begins in `first_frame`, `first_animal` and `first_fix`.
+    `records` has the first frame of each unbroken record, and then the number of frames in all.
     By frame: `time`, `group` and `course`. By fix: `position`, `state` and `heading`.
     `switches` has `at, animal, moving`, in order. `spells` has a row for each stretch that an animal was
     seen in one state: `animal, moving, begin, end`, whether a switch `opened` and `closed` it, and when the
@@ -36,6 +37,7 @@ class Scene:
     first_frame: np.ndarray
     first_animal: np.ndarray
     first_fix: np.ndarray
+    records: np.ndarray
     time: np.ndarray
     group: np.ndarray
     course: np.ndarray
@@ -96,7 +98,7 @@ def make_scene(
     position, state = np.empty(first_fix[-1], complex), np.empty(first_fix[-1], np.int8)
     heading, course = np.zeros(first_fix[-1], np.complex64), np.zeros(first_frame[-1], np.complex64)
     by_group = switches.groupby("group", observed=True).indices
-    spells = []
+    spells, records = [], []
     for number, group in enumerate(groups):
         fixes = slice(*first_fix[number : number + 2])
         place, moving, facing = (a[fixes].reshape(-1, size[number]) for a in (position, state, heading))
@@ -106,6 +108,7 @@ def make_scene(
             moving[(group.time >= row.start) & (group.time <= row.end)] = UNKNOWN
         joined = np.ones(len(moving), bool)  # to the frame before
         joined[group.records[:, 0]] = False
+        records.append(first_frame[number] + group.records[:, 0])
         keep = np.exp(-1 / (_HEADING_WINDOWS * max(1.0, smoothing / group.interval)))
         own_course = course[slice(*first_frame[number : number + 2])]
         _directions(place, moving, joined, _spacing(place), keep, own_course, facing)
@@ -124,6 +127,7 @@ def make_scene(
         first_frame=first_frame,
         first_animal=first_animal,
         first_fix=first_fix,
+        records=np.concatenate([*records, first_frame[-1:]]),
         time=np.concatenate([group.time for group in groups]),
         group=np.repeat(np.arange(len(groups)), frames),
         course=course,

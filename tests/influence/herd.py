@@ -7,12 +7,12 @@ import pandas as pd
 
 from stopgo.influence import find_influence, make_scene
 
-START, STOP, STRENGTH, REACH = 0.02, 0.05, 8.0, 2.0
-STEPS = 4  # in a frame
+START, STOP, STRENGTH, REACH = 0.03, 0.03, 8.0, 2.0
+STEPS = 3  # in a frame
 
 
 @cache
-def herd(rule, seed, size=6, groups=1, frames=3000, power=1, cue=0.0, cue_time=300, boost=1.0):
+def herd(rule, seed, size=6, groups=1, frames=5000, power=1, cue=0.0, cue_time=300, boost=1.0):
     """Tracks and switches. Animals drift about a line and pass one another, whatever their states.
 
     The first animal is the leader. `boost` multiplies the starts of every second group.

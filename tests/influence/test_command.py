@@ -20,7 +20,7 @@ def printed(capsys, *words):
 @pytest.fixture(scope="module")
 def sheep(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sheep")
-    tracks = generate_study(SHEEP, Design(groups={4: 4, 8: 2}), seed=1).tracks
+    tracks = generate_study(SHEEP, Design(sizes=(4, 8), groups=(4, 2)), seed=1).fixes
     tracks = tracks.assign(id="=" + tracks["id"].astype(str), batch=pd.factorize(tracks["group"])[0] % 2)
     tracks.to_csv(folder / "tracks.csv", index=False)
     return folder

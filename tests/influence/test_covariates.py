@@ -59,7 +59,7 @@ def test_groups_are_the_replicates_however_many_switches_they_make():
 
 def test_a_covariate_that_changes_in_time_is_fitted():
     tables = herd(None, 1, cue=1.0, cue_time=900)
-    clock = pd.DataFrame({"time": np.arange(0.0, 3000, 10)})
+    clock = pd.DataFrame({"time": np.arange(0.0, 5000, 10)})
     warmth = tables[0][["group", "id"]].drop_duplicates().merge(clock, how="cross")
     warmth = warmth.assign(
         covariate="warmth", level=None, number=np.sin(2 * np.pi * (warmth["time"] + 5) / 900)

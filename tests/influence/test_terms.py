@@ -57,7 +57,7 @@ def test_shares_match_a_loop_over_the_tables(ragged, moving):
         before, after = own[own.index < time].iloc[-1], own[own.index >= time].iloc[0]
         part = (time - before.name) / (after.name - before.name)
         place = sum(w * (fix["x"] + 1j * fix["y"]) for w, fix in ((1 - part, before), (part, after)))
-        apart, state = (place - place[me]).drop(me).dropna(), before["moving"].copy()
+        apart, state = (place - place[me]).drop(me).dropna().astype(complex), before["moving"].copy()
         since = switches[(switches["group"] == group) & switches["time"].between(before.name, time - 1e-9)]
         for switch in since.itertuples():
             state[switch.id] = float(switch.moving)
