@@ -175,9 +175,16 @@ def _spells(group: Group, state: np.ndarray, joined: np.ndarray, switches: pd.Da
 
 def _spacing(place: np.ndarray) -> float:
     """The usual distance from one side of the group to the other."""
-    some = np.ma.masked_invalid(place[:: max(1, len(place) // _SPACING_FRAMES)])
-    apart = np.abs(some - some.mean(axis=1)[:, None]).compressed()
+    some = place[:: max(1, len(place) // _SPACING_FRAMES)]
+    seen = np.isfinite(some)
+    apart = np.abs(some - (np.nansum(some, axis=1) / seen.sum(axis=1).clip(1))[:, None])[seen]
     return 2 * float(np.median(apart[apart > 0])) if apart.any() else np.inf
+
+
+@helper
+def _length(step: complex) -> float:
+    """Several times faster than `abs`."""
+    return np.sqrt(step.real**2 + step.imag**2)
 
 
 @kernel
@@ -191,10 +198,10 @@ def _directions(
     heading: np.ndarray,
 ) -> None:
     """Directions of past walking. The course fades as the group covers its own width, and not in a rest."""
-    whole, own = 0j, np.zeros(place.shape[1], np.complex128)
+    whole, own, facing = 0j, np.zeros(place.shape[1], np.complex128), np.zeros(place.shape[1], np.complex128)
     for frame in range(len(place)):
         if not joined[frame]:
-            whole, own[:] = 0j, 0j
+            whole, own[:], facing[:] = 0j, 0j, 0j
             continue
         steps, covered, seen = 0j, 0.0, 0
         for animal in range(place.shape[1]):
@@ -203,9 +210,10 @@ def _directions(
                 if state[frame, animal] == 1:
                     step = place[frame, animal] - place[frame - 1, animal]
                     own[animal] = keep * own[animal] + step
-                    steps, covered = steps + step, covered + abs(step)
-            if own[animal] != 0:
-                heading[frame, animal] = own[animal] / abs(own[animal])
+                    if own[animal] != 0:
+                        facing[animal] = own[animal] * (1 / _length(own[animal]))
+                    steps, covered = steps + step, covered + _length(step)
+            heading[frame, animal] = facing[animal]
         if seen:
             whole = whole * np.exp(-covered / seen / spacing) + steps / seen
         if whole != 0:
