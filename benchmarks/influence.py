@@ -102,7 +102,10 @@ def measure(herds: ModuleType, kind: str, seed: int, every: int = 1, **changes: 
             ratios["reach"] = start.reach, herd.reach
         for name, (estimate, truth) in ratios.items():
             ratio = estimate.median / truth if estimate else np.nan
-            row |= {f"{name} ratio": ratio, f"{name} within": abs(ratio - 1) <= (0.3 if name == "reach" else 0.35)}
+            row |= {
+                f"{name} ratio": ratio,
+                f"{name} within": abs(ratio - 1) <= (0.3 if name == "reach" else 0.35),
+            }
     if covariates:
         fed, on_stops = start.effects[1].rate, stop.effects[1]  # over the fasted, which sort first
         row["found and covered"] = fed.high < 1 and fed.covers(1 / herd.treatment)

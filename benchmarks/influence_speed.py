@@ -68,7 +68,9 @@ def beside_coxph(herds: ModuleType, folder: Path) -> bool:
     tracks = study.tracks.assign(moving=state.ravel())
     frame, animal = np.nonzero(state[1:] != state[:-1])
     ids = tracks["id"].to_numpy()[animal]
-    switches = pd.DataFrame({"group": "herd01", "time": frame + 1.0, "id": ids, "moving": state[frame + 1, animal]})
+    switches = pd.DataFrame(
+        {"group": "herd01", "time": frame + 1.0, "id": ids, "moving": state[frame + 1, animal]}
+    )
 
     # R's table, made without stopgo.
     place = (tracks["x"] + 1j * tracks["y"]).to_numpy().reshape(state.shape)
@@ -113,7 +115,9 @@ def main() -> int:
             command(herds, 12, 1, Path(name))
             for (size, hours), (most_seconds, most_memory) in SIZES.items():
                 seconds[size, hours], memory = command(herds, size, hours, Path(name))
-                print(f"{size} animals for {hours} h: {seconds[size, hours]:.1f} s, {memory:.2f} GB", flush=True)
+                print(
+                    f"{size} animals for {hours} h: {seconds[size, hours]:.1f} s, {memory:.2f} GB", flush=True
+                )
                 met.append(seconds[size, hours] <= most_seconds and memory <= most_memory)
             met.append(seconds[12, 20] <= MAX_RATIO * seconds[12, 2])
         if "coxph" in arguments.parts:

@@ -149,7 +149,7 @@ class Analysis:
 
     @property
     def influence_tables(self) -> dict[str, pd.DataFrame]:
-        """The findings on influence as flat tables, by name: its figures, tests, rules, effects and animals."""
+        """The findings on influence as flat tables, by name: figures, tests, rules, effects and animals."""
         influence = self.results.influence
         return influence_tables(influence) if influence else {}
 

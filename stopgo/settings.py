@@ -94,8 +94,8 @@ class InfluenceSettings(Section):
     )
     table: str | None = Field(
         default=None,
-        description="A CSV file of covariates, absolute or relative to the study folder. Its columns `group`, "
-        "`id` and `time`, or some of them, say whom each row is for and from when.",
+        description="A CSV file of covariates, absolute or relative to the study folder. Its columns "
+        "`group`, `id` and `time`, or some of them, say whom each row is for and from when.",
     )
     block: float | None = Field(
         default=None,

@@ -78,7 +78,7 @@ def make_covariates(scene: Scene, table: pd.DataFrame) -> tuple[list[Covariate],
             first = blank.iloc[0]
             warnings.append(
                 f"The covariate '{name}' changes in time and has gaps, as for '{first['id']}' of group "
-                f"'{first['group']}' at {first['time']:.10g} s. The last value is taken to hold through a gap."
+                f"'{first['group']}' at {first['time']:.10g} s. The last value holds through a gap."
             )
         value = pd.Index(levels).get_indexer(rows["level"]) if levels else rows["number"].to_numpy(float)
         animal, time = rows["animal"].to_numpy(), rows["time"].to_numpy(float)

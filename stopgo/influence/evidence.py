@@ -1,7 +1,7 @@
 """The ladder of evidence. Each rung asks whether switches come when the share is high, against a harder null.
 
-Every test sums a score in each span or block of time. Under its null those sums scatter about 0, so flipping their
-signs at random shows what the best of all the rules would reach by chance.
+Every test sums a score in each span or block of time. Under its null those sums scatter about 0, so
+flipping their signs at random shows what the best of all the rules would reach by chance.
 """
 
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ import numpy as np
 
 from stopgo.influence.design import Columns
 from stopgo.influence.fit import Fit
-from stopgo.influence.matched import fit_matched, held_still, same_block, same_instant, blocks_of
+from stopgo.influence.matched import blocks_of, fit_matched, held_still, same_block, same_instant
 from stopgo.influence.results import RungTest
 from stopgo.influence.risk import Scales, period
 from stopgo.influence.terms import Rule, social_factor
@@ -87,7 +87,11 @@ def selective_rung(common: Fit, rules: Sequence[Rule], scales: Scales, rng: np.r
     shares = sets.centred(np.hstack([shares, np.sqrt(shares)]), chances)
     shares[np.abs(shares) < _ROUNDING] = 0
     shares -= own @ np.linalg.solve(information, own.T @ (chances[:, None] * shares))
-    return flip_test("selective", _by_span(shares[sets.switched], period(sets.scene, sets.at[sets.switched], scales.span)), rng)
+    return flip_test(
+        "selective",
+        _by_span(shares[sets.switched], period(sets.scene, sets.at[sets.switched], scales.span)),
+        rng,
+    )
 
 
 def flip_test(rung: str, scores: np.ndarray, rng: np.random.Generator) -> RungTest:

@@ -69,8 +69,9 @@ def _prompting(
     risk = time_at_risk(scene, moving, scales, rng)
     if len(np.unique(risk.span[risk.switched & (risk.view.others > 0)])) < _FEWEST_SPANS:
         raise NotEstimable(
-            f"The {'stops' if moving else 'starts'} made in company fall in fewer than {_FEWEST_SPANS} separate "
-            f"stretches of {scales.span:.3g} s, too few to say what prompts them. A longer record would help."
+            f"The {'stops' if moving else 'starts'} made in company fall in fewer than {_FEWEST_SPANS} "
+            f"separate stretches of {scales.span:.3g} s, too few to say what prompts them. A longer record "
+            "would help."
         )
     covariates, doubts = estimable(covariates, risk)
     warnings += doubts

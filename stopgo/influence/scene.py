@@ -98,12 +98,17 @@ def make_scene(
     position, state = np.empty(first_fix[-1], complex), np.empty(first_fix[-1], np.int8)
     heading, course = np.zeros(first_fix[-1], np.complex64), np.zeros(first_frame[-1], np.complex64)
     by_group = switches.groupby("group", observed=True).indices
+    switched = [
+        switches["id"].to_numpy(object),
+        switches["time"].to_numpy(float),
+        switches["moving"].to_numpy(bool),
+    ]
     spells, records = [], []
     for number, group in enumerate(groups):
         fixes = slice(*first_fix[number : number + 2])
         place, moving, facing = (a[fixes].reshape(-1, size[number]) for a in (position, state, heading))
         place.real, place.imag = group.matrix("x"), group.matrix("y")
-        moving[:] = np.where(np.isfinite(place), np.nan_to_num(group.matrix("moving"), nan=UNKNOWN), UNKNOWN)
+        moving[:] = np.where(np.isfinite(place), np.fmax(group.matrix("moving"), UNKNOWN), UNKNOWN)
         for row in [] if skip is None else skip[skip["group"] == group.name].itertuples():
             moving[(group.time >= row.start) & (group.time <= row.end)] = UNKNOWN
         joined = np.ones(len(moving), bool)  # to the frame before
@@ -112,11 +117,12 @@ def make_scene(
         keep = np.exp(-1 / (_HEADING_WINDOWS * max(1.0, smoothing / group.interval)))
         own_course = course[slice(*first_frame[number : number + 2])]
         _directions(place, moving, joined, _spacing(place), keep, own_course, facing)
-        own = _spells(group, moving, joined, switches.iloc[by_group.get(group.name, [])])
-        own[["begin", "end", "appeared"]] += first_frame[number]
-        spells.append(own.assign(animal=own["animal"] + first_animal[number]))
-    table = pd.concat(spells, ignore_index=True)
-    opened = table[table["opened"]].sort_values("begin", kind="stable")
+        own = _spells(group, moving, joined, *(column[by_group.get(group.name, [])] for column in switched))
+        own["animal"] += first_animal[number]
+        spells.append(own | {key: own[key] + first_frame[number] for key in ("begin", "end", "appeared")})
+    table = {key: np.concatenate([own[key] for own in spells]) for key in spells[0]}
+    opened, lasting = np.flatnonzero(table["opened"]), table["end"] > table["begin"]
+    opened = opened[np.argsort(table["begin"][opened], kind="stable")]
     return Scene(
         animals=pd.DataFrame(
             [(group.name, name, number) for number, group in enumerate(groups) for name in group.ids],
@@ -134,43 +140,49 @@ def make_scene(
         position=position,
         state=state,
         heading=heading,
-        switches=opened[["begin", "animal", "moving"]].rename(columns={"begin": "at"}),
-        spells=table[table["end"] > table["begin"]].reset_index(drop=True),
+        switches=pd.DataFrame(
+            {"at": table["begin"][opened]} | {key: table[key][opened] for key in ("animal", "moving")}
+        ),
+        spells=pd.DataFrame({key: column[lasting] for key, column in table.items()}),
         smoothing=smoothing,
     )
 
 
-def _spells(group: Group, state: np.ndarray, joined: np.ndarray, switches: pd.DataFrame) -> pd.DataFrame:
+def _spells(
+    group: Group,
+    state: np.ndarray,
+    joined: np.ndarray,
+    ids: np.ndarray,
+    time: np.ndarray,
+    entered: np.ndarray,
+) -> dict[str, np.ndarray]:
     """Cut each animal's unbroken runs of known states at its switches."""
     known = state != UNKNOWN
     linked = np.zeros((len(state) + 1, state.shape[1]), bool)  # row k: seen from frame k - 1 to frame k
     linked[1:-1] = known[1:] & known[:-1] & joined[1:, None]
-    first, appears = np.nonzero(linked[1:] & ~linked[:-1])
-    last, vanishes = np.nonzero(linked[:-1] & ~linked[1:])
-    who, time = pd.Index(group.ids).get_indexer(switches["id"]), switches["time"].to_numpy(float)
+    first, appears = np.divmod(np.flatnonzero(linked[1:] & ~linked[:-1]), len(group.ids))
+    last, vanishes = np.divmod(np.flatnonzero(linked[:-1] & ~linked[1:]), len(group.ids))
+    members = {name: member for member, name in enumerate(group.ids)}
+    who = np.array([members.get(name, -1) for name in ids], np.int64)
     seen = linked[np.searchsorted(group.time, time), who] & (who >= 0)
     when = np.interp(time[seen], group.time, np.arange(len(state)))
     # At one moment, an animal appears before it switches, and switches before it vanishes.
     appear, switch, vanish = range(3)
     kind = np.repeat([appear, switch, vanish], [len(first), len(when), len(last)])
     at, animal = np.r_[first, when, last], np.r_[appears, who[seen], vanishes]
-    moving = np.r_[
-        state[first, appears] == 1, switches["moving"].to_numpy(bool)[seen], np.zeros(len(last), bool)
-    ]
+    moving = np.r_[state[first, appears] == 1, entered[seen], np.zeros(len(last), bool)]
     order = np.lexsort((kind, at, animal))
     kind, at, animal, moving = kind[order], at[order], animal[order], moving[order]
     begins = np.flatnonzero(kind != vanish)
-    return pd.DataFrame(
-        {
-            "animal": animal[begins],
-            "moving": moving[begins],
-            "begin": at[begins],
-            "end": at[begins + 1],
-            "appeared": at[np.maximum.accumulate(np.where(kind == appear, np.arange(len(at)), 0))][begins],
-            "opened": kind[begins] == switch,
-            "closed": (kind[begins + 1] == switch) & (moving[begins + 1] != moving[begins]),
-        }
-    )
+    return {
+        "animal": animal[begins],
+        "moving": moving[begins],
+        "begin": at[begins],
+        "end": at[begins + 1],
+        "appeared": at[np.maximum.accumulate(np.where(kind == appear, np.arange(len(at)), 0))][begins],
+        "opened": kind[begins] == switch,
+        "closed": (kind[begins + 1] == switch) & (moving[begins + 1] != moving[begins]),
+    }
 
 
 def _spacing(place: np.ndarray) -> float:

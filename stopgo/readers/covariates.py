@@ -1,4 +1,4 @@
-"""Covariates, from columns of the tracks or from a side table, as the times at which each animal's changes."""
+"""Covariates, from columns of the tracks or a side table, as the times at which each animal's changes."""
 
 import difflib
 import re
@@ -120,7 +120,7 @@ def _from_table(
         columns = {name: at for name in (*_KEYS, *names) if (at := named(headers, name)) is not None}
         if not (keys := [key for key in _KEYS if key in columns]):
             raise InputError(
-                f"{path}: its first line has no column 'group', 'id' or 'time' to say whom a row is for. Add one."
+                f"{path}: line 1 has no column 'group', 'id' or 'time' to say whom a row is for. Add one."
             )
         cells = sheet.load(1, sheet.head[0], sorted({*columns.values()}))
     rows = pd.DataFrame({name: cells.labels(at) for name, at in columns.items()}, cells.lines).astype("str")

@@ -62,8 +62,8 @@ def test_without_states_there_is_a_warning_and_no_answer(tmp_path, capsys):
 
 def test_termite_followers_respond_more_than_their_leaders(shared, tmp_path, capsys):
     tracks = pd.read_csv(shared / "data/termites-tandem/tracks.csv.gz")
-    tracks[tracks["group"].isin(tracks["group"].unique()[:15])].to_csv(tmp_path / "tracks.csv", index=False)
-    (tmp_path / "study.yaml").write_text("states: {threshold: 0.005}\ninfluence: {covariates: [role]}")
+    tracks[tracks["group"].isin(tracks["group"].unique()[:8])].to_csv(tmp_path / "tracks.csv", index=False)
+    (tmp_path / "study.yaml").write_text("influence: {covariates: [role]}")
     influence = printed(capsys, tmp_path)["influence"]
     for kind in "start", "stop":
         follower, leader = influence[kind]["effects"]

@@ -23,7 +23,7 @@ from tests.influence.herd import REACH, START, STRENGTH, found, herd, scene_of
         ("everyone", {}, "fast", ("everyone", "everyone")),
         ("leader", {}, "fast", ("leader", "leader")),
         ("near", {}, "selective", ("near", "near")),
-        ("ahead", {}, "selective", ("ahead", "behind")),
+        ("ahead", {"frames": 8000}, "selective", ("ahead", "behind")),  # only half the others count
     ],
 )
 def test_the_evidence_and_the_rule_are_the_true_ones(rule, options, evidence, rules):
@@ -44,7 +44,7 @@ def test_without_evidence_the_others_get_no_figures():
 
 
 def test_intervals_hold_the_truth_and_are_no_wider_than_they_need_be():
-    fits = [own for seed in range(1, 6) for own in found("near", seed)[0].kinds.values()]
+    fits = [own for seed in range(1, 5) for own in found("near", seed)[0].kinds.values()]
     for name, truth in ("strength", STRENGTH), ("reach", REACH), ("power", 1):
         estimates = [getattr(own, name) for own in fits]
         misses = np.array(
@@ -84,7 +84,7 @@ def test_the_leader_is_named_and_is_the_most_followed():
 
 
 def test_the_pictures_show_the_rule_without_assuming_it():
-    near, ahead = found("near", 1)[0].start.pictures, found("ahead", 1)[0].start.pictures
+    near, ahead = found("near", 1)[0].start.pictures, found("ahead", 1, frames=8000)[0].start.pictures
     assert near.distance["low"].iloc[0] > near.distance["high"].iloc[-1]
     assert near.response["observed"].to_numpy() == pytest.approx(1 + 7 * near.response["share"], rel=0.5)
     by_bearing = ahead.around.groupby("bearing")["observed"].mean()

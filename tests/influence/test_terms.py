@@ -16,7 +16,7 @@ rng = np.random.default_rng
 
 @pytest.fixture(scope="module")
 def ragged():
-    """Groups of 6 and 3 at different frame rates, with animals that come and go, and a break in the record."""
+    """Groups of 6 and 3 at different frame rates, with animals that come and go, and a break."""
     (big, switches), (small, more) = herd("near", 1), herd("everyone", 2, size=3, frames=600)
     small, more = (table.assign(group="h", time=table["time"] / 2) for table in (small, more))
     tracks = pd.concat([big[~big["time"].between(700, 800)], small], ignore_index=True)

@@ -9,7 +9,10 @@ def covariate_table(wildcards):
 
 def covariate_memory(wildcards, attempt):
     """Covariates in the tracks take as much as reading those."""
-    return int(attempt * (600 + 16 * study(wildcards).megabytes * bool(study(wildcards).settings.influence.covariates)))
+    return int(
+        attempt
+        * (600 + 16 * study(wildcards).megabytes * bool(study(wildcards).settings.influence.covariates))
+    )
 
 
 rule covariates:
