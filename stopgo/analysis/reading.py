@@ -9,6 +9,7 @@ import pandas as pd
 from stopgo.analysis import stored
 from stopgo.analysis.outcome import Result
 from stopgo.analysis.results import Study
+from stopgo.cleaning.labels import FAULT_LABELS
 from stopgo.files import file_hash
 from stopgo.readers.files import study_files
 
@@ -28,6 +29,10 @@ class GroupQuality:
     max_gap: float
     max_speed: float | None
     faults: list[dict[str, Any]]
+
+    def __post_init__(self) -> None:
+        for animal in self.faults:  # an earlier version stored fewer kinds
+            animal.update({key: 0 for key in FAULT_LABELS if key not in animal})
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,7 @@ def describe_cleaning(quality: Mapping[str, Any]) -> Iterator[str]:
         yield describe_group(group)
         untouched = []
         for animal in group["faults"]:
-            counts = [f"{label}: {animal[key]:,}" for key, label in FAULT_LABELS.items() if animal[key]]
+            counts = [f"{label}: {animal[key]:,}" for key, label in FAULT_LABELS.items() if animal.get(key)]
             if counts:
                 yield f"  {animal['id']}: {'; '.join(counts)}"
             else:

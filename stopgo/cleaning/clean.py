@@ -8,23 +8,35 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stopgo.cleaning.clock import find_clock, usual_step
-from stopgo.cleaning.cohesion import covers_only_events, group_doubt
-from stopgo.cleaning.jumps import drop_jumps, speed_limit
+from stopgo.cleaning.clock import SPARSE, Clock, find_clock, usual_step
+from stopgo.cleaning.cohesion import covers_only_events
+from stopgo.cleaning.doubles import copied_groups, slip_doubts
+from stopgo.cleaning.doubts import (
+    false_stop_doubts,
+    grid_doubts,
+    loss_doubts,
+    main_cause,
+    seam_doubts,
+    sparse_doubts,
+)
+from stopgo.cleaning.fallen import drop_fallen
+from stopgo.cleaning.jumps import SURE, drop_jumps, drop_origin, speed_limit
 from stopgo.cleaning.labels import FAULT_LABELS
+from stopgo.cleaning.offsets import check_shifts, drop_strangers, shift_clocks, zone_doubts
+from stopgo.cleaning.repeats import drop_repeats
 from stopgo.cleaning.resample import Grid, resample
+from stopgo.cleaning.seams import break_at_seams
 from stopgo.cleaning.settings import CleaningSettings
-from stopgo.cleaning.stitch import most_at_once, stitch
+from stopgo.cleaning.stitch import in_fragments, most_at_once, stitch
 from stopgo.cleaning.times import apply_window, drop_duplicates, drop_wild_times
 from stopgo.cleaning.track import Track
+from stopgo.cleaning.words import listed
 from stopgo.errors import InputError
 from stopgo.progress import progress
 from stopgo.readers.files import matches
 from stopgo.readers.fixes import Fault, RawFixes
 from stopgo.readers.limits import check_animals, check_fixes
-from stopgo.readers.wording import worded_for
-
-_REJECTED = ("no_time", "flagged", "at_zero", "impossible", "wild_time", "conflict", "jump", "isolated")
+from stopgo.readers.wording import FRAME, for_frame, worded_for
 
 
 @dataclass(frozen=True)
@@ -60,6 +72,7 @@ def clean_fixes(raw: RawFixes, settings: CleaningSettings | None = None) -> Clea
 
 
 def _clean(raw: RawFixes, settings: CleaningSettings) -> CleanFixes:
+    check_shifts(raw, settings.shift)
     groups: list[_Group] = []
     left_out = list(raw.left_out)
     doubts = defaultdict(list)
@@ -76,23 +89,17 @@ def _clean(raw: RawFixes, settings: CleaningSettings) -> CleanFixes:
             doubts[doubt].append(str(name))
     if not groups:
         raise InputError(f"{raw.source}: nothing to analyse, because {left_out[-1]['reason']}.")
-    warnings = [
-        f"Group{'s' * (len(names) > 1)} {_listed(names)}: {doubt}." for doubt, names in doubts.items()
-    ]
+    warnings = [f"Group{'s' * (len(names) > 1)} {listed(names)}: {doubt}." for doubt, names in doubts.items()]
+    warnings += copied_groups([group.grid for group in groups], [group.quality["name"] for group in groups])
     quality = {
         "groups": [group.quality for group in groups],
         "files": raw.files,
         "left_out": left_out,
-        "warnings": [*raw.warnings, *warnings],
+        "warnings": [*raw.warnings, *(map(for_frame, warnings) if raw.source == FRAME else warnings)],
         "simulated": raw.settings.simulated,
         "control_residual": raw.control_residual,
     }
     return CleanFixes(_table(groups, raw.clock == "date"), quality)
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - 6} more" if len(names) > 6 else ""
-    return ", ".join(f"'{name}'" for name in names[:6]) + more
 
 
 def _tracks(table: pd.DataFrame, rows: np.ndarray, place: str) -> Iterator[Track]:
@@ -124,8 +131,12 @@ def _clean_group(
 ) -> _Group:
     place = f"{raw.source}, group '{name}'"
     everyone = list(_tracks(raw.table, rows, place))
-    tracks = _seen(everyone, "no row has both a time and a position that can be trusted")
+    cause = main_cause(everyone, raw)
+    tracks = _seen(everyone, f"no row has both a time and a position that can be trusted ({cause})")
+    shift_clocks(tracks, name, settings.shift)
+    doubts += slip_doubts(tracks)
     drop_wild_times(tracks)
+    drop_strangers(tracks, doubts)
     first = min(float(track.time[0]) for track in tracks if len(track))
     apply_window(tracks, first, raw, settings)
     tracks = _seen(tracks, "no fix lies between cleaning.start and cleaning.end")
@@ -139,17 +150,20 @@ def _clean_group(
     tracks = _seen(tracks, "all its fixes contradict each other")
     max_gap = max(5 * clock.native, 1.0) if settings.max_gap is None else settings.max_gap
     reach = max(max_gap + clock.tolerance, 1.5 * clock.native)
-    limit = settings.max_speed or speed_limit(tracks, reach)
-    for track in tracks:
-        drop_jumps(track, limit, reach, settings.max_speed is not None)
+    limit = _mend_positions(tracks, name, clock, reach, raw, settings, doubts)
     tracks = _seen(tracks, "every fix is a jump; raise cleaning.max_speed")
     absent = [track for track in everyone if not len(track)]
+    fragmented = in_fragments(tracks)
     tracks = _stitched(tracks, limit, reach, settings.stitch, doubts)
     fixes = sum(map(len, tracks))
     slow = [track.id for track in tracks if len(track) > 2 and usual_step(track.time) > 1.6 * clock.native]
     grid = resample(tracks, clock, reach, place)
     if grid is None:
         raise _Unusable("no two fixes are close enough in time to give a speed; raise cleaning.max_gap")
+    if not fragmented and not all(map(len, tracks)):  # those that had only lone fixes
+        absent += [track for track in tracks if not len(track)]
+        grid = grid.of([column for column, track in enumerate(tracks) if len(track)])
+        tracks = [track for track in tracks if len(track)]
 
     zero = 0.0
     if raw.clock in ("date", "clock"):
@@ -164,7 +178,8 @@ def _clean_group(
             "distances; list every such group under input.events_only, since one with few events is not "
             "recognised"
         )
-    doubts += _doubts(tracks, absent, slow, clock.interval, grid)
+    doubts += [*loss_doubts(tracks, absent, raw), *sparse_doubts(slow, clock.interval)]
+    doubts += list(grid_doubts(grid, [track.id for track in tracks], doubts))
     quality = {
         "name": name,
         "animals": [track.id for track in tracks],
@@ -188,7 +203,7 @@ def _stitched(
     tracks: list[Track], limit: float, reach: float, wanted: bool | None, doubts: list[str]
 ) -> list[Track]:
     at_once = most_at_once(tracks)
-    fragmented = len(tracks) >= 1.5 * at_once and at_once > 1
+    fragmented = in_fragments(tracks)
     joined = stitch(tracks, limit, reach) if (fragmented if wanted is None else wanted) else tracks
     if fragmented or len(joined) < len(tracks):
         doubts.append(
@@ -199,25 +214,34 @@ def _stitched(
     return joined
 
 
-def _doubts(
-    tracks: Sequence[Track], absent: Sequence[Track], slow: Sequence[str], interval: float, grid: Grid
-) -> Iterator[str]:
-    if absent:
-        yield f"no usable fix of {_listed([track.id for track in absent])}, so the group is counted without"
-    if slow:
-        yield (
-            f"the fixes of {_listed(slow)} are sparser than the others', so their switches are less sharply "
-            "timed or unknown; consider cleaning.interval or input.leave_out_animals"
-        )
-    if spoilt := [t.id for t in tracks if sum(t.faults[key] for key in _REJECTED) > max(5, len(t) / 10)]:
-        yield f"over a tenth of the fixes of {_listed(spoilt)} were rejected; see the faults of each animal"
-    if interval >= 2:
-        yield (
-            f"fixes are {interval:.5g} s apart, too sparse for latencies of about a second, as sheep have, "
-            "and for the order of such switches (if the times are not in seconds, set input.time_unit)"
-        )
-    if doubt := group_doubt(grid):
-        yield doubt
+def _mend_positions(
+    tracks: list[Track],
+    name: str,
+    clock: Clock,
+    reach: float,
+    raw: RawFixes,
+    settings: CleaningSettings,
+    doubts: list[str],
+) -> float:
+    """Drop the positions that an animal did not have; return the speed beyond which a step is a jump."""
+    limit = settings.max_speed or speed_limit(tracks, reach)
+    keep = [
+        t.id for t in tracks if any(matches(own, settings.keep_still) for own in (t.id, f"{name}/{t.id}"))
+    ]
+    for track in tracks:
+        drop_origin(track, limit, reach)
+    tracks = [track for track in tracks if len(track)]
+    # Repeats first, since the leap that ends them would be taken for a jump or a seam.
+    repeats = drop_repeats(tracks, keep, reach)
+    # Between sparse fixes a whole walk may be one step, which the limit then knows nothing of.
+    margin = SURE if clock.native >= SPARSE and not settings.max_speed else 1
+    seams = break_at_seams(tracks, margin * limit, reach, clock.native)
+    for track in tracks:
+        drop_jumps(track, limit, reach, settings.max_speed is not None)
+    off_zone = list(zone_doubts(tracks))
+    fallen = drop_fallen(tracks, keep)
+    doubts += [*false_stop_doubts(repeats, fallen, raw.clock), *seam_doubts(seams, raw.clock), *off_zone]
+    return limit
 
 
 def _table(groups: Sequence[_Group], dated: bool) -> pd.DataFrame:

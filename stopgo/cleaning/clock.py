@@ -8,6 +8,7 @@ import numpy as np
 from stopgo.cleaning.track import Track, runs
 
 _JITTER = 0.02  # of an interval: a fix this close to a frame is on it; one further off is interpolated
+SPARSE = 2.0  # seconds between fixes, in which a whole group can set off
 _EXACT = 2e-6  # seconds; stamps since 1970 are not stored more finely
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from stopgo.cleaning.resample import Grid
 
 _SAMPLE = 200_000  # positions that are looked at
+NOT_TOGETHER = "the animals are hardly ever recorded at the same time, so they are not one group"
 
 
 def group_doubt(grid: Grid) -> str | None:
@@ -15,10 +16,7 @@ def group_doubt(grid: Grid) -> str | None:
     places = grid.x[::stride] + 1j * grid.y[::stride]
     together = np.isfinite(places).sum(axis=1) > 1
     if together.mean() < 0.1:
-        return (
-            "the animals are hardly ever recorded at the same time, so they are not one group; "
-            "check the clocks, or give each group its own subfolder"
-        )
+        return f"{NOT_TOGETHER}; check the clocks, or give each group its own subfolder"
     places = places[together]
     alike = _alike(places)
     if alike < 0.5:
@@ -32,6 +30,13 @@ def group_doubt(grid: Grid) -> str | None:
             "leave those out (input.leave_out_animals), or give each party its own subfolder"
         )
     return None
+
+
+def never_in_company(grid: Grid) -> np.ndarray:
+    """The animals that are seen only while no other is, in a group whose others are seen together."""
+    known = np.isfinite(grid.x)
+    met = known[known.sum(axis=1) > 1].any(axis=0)
+    return np.flatnonzero(~met & met.any() & known.any(axis=0))
 
 
 def _alike(places: np.ndarray) -> float:
@@ -50,13 +55,16 @@ def _alike(places: np.ndarray) -> float:
 def _split_share(places: np.ndarray) -> float:
     """The share of the time in which the group is over ten times as wide as its spacing explains."""
     places = places[:: len(places) // 200 + 1]
-    widths, spacings = [], []
-    for row in places:
-        row = row[np.isfinite(row)][:200]
-        apart = abs(row[:, None] - row)
-        widths.append(apart.max())
-        spacings.append(np.median(np.sort(apart, axis=1)[:, 1]) * np.sqrt(len(row)))
-    return float(np.mean(np.array(widths) > 10 * np.median(spacings)))
+    widths, spacings = np.zeros((2, len(places)))
+    known = np.isfinite(places)
+    counts = known.sum(axis=1)
+    for count in np.unique(counts):
+        rows = counts == count
+        own = places[rows][known[rows]].reshape(-1, count)[:, :200]
+        apart = np.sort(abs(own[:, :, None] - own[:, None]), axis=2)
+        widths[rows] = apart[:, :, -1].max(axis=1)
+        spacings[rows] = np.median(apart[:, :, 1], axis=1) * np.sqrt(own.shape[1])
+    return float(np.mean(widths > 10 * np.median(spacings)))
 
 
 def covers_only_events(grid: Grid) -> bool:

@@ -7,7 +7,8 @@ import numpy as np
 from stopgo.cleaning.track import Track, runs
 
 _SUSTAINED = 4  # steps in a row, in one direction, that show a speed to be real
-_STRAY = 5  # fixes that may be given up at the end of a track, beyond a jump
+SURE = 3  # times a limit taken from the data, which one real bound may exceed
+STRAY = 5  # fixes that may be given up at the end of a track, beyond a jump
 
 
 def speed_limit(tracks: Sequence[Track], max_gap: float) -> float:
@@ -39,9 +40,11 @@ def drop_jumps(track: Track, limit: float, max_gap: float, given: bool) -> None:
     A limit that was not `given` by the user may be too low for one real bound, so a leap that never returns
     must exceed it threefold.
     """
-    _drop_origin(track, limit, max_gap)
+    drop_origin(track, limit, max_gap)
     steps, waits = track.steps(), np.diff(track.time)
-    fast = np.flatnonzero(steps > limit * waits)
+    broken = np.searchsorted(track.time, track.breaks) - 1
+    waits[broken[(broken >= 0) & (broken < len(waits))]] = np.inf  # a break is as a long gap
+    fast = np.flatnonzero(steps > limit * waits) if np.isfinite(limit) else np.empty(0, int)
     if not len(fast):
         return
     bad = np.zeros(len(track), bool)
@@ -55,10 +58,10 @@ def drop_jumps(track: Track, limit: float, max_gap: float, given: bool) -> None:
             paired |= {out, back}
     gaps = np.concatenate([[-1], np.flatnonzero(waits > max_gap), [len(track) - 1]])
     for out in fast[~bad[fast] & ~bad[fast + 1] & (waits[fast] <= max_gap)]:
-        if given or steps[out] > 3 * limit * waits[out]:
+        if given or steps[out] > SURE * limit * waits[out]:
             piece = np.searchsorted(gaps, out)
             before, after = out - gaps[piece - 1], gaps[piece] - out
-            if min(before, after) > _STRAY:
+            if min(before, after) > STRAY:
                 bad[out + 1] = True  # an unknown frame, so that no speed is measured across the leap
                 track.breaks.append(float(track.time[out + 1]))
             elif before < after:
@@ -78,7 +81,7 @@ def _returns(track: Track, out: int, back: int, steps: np.ndarray, limit: float)
     return bool(near and back - out <= len(track) / 2)
 
 
-def _drop_origin(track: Track, limit: float, max_gap: float) -> None:
+def drop_origin(track: Track, limit: float, max_gap: float) -> None:
     """Trackers write 0,0 for a lost animal. It is a real place only if the animal walks there."""
     zero = (track.x == 0) & (track.y == 0)
     if not zero.any():

@@ -20,6 +20,11 @@ class Grid:
     filled: np.ndarray
     state: np.ndarray | None
 
+    def of(self, columns: list[int]) -> "Grid":
+        """The grid of these animals only."""
+        state = None if self.state is None else self.state[:, columns]
+        return Grid(self.frames, self.x[:, columns], self.y[:, columns], self.filled[:, columns], state)
+
     def bouts(self) -> int:
         """The number of runs of consecutive frames in which the same animals are known."""
         known = np.isfinite(self.x)
@@ -70,11 +75,15 @@ def _spans(track: Track, clock: Clock, max_gap: float) -> tuple[np.ndarray, np.n
     """First and last frame of each stretch that the fixes cover. Lone fixes give no speed, and go."""
     cut = np.diff(track.time) > max(max_gap + clock.tolerance, 1.5 * clock.native)
     after = np.searchsorted(track.time, track.breaks)
-    cut[after[(after > 0) & (after < len(track))] - 1] = True
+    broken = np.zeros(len(track), bool)
+    broken[after[(after > 0) & (after < len(track))]] = True
+    cut |= broken[1:]
     starts, ends = np.append(True, cut), np.append(cut, True)
     at = clock.frames(track.time)
     lone = starts & ends
     first, last = np.ceil(at[starts & ~lone]), np.floor(at[ends & ~lone])
+    # Frames may be coarser than the fixes, and a break must still leave one unknown.
+    first[1:] += broken[starts & ~lone][1:] & (first[1:] == last[:-1] + 1)
     track.drop(lone, "isolated")
     return first[first <= last].astype(np.int64), last[first <= last].astype(np.int64)
 

@@ -3,9 +3,12 @@
 import math
 import re
 from datetime import datetime, time
+from typing import Any
 
-from pydantic import Field, field_validator
+from pydantic import Field, FiniteFloat, field_validator
 
+from stopgo.readers.files import composed
+from stopgo.readers.settings import Names
 from stopgo.schema import Section
 
 
@@ -52,6 +55,25 @@ class CleaningSettings(Section):
         description="Join a track to the one that takes over from it, at the same place and time. By "
         "default only where a group has at least 1.5 times as many identities as are ever seen at once.",
     )
+    shift: dict[str, FiniteFloat] = Field(
+        default={},
+        description="Seconds to add to the times of an animal whose clock is wrong, as `id: seconds` or "
+        "`group/id: seconds` lines.",
+    )
+    keep_still: Names = Field(
+        default=[],
+        description="Animals, as `id` or `group/id`, whose stillness is real: never a lost fix or a fallen "
+        "collar. `*` matches any text.",
+    )
+
+    @field_validator("shift", mode="before")
+    @classmethod
+    def _by_name(cls, value: Any) -> Any:
+        return (
+            {composed(str(name)): shift for name, shift in value.items()}
+            if isinstance(value, dict)
+            else value
+        )
 
     @field_validator("start", "end")
     @classmethod

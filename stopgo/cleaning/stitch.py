@@ -13,6 +13,12 @@ def most_at_once(tracks: Sequence[Track]) -> int:
     return int((np.arange(1, len(tracks) + 1) - np.searchsorted(ends, starts)).max())
 
 
+def in_fragments(tracks: Sequence[Track]) -> bool:
+    """Whether there are far more identities than animals."""
+    at_once = most_at_once(tracks)
+    return len(tracks) >= 1.5 * at_once and at_once > 1
+
+
 def stitch(tracks: Sequence[Track], limit: float, max_gap: float) -> list[Track]:
     """Join each track to the one that starts where and when it ends, if no other could be meant.
 

@@ -36,7 +36,8 @@ def drop_wild_times(tracks: Sequence[Track]) -> None:
     wild = beyond > np.where(size == 1, margin, max(margin, end - start))
     marks = np.split(np.repeat(wild, size), np.cumsum([len(track) for track in tracks])[:-1])
     for track, marked in zip(tracks, marks, strict=True):
-        track.drop(marked, "wild_time")
+        if len(track) <= 3 or not marked.all():  # a whole record on another clock is named as such
+            track.drop(marked, "wild_time")
 
 
 def apply_window(tracks: Sequence[Track], first: float, raw: RawFixes, settings: CleaningSettings) -> None:
@@ -81,7 +82,10 @@ def drop_duplicates(track: Track, place: str, dated: bool) -> None:
     if (np.diff(track.time) > 0).all():
         return
     state = np.zeros(len(track)) if track.state is None else np.nan_to_num(track.state, nan=2)
-    order = np.lexsort([state, track.y, track.x, track.time])
+    order = np.argsort(track.time, kind="stable")
+    tied = np.diff(track.time[order]) == 0
+    at = np.flatnonzero(np.append(tied, False) | np.append(False, tied))  # only these need the slow sort
+    order[at] = order[at][np.lexsort([values[order[at]] for values in (state, track.y, track.x, track.time)])]
     track.time, track.x, track.y = track.time[order], track.x[order], track.y[order]
     if track.state is not None:
         track.state = track.state[order]
@@ -127,6 +131,7 @@ def _refuse_lost_times(
         )
     raise InputError(
         f"{fact}. If these are several animals or recordings, set input.columns.id (to none, if each file "
-        "is one animal), input.columns.group or input.group_per_file in study.yaml. If the times lost their "
-        "fractions, export them again in full, or use frames (input.columns.frame and input.frame_rate)."
+        "is one animal), input.columns.group or input.group_per_file in study.yaml; if they are body parts, "
+        "input.columns.body_part. If the times lost their fractions, export them again in full, or use "
+        "frames (input.columns.frame and input.frame_rate)."
     )

@@ -52,6 +52,8 @@ _EXAMPLES = {
     "max_gap": "5",
     "max_speed": "10",
     "stitch": "false",
+    "shift": "{ewe3: -7200}",
+    "keep_still": "[ewe3]",
     "quorum": "0.8",
 }
 

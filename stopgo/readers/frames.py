@@ -40,7 +40,7 @@ def read_frame(frame: pd.DataFrame, settings: InputSettings) -> tuple[Part, Inpu
         _refuse_untimed(columns, settings)
         part = read_table(_sheet(columns, frame.index), FRAME, settings)
         part.warnings += warnings
-    if part.group is None:
+    if part.group is None and part.scene is None:
         part.group = same_label(TOP_GROUP, len(part.time))
     if part.id is None:
         part.id = same_label(_ONLY_ANIMAL, len(part.time))

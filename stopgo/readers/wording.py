@@ -13,6 +13,7 @@ _REWORDINGS = [
     (r"Export the file again, name", "Name"),
     (r" \(to none, if each file is one animal\)", ""),
     (r", input\.columns\.group or input\.group_per_file", " or input.columns.group"),
+    (r"its own subfolder", "its own name in a column of groups"),
     (r"In study\.yaml, set", "Set"),
     (r" in study\.yaml", ""),
     (r"study\.yaml (name|give)s", r"the settings \1"),

@@ -16,7 +16,9 @@ WANDER = np.random.default_rng(0).normal(0, 0.5, (700, 6, 2)).cumsum(axis=0).res
         (HERD.assign(x=WANDER[:, 0], y=WANDER[:, 1]), "not travelling as one group"),
         (HERD.assign(x=HERD.x + 500 * HALF), "not travelling as one group"),
         (
-            HERD.assign(x=HERD.x.where(HERD.id != "2", 160), y=HERD.y.where(HERD.id != "2", 85)),
+            HERD.assign(
+                x=HERD.x.where(HERD.id != "2", 160 + HERD.time / 10), y=HERD.y.where(HERD.id != "2", 85)
+            ),
             "far from the rest",
         ),
         (HERD[HERD.id < "3"].assign(time=lambda t: t.time + 7200 * (t.id == "2")), "at the same time"),

@@ -43,6 +43,19 @@ def clean(folder, table, cleaning=None, **settings):
     return clean_fixes(read(folder, **settings), CleaningSettings(**cleaning or {}))
 
 
+def tidy(source, cleaning=None, **settings):
+    """Read and clean a data frame, or what is already in a folder."""
+    return clean_fixes(read(source, **settings), CleaningSettings(**cleaning or {}))
+
+
+def assert_same_herd(result, table, within=0.005):
+    """The ids may have a prefix. The origin is free, and so is north, by the convergence of the meridians."""
+    assert [animal[-1] for animal in result.table.id] == list(table.id)
+    np.testing.assert_allclose(result.table.time - result.table.time[0], table.time, atol=1e-6)
+    found, true = ((t.x + 1j * t.y).to_numpy() for t in (result.table, table))
+    assert abs((found - found[0]) - (true - true[0])).max() < within
+
+
 def faults(result, group=0):
     """The counts that are not zero, by animal."""
     counts = {}

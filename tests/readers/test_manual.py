@@ -14,8 +14,9 @@ from stopgo.settings import Settings, load_settings
 from tests.readers.herd import herd
 from tests.readers.writers import on_earth
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "your-data.md").read_text(encoding="utf-8")
-EXAMPLES = dict(section.split("\n", 1) for section in MANUAL.split("\n### ")[1:])
+DOCS = Path(__file__).parents[2] / "docs"
+MANUAL, FORMATS = ((DOCS / name).read_text(encoding="utf-8") for name in ("your-data.md", "formats.md"))
+EXAMPLES = dict(section.split("\n", 1) for section in FORMATS.split("\n### ")[1:])
 
 
 @pytest.mark.parametrize("title", EXAMPLES)
@@ -29,7 +30,7 @@ def test_worked_example(title, tmp_path, capsys):
     assert [line for line in promised if line not in printed] == [], printed
 
 
-@pytest.mark.parametrize("text", re.findall(r"```yaml\n(.*?)```", MANUAL, re.S))
+@pytest.mark.parametrize("text", re.findall(r"```yaml\n(.*?)```", MANUAL + FORMATS, re.S))
 def test_all_settings_shown_are_valid(text, tmp_path):
     (tmp_path / "study.yaml").write_text(text, encoding="utf-8")
     assert load_settings(tmp_path).model_fields_set

@@ -80,6 +80,8 @@ def adapt(layout: Layout, sheet: Sheet, stem: str, settings: InputSettings) -> N
         raise NotTracks(f"{sheet.place}: idtracker.ai's areas or probabilities, which hold no tracks.")
     clocks = ("", "seconds", "time") if stem in VERSIONS or _written_by_it(sheet.head) else ("", "seconds")
     body = [key for key in keys if key not in clocks]
+    if keys[-2:] == ["trajectories1", "trajectories2"]:  # how it heads x and y of a single animal
+        layout.pairs, body = {"": (len(keys) - 2, len(keys) - 1)}, ["x1", "y1"]
     numbered = bool(body) and body == [f"{axis}{n + 1}" for n in range(len(body) // 2) for axis in "xy"]
     if len(layout.pairs) > 1 and not layout.timed and "id" not in layout.roles:
         numbered |= bool(settings.frame_rate) or all(re.fullmatch(r"[xy]\d+|", key) for key in keys)

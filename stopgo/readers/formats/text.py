@@ -13,6 +13,7 @@ import pyarrow.csv as arrow_csv
 
 from stopgo.errors import InputError
 from stopgo.progress import progress
+from stopgo.readers.fixes import MaybeTracks
 from stopgo.readers.formats.sheets import HEAD_ROWS, Sheet
 from stopgo.readers.formats.sources import Source
 from stopgo.readers.limits import check_fixes
@@ -31,7 +32,7 @@ def text_sheet(source: Source, encoding: str | None, score: Callable[[list[list[
     file = _TextFile(source, [marked] if marked else ["utf-8", *legacy], encoding is not None)
     lines = file.first_lines()
     if not any(line.strip() for line in lines):
-        raise InputError(f"{source.place}: the file is empty. Export it again, or remove it.")
+        raise MaybeTracks(f"{source.place}: the file is empty. Export it again, or remove it.")
     heads = {separator: [_split(line, separator) for line in lines] for separator in _SEPARATORS}
     scores = {separator: score(head) for separator, head in heads.items()}
     if not any(scores.values()):  # only to name the columns in the refusal

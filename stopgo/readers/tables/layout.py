@@ -46,7 +46,8 @@ def _take_units(layout: Layout, head: Sequence[Sequence[str]], number: int) -> i
     first = number + 1
     if number and positions and all(known_unit(_cell(head[number - 1], i)) for i in positions):
         units = head[number - 1]
-    for at, row in enumerate(head[first : first + _EXTRA_ROWS], first):
+    below = [(at, row) for at, row in enumerate(head[first:], first) if any(row)]
+    for at, row in below[:_EXTRA_ROWS]:
         if any(re.match(r"[-+.]*\d+($|[^/])", cell) for cell in row):
             break
         if any(map(known_unit, row)):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stopgo.errors import InputError
-from stopgo.readers.fixes import Part
+from stopgo.readers.fixes import MaybeTracks, Part
 from stopgo.readers.formats.reshaped import reshaped
 from stopgo.readers.formats.sheets import Sheet
 from stopgo.readers.limits import check_animals, check_fixes
@@ -113,7 +113,9 @@ def _load(sheet: Sheet, first: int, layout: Layout, settings: InputSettings) -> 
         cells = sheet.load(first, names, sorted({column for column in columns if column is not None}))
         cells.decimal = settings.decimal
         if not len(cells.lines):
-            raise InputError(f"{sheet.place}: a header, but no rows below it. Export it again, or remove it.")
+            raise MaybeTracks(
+                f"{sheet.place}: a header, but no rows below it. Export it again, or remove it."
+            )
         return cells
 
     check_animals(len(layout.pairs), sheet.place)
@@ -126,7 +128,8 @@ def _load(sheet: Sheet, first: int, layout: Layout, settings: InputSettings) -> 
         if not all(cells.text(i).equals(cells.text(columns[0])) for i in columns):
             raise InputError(
                 f"{sheet.place}: two columns are called {layout.listed(columns[:1])}. Give each its own "
-                "name; for a pair of columns per animal, write x1, y1, x2, y2."
+                "name, or choose by exact spelling under input.columns; for a pair of columns per animal, "
+                "write x1, y1, x2, y2."
             )
     choose_places(layout, sheet.head[first:], load, settings)
     _name_unused_pairs(layout)

@@ -12,6 +12,7 @@ _MEASURES = re.compile(
     r"acc|tilt|mag|gyr|odba|vedba|activ|temp|press|batt|volt|light|depth|humid|wind|rain|heart|weight|mass"
     r"|height|speed|length|^(age|z|index|no|year|month|day|hour|minute|second|)$"
 )
+_TWO_NUMBERS = re.compile(r"\d\.\d+°?[NSEW]?[ ,;|/]+[-NSEW]?\d+\.\d")  # as in POINT (5.02 43.62)
 
 
 def refuse_untracked(layout: Layout, sheet: Sheet, first: int, settings: InputSettings) -> None:
@@ -19,7 +20,8 @@ def refuse_untracked(layout: Layout, sheet: Sheet, first: int, settings: InputSe
     rows = [row for row in sheet.head[first:] if any(row)]
     if not layout.pairs:
         half = layout.roles.keys() & {"x", "y", "lon", "lat"}
-        doubtful = half or not rows or len(_unexplained(layout, rows)) > 1
+        in_one_cell = any(_TWO_NUMBERS.search(cell) for row in rows for cell in row)
+        doubtful = half or in_one_cell or not rows or len(_unexplained(layout, rows)) > 1
         sought = next((name for name in (settings.columns.x, settings.columns.lon) if name), None)
         lacking = f"the pair that input.columns names ('{sought}')" if sought else "x and y"
         raise (MaybeTracks if doubtful else NotTracks)(
@@ -44,7 +46,7 @@ def _unexplained(layout: Layout, rows: Sequence[Sequence[str]]) -> list[int]:
     """Columns of numbers whose names do not say what they are."""
     known = {*layout.roles.values(), *(i for pair in named_pairs(layout.headers).values() for i in pair)}
     unknown = [i for i, h in enumerate(layout.headers) if i not in known and not _MEASURES.search(h.key)]
-    return [i for i in unknown if any(i < len(row) and re.match(r"-?\d", row[i]) for row in rows)]
+    return [i for i in unknown if any(i < len(row) and re.match(r"[-+NSEW ]*\d", row[i]) for row in rows)]
 
 
 def _lists_animals(layout: Layout, rows: Sequence[Sequence[str]]) -> bool:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from stopgo.errors import InputError
 from stopgo.readers.settings import InputSettings
@@ -37,9 +38,9 @@ def read_finest(cells: Cells, layout: Layout, animals: np.ndarray, settings: Inp
             readings.append(((times, time_columns(each, settings)), own.warnings))
     if refusal and not readings:
         raise refusal
-    (best, warnings), *others = [
-        each for each in readings if np.isfinite(each[0][0].seconds).any()
-    ] or readings
+    if len(readings) > 1:  # a time that never advances, such as that of the download, is not the fix's
+        readings = [each for each in readings if _advances(each[0][0], animals)] or readings
+    (best, warnings), *others = readings
     for (times, columns), own_warnings in others:
         if finer := _finer(best[0], times):
             best, warnings = (finer, columns), own_warnings
@@ -67,6 +68,10 @@ def _layouts(layout: Layout, settings: InputSettings) -> list[Layout]:
         if layout.headers[column].unit != "frames":
             layouts.append(replace(layout, roles=roles))
     return layouts or [layout]
+
+
+def _advances(times: Times, animals: np.ndarray) -> bool:
+    return bool((pd.Series(times.seconds).groupby(animals).agg(["min", "max"]).diff(axis=1)["max"] > 0).any())
 
 
 def _instants(times: Times) -> int:

@@ -10,7 +10,7 @@ import pytest
 
 from stopgo.cleaning import clean_fixes
 from stopgo.errors import InputError
-from tests.readers.herd import herd, read, read_text, warned
+from tests.readers.herd import assert_same_herd, herd, read, read_text, warned
 from tests.readers.writers import VIDEO, WRITERS
 
 HERD = herd(seconds=100)
@@ -21,12 +21,9 @@ SAMPLES = Path(__file__).parent / "samples"
 def test_every_format_gives_the_positions_that_were_written(name, tmp_path):
     result = clean_fixes(read(tmp_path, **WRITERS[name](HERD, tmp_path) or {}))
     table, (group,) = result.table, result.quality["groups"]
-    assert [animal[-1] for animal in table.id] == list(HERD.id)
     assert (group["fixes"], group["interval"], group["duration"], group["bouts"]) == (400, 1, 99, 1)
     assert not table.filled.any()
-    # The origin is free, and so is north, by the convergence of the meridians.
-    found, true = ((t.x + 1j * t.y).to_numpy() for t in (table, HERD))
-    assert abs((found - found[0]) - (true - true[0])).max() < 0.005
+    assert_same_herd(result, HERD)
 
 
 @pytest.mark.parametrize("name", WRITERS)
