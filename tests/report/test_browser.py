@@ -23,12 +23,15 @@ def choose(page, control, **option):
 def test_the_page_stands_alone_and_its_first_screen_holds_the_answers(results, visit, tmp_path):
     page = visit(shutil.copy(results / "report.html", tmp_path / "alone.html"), height=900)
     assert page.evaluate("document.querySelector('.answers').getBoundingClientRect().bottom") < 900
-    assert page.evaluate("[...document.images].filter((image) => image.naturalWidth > 0).length") == 16
+    drawn = page.evaluate("[...document.images].filter((image) => image.naturalWidth > 0).length")
+    assert drawn == len(list(results.glob("figures/*/*.svg"))) > 20
     anchors = (
         "[...document.querySelectorAll('a[href^=\"#\"]')].filter((a) => !document.querySelector(a.hash))"
     )
     assert page.evaluate(f"{anchors}.map((a) => a.hash)") == []
-    for name in ("figures/data/speed.svg", "figures/data/speed.pdf", "tables/table1.csv"):
+    assert not page.is_visible("#table-table1")
+    page.click("nav a[href='#paper']")  # a link unfolds its section
+    for name in ("figures/data/traces.svg", "figures/data/traces.pdf", "tables/table1.csv"):
         with page.expect_download() as download:
             page.click(f"a[download='SIMULATED-{name.split('/')[-1]}']")
         assert download.value.path().read_bytes() == (results / name).read_bytes()

@@ -24,7 +24,7 @@ def test_a_group_that_never_moves_gets_its_tracks_and_no_estimates(motionless):
 def test_a_lone_animal_has_no_one_to_imitate(tmp_path):
     fixes, _ = generated(sizes=(2,), groups=(1,))
     results = run(tmp_path, "lone", fixes[fixes["id"] == "a1"])
-    assert "An animal alone has no one to imitate." in text_of(results, "top")
+    assert "These data cannot tell. No group has a continuous record of two" in text_of(results, "top")
     assert "Nothing was simulated" in text_of(results, "predictions")
     assert "Table 1" not in text_of(results)
 
@@ -57,7 +57,7 @@ def test_independent_animals_are_not_said_to_imitate(tmp_path):
     run(tmp_path, "apart", fixes, ANALYSIS, likelihood={"correct": False})
     results = tmp_path / "results/apart"
     write_report(findings_of(results), [], results / "tables", results / "report.html")
-    assert "No clear sign of it." in text_of(results, "top")
+    assert "No sign of it." in text_of(results, "top")
     assert not re.search("How strongly|Whom do they follow", text_of(results, "top"))
     at_prior = read_json(results / "summary.json")["likelihood"]["at_prior"]
     assert text_of(results, "likelihood").count("left at its prior") == len(at_prior) > 0

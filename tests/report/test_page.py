@@ -43,9 +43,12 @@ def test_the_first_screen_finds_the_imitation_that_was_simulated(results):
     top = text_of(results, "top")
     assert "SIMULATED" in top
     assert "11 groups of 2, 3 or 4 animals" in top
-    assert "Yes, when starting and stopping." in top
+    assert "Yes, when starting" in top
+    assert "follows those ahead of it when starting" in top
     assert "Left out: 1 group or animal and 1 event." in top
-    size, low, high = re.search(r"group of (\d), a standing.*?interval: ([\d.]+) to ([\d.]+)\)", top).groups()
+    size, low, high = re.search(
+        r"group of (\d), a standing.*?interval: ([\d.]+) to ([\d.]+)\)", text_of(results)
+    ).groups()
     assert float(low) < 1 + 0.3 / (int(size) - 1) ** 0.7 / 0.0055 < float(high)
     assert not re.search("mu_|alpha|beta|gamma|posterior|likelihood|regression|latenc", top)
 
