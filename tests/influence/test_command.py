@@ -1,6 +1,10 @@
 """`stopgo influence`, from files to what is printed."""
 
 import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,6 +14,8 @@ from stopgo.cli import main
 from stopgo.model import SHEEP
 from stopgo.synthetic import Design, generate_study
 from tests.helpers import fixes_of
+
+SNAKEFILE = Path(__file__).resolve().parents[2] / "Snakefile"
 
 
 def printed(capsys, *words):
@@ -68,3 +74,20 @@ def test_termite_followers_respond_more_than_their_leaders(shared, tmp_path, cap
     for kind in "start", "stop":
         follower, leader = influence[kind]["effects"]
         assert follower["strength"]["low"] > leader["strength"]["high"]
+
+
+def test_the_workflow_reads_a_side_table_and_reruns_when_it_changes(sheep, tmp_path):
+    study, out = tmp_path / "flock", tmp_path / "out"
+    study.mkdir()
+    shutil.copy(sheep / "tracks.csv", study)
+    (study / "study.yaml").write_text("influence: {covariates: [diet], table: diets.csv}")
+    groups = pd.read_csv(study / "tracks.csv")["group"].unique()
+    out.mkdir()
+    (out / "config.yaml").write_text(json.dumps({"studies": [study.as_posix()]}))
+    command = [sys.executable, "-m", "snakemake", "-s", SNAKEFILE, "-c1", "results/flock/pairs.csv"]
+    for diets in ["hay", "oats"], ["hay", "rye"]:
+        pd.DataFrame({"group": groups, "diet": diets * 3}).to_csv(study / "diets.csv", index=False)
+        done = subprocess.run(command, cwd=out, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        start = json.loads((out / "results/flock/steps/influence.json").read_text("utf-8"))["start"]
+        assert [effect["level"] for effect in start["effects"]] == diets
