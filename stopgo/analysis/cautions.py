@@ -53,7 +53,8 @@ def _of_estimates(results: Results) -> Iterator[Caution]:
         )
     if likelihood and likelihood.at_prior:
         yield Caution(
-            f"The data say too little about {len(likelihood.at_prior)} of the paper's 8 parameters to estimate them.",
+            f"The data say too little about {len(likelihood.at_prior)} of the paper's 8 parameters "
+            "to estimate them.",
             "likelihood",
         )
     if sweep and (shaky := [name for name, (held, tried) in sweep.robustness.items() if held < tried]):

@@ -1,4 +1,4 @@
-"""Whether the animals imitate each other, and by which rule: the one place where that is decided."""
+"""Which rule of imitation within the paper's model is chosen: the one place where that is decided."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,8 +12,7 @@ from stopgo.model.rules import AS_IN_THE_PAPER, INDEPENDENT, MODELS, PAPERS_RULE
 from stopgo.tracks import Bout
 
 TIE = 0.01  # in log likelihood; with pairs alone, two of the models are the same
-_SIGN, _STRONG_SIGN = 0.05, 0.01  # p values of the time-shift test
-_STRONG_GAIN = 3  # standard errors
+_SIGN = 0.05  # p value of the time-shift test
 
 
 @dataclass(frozen=True)
@@ -36,13 +35,6 @@ class Imitation(Comparison, Result):
     def kinds(self) -> list[str]:
         """Which of "start" and "stop" are imitated."""
         return list(self.imitation.loc[self.imitation["found"], "kind"]) if self.together else []
-
-    @property
-    def strong(self) -> bool:
-        """Whether both the comparison and the time-shift test leave little doubt of those."""
-        found = self.imitation[self.imitation["found"]]
-        shifted = self.synchrony is not None and self.synchrony.p_value <= _STRONG_SIGN
-        return shifted and len(found) > 0 and bool((found["gain"] > _STRONG_GAIN * found["se"]).all())
 
     @property
     def rivals(self) -> list[str]:
