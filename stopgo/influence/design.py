@@ -59,9 +59,10 @@ class Columns:
 class Design:
     """`unknowns` has the places of each term's unknowns in one vector, with each group's own side by side."""
 
-    def __init__(self, risk: AtRisk, scales: Scales, covariates: Sequence[Covariate] = ()) -> None:
+    def __init__(self, risk: AtRisk, scales: Scales, covariates: Sequence[Covariate] = (), knots: np.ndarray | None = None) -> None:
         scene = risk.scene
-        self.risk, self.covariates, self.knots = risk, covariates, _memory_knots(risk)
+        self.risk, self.covariates = risk, covariates
+        self.knots = _memory_knots(risk) if knots is None else knots
         self.mean_rate = risk.switched.sum() / risk.seconds.sum()
         longest = (np.diff(scene.first_frame) * scene.interval).max()
         self.slow_interval = float(max(_BLOCKS_PER_SLOW_KNOT * scales.block, longest / _MOST_SLOW_KNOTS))

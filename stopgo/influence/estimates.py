@@ -77,4 +77,5 @@ def law_of(fit: Fit) -> Law:
             name: sd for name, sd in model.spreads.items() if not used.isdisjoint(design.unknowns[name])
         },
         slow_interval=design.slow_interval,
+        slow_course=fit.term("slow"),
     )

@@ -125,6 +125,15 @@ class Pictures:
     network: pd.DataFrame
 
 
+@dataclass(frozen=True)
+class Uncorrected:
+    """The figures of the switches as they were observed."""
+
+    strength: Estimate
+    reach: Estimate | None
+    prompted: Estimate
+
+
 @dataclass(frozen=True, kw_only=True)
 class Finding:
     """What prompts one kind of switch. With no evidence, whatever describes the others' part is None.
@@ -136,6 +145,7 @@ class Finding:
     nearest: how many neighbours count, if rank predicts clearly better than distance.
     leaders: each group's leader, under that rule.
     prompted: the share of switches that is due to the others.
+    uncorrected: strength, reach and that share before the correction for observation, if one was made.
     shape: a key of `SHAPES`. `power` is the exponent of the share when that is left free; 1 is linear.
     switches: how many were seen. `used` is fewer where a very large study was sampled.
     animals: `group, id, switches`, then `following` (the animal's own strength) and `followed` (its weight
@@ -150,6 +160,7 @@ class Finding:
     nearest: int | None = None
     leaders: dict[str, str] | None = None
     prompted: Estimate | None = None
+    uncorrected: Uncorrected | None = None
     shape: str | None = None
     power: Estimate | None = None
     effects: list[Effect]

@@ -108,7 +108,7 @@ class Law:
     `habits` and `strengths` are each animal's, in the order of `Scene.animals`, with its group's effect and
     its average covariates. `spreads` has the standard deviation of the log of each random term, by name;
     the slow term runs straight between values `slow_interval` seconds apart, each correlated with the last
-    by `design.SLOW_CORRELATION`.
+    by `design.SLOW_CORRELATION`. `slow_course` has the logs of those values as they were fitted.
     """
 
     memory: Memory
@@ -118,6 +118,7 @@ class Law:
     strengths: np.ndarray
     spreads: dict[str, float]
     slow_interval: float
+    slow_course: np.ndarray | None = None
 
     def rate(self, animal: np.ndarray, age: np.ndarray, view: View) -> np.ndarray:
         """Switches per second of these animals, with the slow term at its middle."""

@@ -1,6 +1,6 @@
 """Does the model fit? The study beside simulated ones, drawn from the posterior and seen in the same way."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -113,8 +113,24 @@ def judge(observed: np.ndarray, simulated: np.ndarray) -> Checks:
     """Set the study's `describe` against the rows of `replicate`."""
     if len(simulated) < 15:
         raise NotEstimable("The fitted rates are too high to simulate, so the fit cannot be checked.")
+    statistics = verdicts(STATISTICS, observed, simulated)
+    band = pd.DataFrame(simulated[:, len(STATISTICS) :]).quantile([0.025, 0.975]).to_numpy()
+    residuals = {
+        "kind": np.repeat(["start", "stop"], len(PROBABILITIES)),
+        "expected": np.tile(PROBABILITIES, 2),
+        "observed": observed[len(STATISTICS) :],
+        "low": band[0],
+        "high": band[1],
+    }
+    return Checks(
+        not (statistics["verdict"] == "fails").any(), len(simulated), statistics, pd.DataFrame(residuals)
+    )
+
+
+def verdicts(labels: Mapping[str, tuple[str, str]], observed: np.ndarray, simulated: np.ndarray) -> pd.DataFrame:
+    """`Checks.statistics`, for the first columns: one for each name, label and unit."""
     rows = []
-    for k, (name, (label, unit)) in enumerate(STATISTICS.items()):
+    for k, (name, (label, unit)) in enumerate(labels.items()):
         values = simulated[np.isfinite(simulated[:, k]), k]
         row = {"name": name, "label": label, "unit": unit, "observed": observed[k], "verdict": "unknown"}
         if len(values) >= 15 and np.isfinite(observed[k]):
@@ -130,18 +146,7 @@ def judge(observed: np.ndarray, simulated: np.ndarray) -> Checks:
             row |= {"median": median, "low": low, "high": high, "p_value": p_value, "verdict": verdict}
         rows.append(row)
     columns = ["name", "label", "unit", "observed", "median", "low", "high", "p_value", "verdict"]
-    statistics = pd.DataFrame(rows, columns=columns)
-    band = pd.DataFrame(simulated[:, len(STATISTICS) :]).quantile([0.025, 0.975]).to_numpy()
-    residuals = {
-        "kind": np.repeat(["start", "stop"], len(PROBABILITIES)),
-        "expected": np.tile(PROBABILITIES, 2),
-        "observed": observed[len(STATISTICS) :],
-        "low": band[0],
-        "high": band[1],
-    }
-    return Checks(
-        not (statistics["verdict"] == "fails").any(), len(simulated), statistics, pd.DataFrame(residuals)
-    )
+    return pd.DataFrame(rows, columns=columns)
 
 
 def check_fit(

@@ -1,0 +1,57 @@
+"""All that it takes to simulate a herd: when its animals switch, and where they go when they walk."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stopgo.influence.terms import Law
+
+
+@dataclass(frozen=True)
+class Movement:
+    """A walker aims along the group's course and towards its centre, and strays from that aim.
+
+    speeds: m/s; each walk keeps to one of them, drawn at random.
+    cohesion: the pull of the centre, per metre from it, where the pull of the course is 1.
+    straying: the standard deviation (radians) of a heading about the aim, which lasts `straying_time` (s).
+    bending: the variance (square radians) that the course gains for each metre that the group covers.
+    agility: the fastest that a walker turns, in radians per second. One that stands can face anywhere.
+    """
+
+    speeds: np.ndarray
+    cohesion: float = 0.0
+    straying: float = 0.0
+    straying_time: float = 1.0
+    bending: float = 0.0
+    agility: float = 1e9
+
+
+@dataclass(frozen=True)
+class Herd:
+    """The laws of starts and of stops. A cue that wakes animals also keeps them walking, so the slow terms
+    of the two have a `slow_correlation`.
+    """
+
+    start: Law
+    stop: Law
+    movement: Movement
+    slow_correlation: float = 0.0
+
+    @property
+    def laws(self) -> dict[str, Law]:
+        return {"start": self.start, "stop": self.stop}
+
+    def of(self, animals: np.ndarray, size: int, rng: np.random.Generator) -> "Herd":
+        """One group of `size`: these `animals`, then strangers, each with the habits of one of them."""
+        members = np.r_[animals, rng.choice(animals, size - len(animals))]
+
+        def cast(law: Law) -> Law:
+            rule = law.rule
+            if rule and rule.sway is not None:
+                sway = np.r_[rule.sway[animals], np.ones(size - len(animals))]
+                # A leader keeps its share of the whole, however many there are to lead.
+                sway[sway > 1] *= max(1, size - 1) / max(1, len(animals) - 1)
+                rule = replace(rule, sway=sway)
+            return replace(law, rule=rule, habits=law.habits[members], strengths=law.strengths[members])
+
+        return replace(self, start=cast(self.start), stop=cast(self.stop))

@@ -1,0 +1,136 @@
+"""How the study's animals move when they walk, in the few terms that the simulator has."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stopgo.errors import NotEstimable
+from stopgo.influence.herd.model import Movement
+from stopgo.influence.herd.observer import Record
+from stopgo.influence.scene import UNKNOWN
+from stopgo.tracks.gait import Gait
+
+_SPEEDS = 32  # quantiles that stand for the spread of walking speeds
+_LEAST_LIKENESS = 0.02  # a mean cosine below this is no likeness of direction at all
+_LEAST_STRAYING = 0.02
+_SHARP = 0.99  # the quantile of turns that is taken for the sharpest
+_LEAST_AGILITY = 0.5  # radians in a window; animals that were never seen to turn still can
+_MEDIAN_DEVIATION = 0.6745  # of a normal variable, in standard deviations
+_FRAMES = 200  # enough to measure how far apart a group keeps
+_COHESION_RANGE = (0.01, 30.0)  # times the inverse of that distance: from hardly felt to all that counts
+
+
+@dataclass(frozen=True)
+class Formation:
+    """The usual `distance` (m) from the group's centre, and the mean cosine between two walkers' headings.
+
+    `bending` is as in `Movement`, measured over stretches of the group's way that are a `chord` (m) long.
+    """
+
+    distance: float
+    alignment: float
+    bending: float
+    chord: float
+
+
+def formation(records: Sequence[Record], gait: Gait, chord: float | None = None) -> Formation:
+    """What the steering is tuned to. The `chord` is by default the width of the group."""
+    logs, weights, cosines, pairs = [], [], 0.0, 0.0
+    steps = [_steps(record, gait) for record in records]
+    for record, own in zip(records, steps, strict=True):
+        rows = slice(None, None, max(1, len(record.place) // _FRAMES))
+        place, seen = np.nan_to_num(record.place[rows]), record.state[rows] != UNKNOWN
+        count = seen.sum(axis=1, keepdims=True)
+        apart = np.abs(place - place.sum(axis=1, keepdims=True) / np.maximum(count, 1))[seen & (count > 1)]
+        if apart.any():
+            logs.append(np.log(np.median(apart[apart > 0])))
+            weights.append(record.state.size)
+        heading = _unit(own)
+        walkers = np.count_nonzero(heading, axis=1)
+        cosines += np.sum(np.abs(heading.sum(axis=1)) ** 2 - walkers)
+        pairs += walkers @ (walkers - 1)
+    if not logs:
+        raise NotEstimable("No two animals are seen apart from each other, so the herd cannot be simulated.")
+    alignment = float(np.clip(cosines / pairs if pairs else 0, _LEAST_LIKENESS, 1))
+    distance = float(np.exp(np.average(logs, weights=weights)))
+    chord = chord or 2 * distance
+    # Two successive chords of a wandering line differ by two thirds of the variance gained along one.
+    bending = 3 * _loss(np.concatenate([_bends(own, chord) for own in steps])) / chord
+    return Formation(distance, alignment, bending, chord)
+
+
+def measure_movement(records: Sequence[Record], gait: Gait) -> Movement:
+    """Speeds and turning as measured, and a first guess at what `nearer` then tunes."""
+    shape = formation(records, gait)
+    speeds, turns = [], []
+    for record in records:
+        steps, seconds = _steps(record, gait), gait.window(record.interval) * record.interval
+        speeds.append(_walk_speeds(steps.T.ravel()) / seconds)
+        turn = _unit(steps[1:]) * np.conj(_unit(steps[:-1]))
+        turns.append(np.abs(np.angle(turn[turn != 0])))
+    speed = np.concatenate(speeds)
+    levels = (np.arange(_SPEEDS) + 0.5) / _SPEEDS
+    straying = float(np.sqrt(-np.log(shape.alignment)))
+    angles = np.concatenate(turns)
+    usual, sharp = np.quantile(angles, [0.5, _SHARP]) if len(angles) else (0, np.pi)
+    straying = max(_LEAST_STRAYING, straying / 2)  # the pull of the centre also sets headings apart
+    # From the median, since the few sharp turns are made to keep with the group or at a wall.
+    turning = max(usual / _MEDIAN_DEVIATION, _LEAST_STRAYING) ** 2 / 2 / gait.smoothing
+    return Movement(
+        speeds=np.quantile(speed, levels) if len(speed) else np.array([gait.walking_speed]),
+        cohesion=1 / shape.distance,
+        straying=straying,
+        straying_time=straying**2 / turning,
+        bending=shape.bending / 2,
+        agility=float(max(sharp, _LEAST_AGILITY)) / gait.smoothing,
+    )
+
+
+def nearer(movement: Movement, simulated: Formation, real: Formation, gain: float) -> Movement:
+    """Moved by the share `gain` of what would give the real formation."""
+    # Distance goes about as the inverse root of cohesion.
+    cohesion = movement.cohesion * (simulated.distance / real.distance) ** (2 * gain)
+    variance = movement.straying**2 + gain * np.log(simulated.alignment / real.alignment)
+    straying = float(np.sqrt(np.clip(variance, _LEAST_STRAYING**2, -np.log(_LEAST_LIKENESS))))
+    return replace(
+        movement,
+        cohesion=float(np.clip(cohesion * real.distance, *_COHESION_RANGE)) / real.distance,
+        straying=straying,
+        # Wider straying lasts longer, so that a walker turns as fast as was measured.
+        straying_time=movement.straying_time * (straying / movement.straying) ** 2,
+        bending=movement.bending * float(np.clip(real.bending / simulated.bending, 1 / 3, 3)) ** gain,
+    )
+
+
+def _steps(record: Record, gait: Gait) -> np.ndarray:
+    """The move in each window, by animal; 0 unless it walked from the frame before to the frame after."""
+    window = gait.window(record.interval)
+    idle = np.cumsum(np.pad(record.state != 1, ((2, 1), (0, 0)), constant_values=True), axis=0)
+    steady = (idle[window + 3 :] == idle[: -window - 3])[::window]
+    return np.where(steady, np.diff(record.place[::window], axis=0), 0)
+
+
+def _unit(steps: np.ndarray) -> np.ndarray:
+    return steps / np.where(steps == 0, 1, np.abs(steps))
+
+
+def _walk_speeds(steps: np.ndarray) -> np.ndarray:
+    """For each step of walking, the mean length of those of its walk."""
+    walk = np.unique(np.cumsum(steps == 0)[steps != 0], return_inverse=True)[1]
+    return (np.bincount(walk, np.abs(steps[steps != 0])) / np.bincount(walk))[walk]
+
+
+def _bends(steps: np.ndarray, chord: float) -> np.ndarray:
+    """The cosines between successive stretches of the group's way, each `chord` metres of walking."""
+    way, walked = np.cumsum(steps.mean(axis=1)), np.cumsum(np.abs(steps).mean(axis=1))
+    if not len(way):
+        return np.empty(0)
+    marks = np.arange(min(int(walked[-1] / chord) + 1, len(way))) * chord
+    heading = _unit(np.diff(np.interp(marks, walked, way)))
+    return (heading[1:] * np.conj(heading[:-1])).real
+
+
+def _loss(cosines: np.ndarray) -> float:
+    """Half the variance of angles that have these cosines."""
+    return -float(np.log(np.clip(cosines.mean() if len(cosines) else 1, _LEAST_LIKENESS, 1 - 1e-6)))

@@ -1,0 +1,305 @@
+"""The compiled loop. It knows no rate: it looks up tables that `simulation.py` makes from the terms.
+
+Switches come in continuous time, by thinning: candidates arrive at a rate that no animal exceeds, and each
+is taken with the chance that its true rate bears to that. Headings change only from step to step.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stopgo.compiled import helper, kernel
+
+
+class Tables(NamedTuple):
+    """Row 0 of each array is for starts, and row 1 for stops."""
+
+    memory: np.ndarray  # evenly in the log of age, between the two `ages`
+    ages: np.ndarray
+    response: np.ndarray  # evenly in the share
+    by_distance: np.ndarray  # evenly in the distance beyond the nearest, up to `farthest`
+    farthest: np.ndarray  # 0 where distance does not matter
+    nearest: np.ndarray  # how many count; 0 for all
+    by_side: np.ndarray  # whether one behind, abreast and ahead can prompt
+    own_heading: np.ndarray
+    sway: np.ndarray
+    habits: np.ndarray
+    gains: np.ndarray  # strength less 1
+    ceilings: np.ndarray  # each animal's highest rate, with the slow term at 1
+    slow: np.ndarray  # by frame
+
+
+class Steering(NamedTuple):
+    """As in `Movement`. The arena is where no place reaches further than `walls` along the `normals`."""
+
+    speeds: np.ndarray
+    cohesion: float
+    straying: float
+    straying_time: float
+    bending: float
+    agility: float
+    normals: np.ndarray
+    walls: np.ndarray
+
+
+@kernel
+def walk(
+    tables: Tables,
+    steering: Steering,
+    place: np.ndarray,
+    walking: np.ndarray,
+    course: complex,
+    interval: float,
+    steps: int,
+    cells: int,
+    cell: float,
+    rng: np.random.Generator,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Places and states by frame, then each animal's switches and prompted switches, by kind.
+
+    There are `steps` in a frame. Neighbours are sought on a grid of `cells` by `cells`, each `cell` wide,
+    which wraps around so that no herd can leave it. `place` and `walking` are changed.
+    """
+    frames, n, step = tables.slow.shape[1], len(place), interval / steps
+    places, states = np.empty((frames, n), np.complex128), np.empty((frames, n), np.bool_)
+    switches, prompted = np.zeros((2, n), np.int64), np.zeros((2, n), np.int64)
+    velocity, heading = np.zeros(n, np.complex128), np.full(n, course)
+    pace, stray, switched = np.empty(n), np.empty(n), np.full(n, -np.inf)
+    first, following = np.empty(cells * cells, np.int64), np.empty(n, np.int64)
+    found, apart, closest = np.empty(n, np.int64), np.empty(n), np.empty(n)
+    running, slack = np.zeros((2, n + 1)), 0.0
+    for i in range(n):
+        pace[i] = steering.speeds[int(rng.random() * len(steering.speeds))]
+        stray[i] = steering.straying * rng.standard_normal()
+        for kind in range(2):
+            running[kind, i + 1] = running[kind, i] + tables.ceilings[kind, i]
+    for speed in steering.speeds:
+        slack = max(slack, 2 * speed * step)  # how far two may close in after the grid was filled
+    keep = np.exp(-step / steering.straying_time)
+    jolt = steering.straying * np.sqrt(1 - keep**2)
+    sharpest = _turn(min(steering.agility * step, np.pi))
+    wait = rng.standard_exponential()  # to the next candidate, in expected candidates
+
+    for frame in range(frames):
+        for i in range(n):
+            places[frame, i], states[frame, i] = place[i], walking[i]
+        starting = running[0, n] * tables.slow[0, frame]
+        total = starting + running[1, n] * tables.slow[1, frame]
+        for part in range(steps if frame + 1 < frames else 0):
+            centre, covered = 0j, 0.0
+            for i in range(n):
+                centre += place[i] * (1 / n)
+                covered += pace[i] * walking[i] * step / n
+            if covered > 0:
+                course = course * _turn(np.sqrt(steering.bending * covered) * rng.standard_normal())
+            for i in range(n):
+                if walking[i]:
+                    stray[i] = keep * stray[i] + jolt * rng.standard_normal()
+                    aim = _aim(course, steering.cohesion * (centre - place[i]), stray[i])
+                    heading[i] = _towards(heading[i], aim, sharpest)
+                    velocity[i] = pace[i] * heading[i]
+            _fill_grid(place, cells, cell, first, following)
+
+            begun, now = (frame * steps + part) * step, 0.0
+            while wait < total * (step - now):
+                now += wait / total
+                wait, draw = rng.standard_exponential(), rng.random() * total
+                kind = int(draw >= starting)
+                draw = (draw - kind * starting) / tables.slow[kind, frame]
+                i = _owner(running, kind, draw)
+                if walking[i] != kind:
+                    continue
+                draw -= running[kind, i]  # what is left of it is uniform below this animal's ceiling
+                young, old = tables.ages[kind, 0], tables.ages[kind, 1]
+                age = (np.log(begun + now - switched[i]) - young) / (old - young)
+                own, gain = tables.habits[kind, i] * _at(tables.memory, kind, age), tables.gains[kind, i]
+                if draw >= own * (1 + max(gain, 0.0)):
+                    continue
+                if draw >= own * (1 + min(gain, 0.0)):  # only now do the others matter
+                    count = _gather(
+                        tables, kind, i, place, velocity, now, cells, cell, slack, first, following,
+                        found, apart, closest,
+                    )  # fmt: skip
+                    facing = heading[i] if tables.own_heading[kind] else course
+                    share = _share(
+                        tables, kind, i, place, velocity, now, walking, facing, count, found, apart, closest
+                    )
+                    if draw >= own * (1 + gain * _at(tables.response, kind, share)):
+                        continue
+                switches[kind, i] += 1
+                prompted[kind, i] += draw >= own
+                walking[i], switched[i] = kind == 0, begun + now
+                # `place` is where it would have been at the step's beginning, had it always moved so.
+                place[i] += velocity[i] * now
+                velocity[i] = 0j
+                if walking[i]:
+                    pace[i] = steering.speeds[int(rng.random() * len(steering.speeds))]
+                    heading[i] = _aim(course, steering.cohesion * (centre - place[i]), stray[i])
+                    velocity[i] = pace[i] * heading[i]
+                    place[i] -= velocity[i] * now
+            wait -= total * (step - now)
+
+            for i in range(n):
+                place[i] += velocity[i] * step
+                for k in range(len(steering.walls)):
+                    normal = steering.normals[k]
+                    beyond = _along(place[i], normal) - steering.walls[k]
+                    if beyond > 0:
+                        place[i] -= beyond * normal
+                        course = _reflected(course, normal)
+    return places, states, switches, prompted
+
+
+@helper
+def _turn(angle: float) -> complex:
+    return complex(np.cos(angle), np.sin(angle))
+
+
+@helper
+def _along(vector: complex, direction: complex) -> float:
+    return vector.real * direction.real + vector.imag * direction.imag
+
+
+@helper
+def _reflected(course: complex, normal: complex) -> complex:
+    return course - 2 * max(0.0, _along(course, normal)) * normal
+
+
+@helper
+def _aim(course: complex, pull: complex, stray: float) -> complex:
+    aim = course + pull
+    length = np.sqrt(_along(aim, aim))
+    return (aim * (1 / length) if length > 0 else course) * _turn(stray)
+
+
+@helper
+def _towards(heading: complex, aim: complex, sharpest: complex) -> complex:
+    turn = aim * heading.conjugate()
+    if turn.real >= sharpest.real:
+        return aim
+    return heading * (sharpest if turn.imag > 0 else sharpest.conjugate())
+
+
+@helper
+def _at(table: np.ndarray, kind: int, through: float) -> float:
+    """A row's value, `through` from 0 at its first entry to 1 at its last."""
+    last = table.shape[1] - 1
+    position = min(max(through, 0.0), 1.0) * last
+    low = min(int(position), last - 1)
+    return table[kind, low] + (position - low) * (table[kind, low + 1] - table[kind, low])
+
+
+@helper
+def _owner(running: np.ndarray, kind: int, draw: float) -> int:
+    """The animal in whose part of the running total the draw falls."""
+    low, left = 0, running.shape[1] - 1
+    while left > 1:
+        half = left // 2
+        low += half * (running[kind, low + half] <= draw)
+        left -= half
+    return low
+
+
+@helper
+def _fill_grid(place: np.ndarray, cells: int, cell: float, first: np.ndarray, following: np.ndarray) -> None:
+    """Each cell's animals as a chain, from its `first` through each one's `following` to -1."""
+    if cells > 1:
+        for k in range(len(first)):
+            first[k] = -1
+        for i in range(len(place)):
+            k = int(np.floor(place[i].real / cell)) % cells * cells + int(np.floor(place[i].imag / cell)) % cells
+            following[i], first[k] = first[k], i
+
+
+@helper
+def _gather(
+    tables: Tables,
+    kind: int,
+    i: int,
+    place: np.ndarray,
+    velocity: np.ndarray,
+    now: float,
+    cells: int,
+    cell: float,
+    slack: float,
+    first: np.ndarray,
+    following: np.ndarray,
+    found: np.ndarray,
+    apart: np.ndarray,
+    closest: np.ndarray,
+) -> int:
+    """How many others may count. They go in `found`, their distances in `apart`, the least in `closest`."""
+    here, count = place[i] + velocity[i] * now, 0
+    farthest, nearest = tables.farthest[kind], tables.nearest[kind]
+    local, ranked = farthest > 0 or nearest > 0, max(nearest, 1)
+    gridded = local and cells > 1
+    for k in range(ranked):
+        closest[k] = np.inf
+    column, row = int(np.floor(place[i].real / cell)), int(np.floor(place[i].imag / cell))
+    for ring in range(cells // 2 + 1 if gridded else 1):
+        before = count
+        if gridded:
+            for across in range(-ring, ring + 1):
+                for up in range(-ring, ring + 1, 1 if abs(across) == ring else 2 * ring):
+                    j = first[(column + across) % cells * cells + (row + up) % cells]
+                    while j >= 0:
+                        found[count] = j
+                        count, j = count + (j != i), following[j]
+        else:
+            for j in range(len(place)):
+                found[count] = j
+                count += j != i
+        for k in range(before, count if local else 0):
+            offset = place[found[k]] + velocity[found[k]] * now - here
+            distance = apart[k] = np.sqrt(_along(offset, offset))
+            for rank in range(ranked):
+                closest[rank], distance = min(closest[rank], distance), max(closest[rank], distance)
+        if ring * cell - slack > (closest[nearest - 1] if nearest else closest[0] + farthest):
+            break
+    return count
+
+
+@helper
+def _share(
+    tables: Tables,
+    kind: int,
+    i: int,
+    place: np.ndarray,
+    velocity: np.ndarray,
+    now: float,
+    walking: np.ndarray,
+    facing: complex,
+    count: int,
+    found: np.ndarray,
+    apart: np.ndarray,
+    closest: np.ndarray,
+) -> float:
+    here, prompting, whole = place[i] + velocity[i] * now, 0.0, 0.0
+    farthest, nearest = tables.farthest[kind], tables.nearest[kind]
+    for k in range(count):
+        j = found[k]
+        weight = tables.sway[kind, j]
+        if nearest and apart[k] > closest[nearest - 1]:
+            continue
+        if farthest > 0:
+            if apart[k] - closest[0] > farthest:
+                continue
+            weight *= _at(tables.by_distance, kind, (apart[k] - closest[0]) / farthest)
+        whole += weight
+        if walking[j] != walking[i]:
+            forward = _along(place[j] + velocity[j] * now - here, facing)
+            prompting += weight * tables.by_side[kind, 1 + int(forward > 0) - int(forward < 0)]
+    return prompting / whole if whole > 0 else 0.0
+
+
+@kernel
+def blur(places: np.ndarray, keeps: np.ndarray, sds: np.ndarray, rng: np.random.Generator) -> None:
+    """Add errors to the places, each with its standard deviation, and its correlation from frame to frame."""
+    error = np.zeros(places.shape[1], np.complex128)
+    for k in range(len(sds)):
+        for frame in range(len(places)):
+            keep = keeps[k] if frame else 0.0
+            jolt = sds[k] * np.sqrt(1 - keep**2)
+            for i in range(len(error)):
+                error[i] = keep * error[i] + jolt * complex(rng.standard_normal(), rng.standard_normal())
+                places[frame, i] += error[i]
