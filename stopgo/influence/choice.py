@@ -12,6 +12,8 @@ from stopgo.influence.view import View
 
 FOLDS = 5
 CLEAR = 2.0  # standard errors by which one model must lead another
+# The wrong rule gives a wrong strength, so a smaller lead decides which is reported, though not as settled.
+_DECISIVE_ERRORS, _DECISIVE_LEAD = 1.0, 4.0
 _REACH_STEP = 1.8
 _MOST_REACHES = 8
 _NEAREST = (1, 2, 3, 5, 8)
@@ -35,15 +37,16 @@ class Tried:
         # However steady, a lead of under 1 in log-likelihood is none.
         return lead > max(CLEAR * error, 1.0)
 
+    def displaces(self, other: "Tried") -> bool:
+        lead, error = self.lead(other)
+        return self.beats(other) or lead > max(_DECISIVE_ERRORS * error, _DECISIVE_LEAD)
+
 
 @dataclass(frozen=True)
 class Choice:
-    """`common` is the best fit in which all who are at risk see the same: everyone, or a leader."""
-
     best: Tried
     settled: bool
     ranking: list[RuleScore]
-    common: Fit
 
 
 def spatial_rules(view: View) -> dict[str, list[Rule]]:
@@ -66,27 +69,39 @@ def spatial_rules(view: View) -> dict[str, list[Rule]]:
     return rules
 
 
-def choose_rule(everyone: Fit, spatial: dict[str, list[Rule]]) -> Choice:
-    """The simpler rule stands unless it is clearly beaten: everyone before all, and distance before rank."""
+def try_rules(everyone: Fit, spatial: dict[str, list[Rule]]) -> dict[str, Tried]:
+    """The best variant of each rule. Under `near`, distance stands unless rank clearly beats it."""
     tried = {"everyone": hold_out(everyone)}
     tried |= {name: _best_variant(everyone, lambda use, own=own: own) for name, own in spatial.items()}  # type: ignore[misc]
     if "distance" in tried:
         by_distance, by_rank = tried.pop("distance"), tried.pop("rank")
         tried["near"] = by_rank if by_rank.beats(by_distance) else by_distance
-    common = tried["everyone"]
     if everyone.model.design.risk.view.others.max() > 1:
         tried["leader"] = _best_variant(everyone, lambda use: _leader_rules(everyone, use))
-        common = tried["leader"] if tried["leader"].beats(common) else common
+    return tried
+
+
+def common_rule(tried: dict[str, Tried]) -> Tried:
+    """The best in which all who are at risk see the same: everyone, or a leader."""
+    everyone, leader = tried["everyone"], tried.get("leader")
+    return leader if leader and leader.beats(everyone) else everyone
+
+
+def choose_rule(tried: dict[str, Tried], selective: bool) -> Choice:
+    """`everyone` stands unless another displaces it; after a `selective` test, the best spatial rule does."""
     order = sorted(tried, key=lambda name: -tried[name].held_out.sum())
     # A rule can also predict well because the others hold a switch back, but that is not prompting.
-    prompting = [tried[name] for name in order if tried[name].fit.term("strength")[0] > 0]
-    best = prompting[0] if prompting and prompting[0].beats(tried["everyone"]) else tried["everyone"]
+    prompting = [name for name in order if tried[name].fit.term("strength")[0] > 0]
+    spatial = [name for name in prompting if name not in ("everyone", "leader")]
+    best = tried[spatial[0] if selective and spatial else "everyone"]
+    if prompting and tried[prompting[0]].displaces(best):
+        best = tried[prompting[0]]
+    everyone = tried["everyone"].fit
     alone = hold_out(replace(everyone.model, rule=None).fit(everyone))
     return Choice(
         best,
         settled=all(best.beats(other) for other in tried.values() if other is not best),
         ranking=[RuleScore(name, tried[name].lead(alone)[0], *best.lead(tried[name])) for name in order],
-        common=common.fit,
     )
 
 

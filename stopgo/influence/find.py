@@ -9,7 +9,7 @@ import pandas as pd
 
 from stopgo.errors import NotEstimable
 from stopgo.influence import estimates, evidence, network
-from stopgo.influence.choice import Choice, choose_rule, hold_out, spatial_rules
+from stopgo.influence.choice import Choice, choose_rule, common_rule, hold_out, spatial_rules, try_rules
 from stopgo.influence.covariates import Covariate, estimable, make_covariates
 from stopgo.influence.design import Design
 from stopgo.influence.fit import Fit, Model
@@ -83,12 +83,13 @@ def _prompting(
     alone = Model.alone(design).fit_spreads(steady)
     # From the fit without the others, so that a slow cue has the first claim on what both could explain.
     everyone = replace(alone.model, rule=Rule()).fit_spreads(alone)
-    choice = choose_rule(everyone, spatial)
+    tried = try_rules(everyone, spatial)
     tests = [
         evidence.slow_rung(steady, [Rule(), *spatial.get("distance", [])], rng),
         evidence.fast_rung(steady, [Rule(), *selective], scales, rng),
-        evidence.selective_rung(choice.common, selective, scales, rng),
+        evidence.selective_rung(common_rule(tried).fit, selective, scales, rng),
     ]
+    choice = choose_rule(tried, selective=tests[-1].passed)
     social: dict[str, Any] = {}
     rung = evidence.highest_rung(tests)
     if rung == "none":
