@@ -14,6 +14,9 @@ states:
 events:
   quorum: 1            # share of the group that makes an event collective; 1 is the paper's rule
 
+groups:
+  size: null           # the true number in each group, if some animals were not tracked
+
 influence:
   covariates: []       # columns of the tracks whose effects to fit, as [diet, role]
 

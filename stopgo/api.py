@@ -15,7 +15,7 @@ from stopgo.analysis.feed import write_feed
 from stopgo.analysis.influence import InfluenceFit
 from stopgo.analysis.memory import InMemory
 from stopgo.analysis.names import study_name
-from stopgo.analysis.outcome import NoEstimate
+from stopgo.analysis.outcome import NoEstimate, need
 from stopgo.analysis.results import Results
 from stopgo.cleaning.account import printable
 from stopgo.errors import InputError, NotEstimable
@@ -113,6 +113,36 @@ class Analysis:
         if isinstance(feed := self.results.feed, NoEstimate):
             raise NotEstimable(f"There are no parameters to write. {feed.reason}")
         write_feed(self.results, self._output(path))
+
+    def write_herd(self, path: str | os.PathLike[str]) -> None:
+        """Write the fitted herd, for `--params` of `generate` and `power`. Raises NotEstimable if none."""
+        from stopgo.analysis.pilot import write_pilot
+
+        need(need(self.influence).fitted)
+        write_pilot(self.results, self._output(path))
+
+    def what_if(
+        self,
+        *,
+        size: int | None = None,
+        without: str | None = None,
+        group: str | None = None,
+        replicates: int = 400,
+    ) -> pd.DataFrame:
+        """Simulate one `group` at another `size`, or `without` one animal. A row for each statistic has:
+
+        as_fitted: its median in the group as it is.
+        median, low, high: its value in the changed group; 95 % of records as long as yours would lie there.
+        change, change_low, change_high: the mean difference between the two, with its 95 % interval.
+        """
+        from stopgo.analysis.pilot import doubts
+        from stopgo.analysis.what_if import what_if
+
+        settings = self.results.summary.provenance.settings
+        table = what_if(self.results, settings, size, without, group, replicates)
+        for doubt in doubts(self.results):
+            _say(f"{self.results.name}: warning: {doubt}")
+        return table
 
     @property
     def parameters(self) -> Parameters | NoEstimate:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -10,6 +10,8 @@ from stopgo.cleaning.settings import CleaningSettings
 from stopgo.files import read_yaml
 from stopgo.readers.settings import InputSettings, Names
 from stopgo.schema import Section, validate
+
+Size = Annotated[int, Field(ge=1, le=1000)]
 
 
 class AbscissaSettings(Section):
@@ -81,6 +83,16 @@ class EventSettings(Section):
         return {} if given is None else given
 
 
+class GroupSettings(Section):
+    """What the tracks cannot say about the groups."""
+
+    size: Size | dict[str, Size] | None = Field(
+        default=None,
+        description="The true number of animals in every group, tracked or not; or in some, as "
+        "`{north: 20, south: 14}`. Default: all were tracked.",
+    )
+
+
 class InfluenceSettings(Section):
     """Who prompts whom."""
 
@@ -104,6 +116,11 @@ class InfluenceSettings(Section):
         "length of walks or of rests, whichever is shorter.",
     )
     min_switches: int = Field(default=30, ge=10, description="Fewest starts, or stops, that are fitted.")
+    correct: bool = Field(
+        default=True,
+        description="Correct strength, reach and the prompted share for frame rate, smoothing, noise and "
+        "untracked animals, by simulation.",
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -202,6 +219,7 @@ class Settings(Section):
     abscissa: AbscissaSettings = AbscissaSettings()
     states: StateSettings = StateSettings()
     events: EventSettings = EventSettings()
+    groups: GroupSettings = GroupSettings()
     influence: InfluenceSettings = InfluenceSettings()
     regression: RegressionSettings = RegressionSettings()
     likelihood: LikelihoodSettings = LikelihoodSettings()

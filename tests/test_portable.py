@@ -23,6 +23,7 @@ CALLS = {
     "generate": f"again {SMALL}",
     "check": "herd",
     "init": "bare",
+    "influence": "herd",
     "regress": "rates.csv",
     "power": f"{SMALL} --studies 2 --cores 2",
     "simulate": "--size 3 --replicates 10 --duration 60 --seed 1",

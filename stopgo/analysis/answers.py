@@ -28,6 +28,7 @@ _ASPECTS = {
     "start_residuals": "the timing of starts",
     "stop_residuals": "the timing of stops",
 }
+_FEW_MISSES = 0.2  # of the checks
 
 
 class _Act(NamedTuple):
@@ -51,7 +52,7 @@ def answers(results: Results) -> list[Answer]:
     papers = fit(results)
     if lack := results.states.no_pace:
         papers = Answer("Can the paper's model be used?", "No.", lack, "none", "states")
-    return [_analysed(results), *prompt_answers(results), papers]
+    return [_analysed(results), *prompt_answers(results), *herd_fit(results), papers]
 
 
 def within_paper(results: Results) -> list[Answer]:
@@ -143,6 +144,25 @@ def _rule(results: Results) -> Answer | None:
     if not best.needs_order:
         detail += " Position errors as large as the gaps between animals would also favour that rule."
     return Answer("Whom do they follow?", headline, detail, tone, "rules")
+
+
+def herd_fit(results: Results) -> list[Answer]:
+    """Whether herds simulated from who prompts whom look like this one, if any could be."""
+    if not (checks := results.herd_checks):
+        return []
+    ok, doubtful, fails = (checks.labels(verdict) for verdict in ("ok", "doubtful", "fails"))
+    made = len(ok + doubtful + fails)
+    if fails:
+        headline, tone = ("Mostly.", "mixed") if len(fails) <= _FEW_MISSES * made else ("No.", "no")
+        detail = f"It fails {len(fails)} of {made} checks: {listed(fails, 4)}."
+    else:
+        partly = len(doubtful) > _FEW_MISSES * made
+        headline, tone = (
+            ("Only partly.", "mixed") if partly else ("Yes, as far as these data can show.", "yes")
+        )
+        detail = f"It matches in {len(ok)} of {made} checks"
+        detail += f", and narrowly misses: {listed(doubtful, 4)}." if doubtful else "."
+    return [Answer("Does a simulated herd behave like this one?", headline, detail, tone, "herd")]
 
 
 def fit(results: Results) -> Answer:

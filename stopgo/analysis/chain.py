@@ -64,9 +64,12 @@ STEPS = {
         "quality tracks switches",
         "events",
     ),
-    "likelihood": Step("likelihood.fit_switches", "likelihood", _BOUTS, "seed likelihood"),
+    "likelihood": Step("likelihood.fit_switches", "likelihood", _BOUTS, "seed groups likelihood"),
     "influence": Step(
-        "influence.fit_influence", "influence pairs", f"{_BOUTS} covariates", "seed events.exclude influence"
+        "influence.fit_influence",
+        "influence pairs",
+        f"{_BOUTS} covariates",
+        "seed events.exclude groups influence",
     ),
     "regression": Step(
         "regression.regress", "regression", "gait cascades latencies walks", "seed regression"
@@ -83,7 +86,10 @@ STEPS = {
         "quality gait regression likelihood calibration",
         "calibration simulation.source simulation.parameters_file",
     ),
-    "checks": Step("checks.check", "checks", f"{_BOUTS} likelihood", "seed events checks.replicates"),
+    "checks": Step("checks.check", "checks", f"{_BOUTS} likelihood", "seed events groups checks.replicates"),
+    "herd_checks": Step(
+        "herd.check_herd", "herd_checks", f"{_BOUTS} influence", "seed events groups checks.replicates"
+    ),
     "sweep": Step(
         "sweep.sweep",
         "sweep",
@@ -101,7 +107,7 @@ STEPS = {
     "summary": Step(
         "summary.summarise",
         "summary",
-        f"quality gait counts travel covariates influence {_FOUND}",
+        f"quality gait counts travel covariates influence herd_checks {_FOUND}",
         " ".join(Settings.model_fields),
     ),
 }

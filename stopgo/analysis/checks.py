@@ -9,6 +9,7 @@ import pandas as pd
 from stopgo.analysis.chain import REPLICATES_PER_JOB, parts
 from stopgo.analysis.outcome import Result, need
 from stopgo.analysis.results import Study
+from stopgo.analysis.sizes import true_sizes
 from stopgo.inference.by_likelihood.observation import Observer
 from stopgo.inference.predicting import predictive
 from stopgo.inference.predicting.effort import as_parameters
@@ -31,7 +32,7 @@ def check(study: Study) -> FitChecks:
 def replicate_share(study: Study, part: int) -> np.ndarray:
     """A row that describes the real study, then one for each simulated study of this share."""
     fit, gait, settings = need(study.likelihood), need(study.paced_gait), study.settings
-    observer = Observer(study.bouts, gait, fit.noise, settings.seed)
+    observer = Observer(study.bouts, gait, fit.noise, settings.seed, true_sizes(study, settings))
     _, draws = as_parameters(pd.DataFrame(fit.draws), gait.walking_speed, settings.checks.replicates)
     numbers = range(settings.checks.replicates)[part * REPLICATES_PER_JOB :][:REPLICATES_PER_JOB]
     seen = fit.apparent, settings.events.quorum

@@ -1,29 +1,42 @@
 """Who prompts whom: the covariates, the influence model, and what `summary.json` keeps of it."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
 import pandas as pd
 
-from stopgo.analysis.outcome import NoEstimate, Result, need
+from stopgo.analysis.herd import FittedHerd, HerdChecks, fit_herd, real_scene
+from stopgo.analysis.outcome import Correction, NoEstimate, Result
 from stopgo.analysis.results import Study
 from stopgo.errors import NotEstimable
 from stopgo.influence.results import Finding, Influence, Prompting
 
+_UNCORRECTED = "Strength, reach and the prompted share are as observed, which tends to understate strength."
+
 
 @dataclass(frozen=True)
 class InfluenceFit(Result, Influence):
-    """The influence model, as a step's result."""
+    """The influence model, as a step's result, with the herd that was `fitted` to simulate it."""
+
+    correction: Correction
+    fitted: FittedHerd | NoEstimate
+
+
+@dataclass(frozen=True)
+class CheckFigures:
+    fits: bool
+    statistics: pd.DataFrame
 
 
 @dataclass(frozen=True)
 class InfluenceFigures:
-    """`influence` in `summary.json`. `checks` is null: this model is not yet checked by simulation."""
+    """`influence` in `summary.json`."""
 
     start: Finding | None
     stop: Finding | None
     block: float
-    checks: None = None
+    correction: Correction
+    checks: CheckFigures | None = None
 
 
 def gather_covariates(study: Study) -> pd.DataFrame:
@@ -41,24 +54,29 @@ def fit_influence(study: Study) -> tuple[InfluenceFit | NoEstimate, pd.DataFrame
     """Find who prompts whom, and how much the evidence rules out."""
     from stopgo.influence.find import find_influence
     from stopgo.influence.network import no_pairs
-    from stopgo.influence.scene import make_scene
 
     settings, covariates = study.settings, study.covariates
     try:
-        smoothing = need(study.gait).smoothing
-        skip = study.excluded if settings.events.exclude else None
-        scene = make_scene(study.tracks, study.switches, smoothing, skip, study.events_only)
+        scene = real_scene(study, settings)
         found, pairs = find_influence(scene, settings.influence, covariates, settings.seed)
     except NotEstimable as error:
         return NoEstimate(str(error)), no_pairs().assign(kind=pd.Series(dtype="str"))
-    return InfluenceFit(**vars(found)), pairs
+    found, fitted, failure = fit_herd(study, scene, found)
+    if failure and any(own.strength for own in found.kinds.values()):
+        found = replace(found, warnings=[*found.warnings, f"{_UNCORRECTED} {failure}"])
+    return InfluenceFit(**vars(found), correction=Correction(not failure, failure), fitted=fitted), pairs
 
 
-def influence_figures(influence: InfluenceFit | NoEstimate) -> InfluenceFigures | None:
+def influence_figures(
+    influence: InfluenceFit | NoEstimate, checks: HerdChecks | NoEstimate | None = None
+) -> InfluenceFigures | None:
     """Less what only figures and simulations need."""
     if isinstance(influence, NoEstimate):
         return None
-    return InfluenceFigures(_finding(influence.start), _finding(influence.stop), influence.block)
+    checked = CheckFigures(checks.fits, checks.statistics) if checks else None
+    return InfluenceFigures(
+        _finding(influence.start), _finding(influence.stop), influence.block, influence.correction, checked
+    )
 
 
 def _finding(own: Prompting | None) -> Finding | None:

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from stopgo.analysis.outcome import NoEstimate, Result, attempt, need
+from stopgo.analysis.outcome import Correction, NoEstimate, Result, attempt, need
 from stopgo.analysis.results import Results, Study
+from stopgo.analysis.sizes import true_sizes
 from stopgo.inference.by_likelihood.correction import correct_likelihood
 from stopgo.inference.by_likelihood.likelihood import Likelihood, fit_likelihood
 from stopgo.inference.by_likelihood.observation import Observer, measure_noise
@@ -18,14 +19,6 @@ _TURNED_OFF = NoEstimate(
     "The likelihood is not corrected for frame rate, smoothing and noise (likelihood.correct is off), and "
     "may be off by 30 % or more."
 )
-
-
-@dataclass(frozen=True)
-class Correction:
-    """Whether frame rate, smoothing and noise were corrected for, and if not, why."""
-
-    applied: bool
-    reason: str | None
 
 
 @dataclass(frozen=True)
@@ -53,13 +46,20 @@ def fit_switches(study: Study) -> LikelihoodFit:
     """Fit all eight rates, and correct for how they were observed."""
     gait, settings = need(study.paced_gait), study.settings
     fit = fit_likelihood(study.bouts, settings.likelihood, settings.seed)
-    noise = measure_noise(study.tracks, gait)
+    noise, sizes = measure_noise(study.tracks, gait), true_sizes(study, settings)
     corrected: Likelihood | NoEstimate = _TURNED_OFF
     if settings.likelihood.correct:
-        observer = Observer(study.bouts, gait, noise, settings.seed)
+        observer = Observer(study.bouts, gait, noise, settings.seed, sizes)
         corrected = attempt(correct_likelihood, fit, observer, settings.seed)
     final, failure = corrected or fit, corrected.reason if isinstance(corrected, NoEstimate) else None
     warnings = [failure] if failure else []
+    if sizes:
+        warnings.append(
+            "The paper's model could not be corrected for the untracked animals."
+            if failure
+            else "Of the paper's model, only the corrected likelihood and its checks allow for the untracked "
+            "animals. The regression, calibration and predictions take the tracked for the whole group."
+        )
     if fit.at_prior:
         warnings.append(
             f"The data leave {', '.join(fit.at_prior)} at the prior, so no estimate is given. That happens "

@@ -80,6 +80,8 @@ def _load_libraries() -> None:
     import statsmodels.stats.multitest  # noqa: F401
 
     import stopgo.influence.find
+    import stopgo.influence.herd.checks
+    import stopgo.influence.herd.correction
     import stopgo.readers.covariates  # noqa: F401
 
     for step in STEPS.values():

@@ -33,6 +33,14 @@ class Result:
 
 
 @dataclass(frozen=True)
+class Correction:
+    """Whether frame rate, smoothing and noise were corrected for, and if not, why."""
+
+    applied: bool
+    reason: str | None
+
+
+@dataclass(frozen=True)
 class Answer:
     """`tone` is yes, no, mixed, none (not known) or plain; `section` is where the page has the evidence."""
 

@@ -1,9 +1,7 @@
 """How well a design recovers known parameters: simulated studies, taken through the whole analysis."""
 
 from collections.abc import Iterable
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from multiprocessing import get_context
 from typing import Any
 
 import numpy as np
@@ -13,9 +11,9 @@ from stopgo.analysis.calibration import calibrate_method
 from stopgo.analysis.estimates import ByName
 from stopgo.analysis.memory import InMemory
 from stopgo.analysis.outcome import attempt
+from stopgo.analysis.processes import spread_over
 from stopgo.inference.estimate import Estimate
 from stopgo.model import Parameters
-from stopgo.progress import progress
 from stopgo.settings import LikelihoodSettings, Settings
 from stopgo.synthetic.design import Design
 from stopgo.synthetic.study import generate_study
@@ -28,11 +26,7 @@ def run_trials(parameters: Parameters, design: Design, seeds: Iterable[int], cor
 
     `chosen` is the model that the comparison picked in that study.
     """
-    seeds, one = list(seeds), partial(_trial, parameters, design)
-    if cores == 1:
-        return pd.concat(progress(map(one, seeds), "Simulated studies", len(seeds)), ignore_index=True)
-    with ProcessPoolExecutor(cores, get_context("spawn")) as pool:
-        return pd.concat(progress(pool.map(one, seeds), "Simulated studies", len(seeds)), ignore_index=True)
+    return pd.concat(spread_over(partial(_trial, parameters, design), list(seeds), cores), ignore_index=True)
 
 
 def summarise_trials(trials: pd.DataFrame) -> pd.DataFrame:

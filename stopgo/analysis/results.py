@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from stopgo.analysis.density import Densities
     from stopgo.analysis.events import Counts
     from stopgo.analysis.feed import Feed
+    from stopgo.analysis.herd import HerdChecks
     from stopgo.analysis.imitation import Imitation
     from stopgo.analysis.influence import InfluenceFit
     from stopgo.analysis.leadership import Leadership
@@ -83,6 +84,7 @@ class Results:
     states: Part[States] = Part("movement.States", "gait", certain=True)
     counts: Part[Counts] = Part("events.Counts", certain=True)
     influence: Part[InfluenceFit | NoEstimate] = Part("influence.InfluenceFit")
+    herd_checks: Part[HerdChecks | NoEstimate] = Part("herd.HerdChecks")
     regression: Part[RegressionFit | NoEstimate] = Part("regression.RegressionFit")
     likelihood: Part[LikelihoodFit | NoEstimate] = Part("likelihood.LikelihoodFit")
     comparison: Part[Imitation | NoEstimate] = Part("imitation.Imitation")

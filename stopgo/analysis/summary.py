@@ -15,9 +15,8 @@ from stopgo.analysis.distances import Distance, distances
 from stopgo.analysis.estimates import Estimates, gather_estimates
 from stopgo.analysis.events import EventCount
 from stopgo.analysis.influence import InfluenceFigures, influence_figures
-from stopgo.analysis.likelihood import Correction
 from stopgo.analysis.movement import States
-from stopgo.analysis.outcome import Answer, Caution
+from stopgo.analysis.outcome import Answer, Caution, Correction
 from stopgo.analysis.results import PARTS, Results, Study
 from stopgo.inference.estimate import Estimate
 from stopgo.inference.synchrony import Synchrony
@@ -105,7 +104,7 @@ def summarise(study: Study) -> Summary:
         simulated=study.simulated,
         answers=answers(study),
         cautions=list(cautions(study)),
-        influence=influence_figures(study.influence),
+        influence=influence_figures(study.influence, study.herd_checks),
         estimates=gather_estimates(study),
         likelihood=LikelihoodNotes(likelihood.correction, likelihood.at_prior) if likelihood else None,
         calibrated_mu_A={name: calibrated[name].mu_A if name in calibrated else None for name in METHODS},

@@ -1,13 +1,21 @@
 """The options that describe a simulated study, shared by `generate` and `power`."""
 
 import argparse
+import math
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, get_args
 
+from stopgo.cleaning.account import printable
+from stopgo.errors import InputError
 from stopgo.model.parameters import SHEEP, Parameters, read_parameters
 from stopgo.schema import validate
-from stopgo.synthetic.design import Design
+from stopgo.synthetic.design import GRAZING_TIME, Design, Plan
 
+if TYPE_CHECKING:
+    from stopgo.synthetic.herd_file import HerdModel
+
+_OF_HERDS = ("collars", "effect", "effect_on")
 _OPTIONS = {
     "sizes": "group sizes",
     "groups": "groups of each size, or one number for all",
@@ -32,7 +40,21 @@ def add_design_arguments(parser: argparse.ArgumentParser) -> None:
             help=f"{meaning} (default: {' '.join(map(str, default)) if several else default})",
         )
     parser.add_argument(
-        "--params", type=Path, metavar="FILE", help="the true parameters (default: the paper's sheep)"
+        "--params",
+        type=Path,
+        metavar="FILE",
+        help="the truth: a parameters.yaml, or a herd.yaml, whose own design then gives the defaults "
+        "(default: the paper's sheep)",
+    )
+    herd = parser.add_argument_group("with a herd.yaml")
+    herd.add_argument("--collars", metavar="N", help="the most animals of a group that are tracked, or 'all'")
+    herd.add_argument(
+        "--effect", metavar="X", help="the factor of a treatment that every second group is given"
+    )
+    herd.add_argument(
+        "--effect-on",
+        choices=get_args(Plan.model_fields["effect_on"].annotation),
+        help="the rate or the strength that it multiplies (default: start)",
     )
     parser.add_argument(
         "--seed", type=seed, default=1, metavar="S", help="the same seed gives the same result"
@@ -45,6 +67,54 @@ def chosen_design(arguments: argparse.Namespace) -> Design:
     if "sizes" in given:
         given.setdefault("groups", Design().groups[:1])
     return validate(Design, given, "the design")
+
+
+def true_herd(arguments: argparse.Namespace) -> "HerdModel | None":
+    """The herd to simulate, if `--params` names one; None for the paper's model."""
+    if arguments.params:
+        from stopgo.synthetic.herd_file import is_herd_file, read_herd
+
+        if is_herd_file(arguments.params):
+            model = read_herd(arguments.params)
+            for note in model.notes:
+                print(f"warning: {printable(note)}", file=sys.stderr)
+            return model
+    for name in (*_OF_HERDS, "try"):
+        if getattr(arguments, name, None):
+            raise InputError(
+                f"--{name.replace('_', '-')} needs a model of who prompts whom: --params herd.yaml."
+            )
+    return None
+
+
+def chosen_plan(arguments: argparse.Namespace, model: "HerdModel", **changes: Any) -> Plan:
+    """The model's own design, with the options and then the `changes` in its place."""
+    given = {
+        name: value for name in (*_OPTIONS, *_OF_HERDS) if (value := getattr(arguments, name)) is not None
+    }
+    given |= changes
+    own = model.design.model_dump()
+    if "sizes" in given:
+        own |= {"groups": own["groups"][:1], "collars": None}
+    if given.get("collars") == "all":
+        given["collars"] = None
+    if errors := {name: given.pop(name) for name in ("noise", "noise_time", "grazing") if name in given}:
+        if "noise" not in errors:
+            raise InputError(
+                "--noise-time and --grazing replace all of the herd's own noise, so give --noise too."
+            )
+        seen = validate(Design, {"grazing": 0} | errors, "the design")
+        given["noise"] = {GRAZING_TIME: seen.grazing} if seen.grazing else {}
+        given["noise"][seen.noise_time] = math.hypot(seen.noise, given["noise"].get(seen.noise_time, 0))
+    plan = validate(Plan, own | given, "the design")
+    if "effect_on" in given and not plan.effect:
+        raise InputError("--effect-on says what a treatment acts on. Give its factor too, as --effect 2.")
+    kind, _, strength = plan.effect_on.partition("_")
+    if plan.effect and strength and not getattr(model, kind).rule:
+        raise InputError(
+            f"This herd's {kind}s have no rule, so they have no strength for a treatment to change."
+        )
+    return plan
 
 
 def true_parameters(arguments: argparse.Namespace) -> Parameters:

@@ -3,7 +3,14 @@
 import argparse
 from pathlib import Path
 
-from stopgo.cli.design_options import add_design_arguments, chosen_design, true_parameters
+from stopgo.cli.design_options import (
+    add_design_arguments,
+    chosen_design,
+    chosen_plan,
+    true_herd,
+    true_parameters,
+)
+from stopgo.errors import InputError
 from stopgo.model.rules import PAPERS_RULE, RULE_NAMES
 
 
@@ -22,13 +29,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from stopgo.synthetic import generate_study, write_study
+    if model := true_herd(arguments):
+        from stopgo.synthetic.herds import write_herds
 
-    study = generate_study(
-        true_parameters(arguments), chosen_design(arguments), arguments.seed, arguments.rule
-    )
-    write_study(study, arguments.folder, arguments.compress)
-    print(
-        f"Wrote {len(study.fixes):,} simulated fixes of {study.fixes['group'].nunique()} groups to "
-        f"{arguments.folder}"
-    )
+        if arguments.rule != PAPERS_RULE.name:
+            raise InputError(f"--rule is for the paper's model. Change 'rule' in {arguments.params} instead.")
+        fixes = write_herds(
+            model, chosen_plan(arguments, model), arguments.seed, arguments.folder, arguments.compress
+        )
+    else:
+        from stopgo.synthetic import generate_study, write_study
+
+        study = generate_study(true_parameters(arguments), chosen_design(arguments), arguments.seed, arguments.rule)
+        write_study(study, arguments.folder, arguments.compress)
+        fixes = study.fixes
+    print(f"Wrote {len(fixes):,} simulated fixes of {fixes['group'].nunique()} groups to {arguments.folder}")

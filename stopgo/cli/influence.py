@@ -99,6 +99,8 @@ def _lines(own: Finding) -> Iterator[str]:
         yield f"Best rule: {own.rule}, that is, {RULES[own.rule]}.{doubt}"
         yield f"Strength: {shown(own.strength)} times the rate, when all who count are in the other state."
         yield f"Share of switches put down to the others: {shown(own.prompted)}."
+    if own.uncorrected:
+        yield f"Before the correction for observation, the strength was {shown(own.uncorrected.strength)}."
     if own.reach:
         yield f"Reach: {shown(own.reach)} m."
     if own.nearest:

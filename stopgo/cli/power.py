@@ -1,9 +1,9 @@
-"""`stopgo power`: how precise the estimates will be, for a design."""
+"""`stopgo power`: how precise the estimates will be for a design, or how often it will succeed."""
 
 import argparse
 import os
 
-from stopgo.cli.design_options import add_design_arguments, chosen_design, true_parameters
+from stopgo.cli.design_options import add_design_arguments, chosen_design, true_herd, true_parameters
 from stopgo.errors import InputError
 from stopgo.files import to_json
 
@@ -16,6 +16,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--cores", type=int, metavar="C", help="default: all; the result does not depend on it"
     )
+    parser.add_argument(
+        "--try",
+        nargs="+",
+        action="extend",
+        metavar="KEY=A,B",
+        help="with a herd.yaml, compare every mix of these values, as in collars=6,12 duration=1800,3600",
+    )
     parser.add_argument("--json", action="store_true", help="print JSON, for scripts")
 
 
@@ -23,13 +30,17 @@ def run(arguments: argparse.Namespace) -> None:
     for name in ("studies", "cores"):
         if getattr(arguments, name) is not None and getattr(arguments, name) < 1:
             raise InputError(f"--{name} is {getattr(arguments, name)}: give a whole number above 0.")
+    seeds = range(arguments.seed * 10**6, arguments.seed * 10**6 + arguments.studies)
+    cores = min(arguments.cores or os.cpu_count() or 1, arguments.studies)
+    if model := true_herd(arguments):
+        from stopgo.cli.herd_power import plan_herds
+
+        plan_herds(arguments, model, seeds, cores)
+        return
     parameters, design = true_parameters(arguments), chosen_design(arguments)
     from stopgo.analysis.power import run_trials, summarise_trials
 
-    seeds = range(arguments.seed * 10**6, arguments.seed * 10**6 + arguments.studies)
-    trials = run_trials(
-        parameters, design, seeds, min(arguments.cores or os.cpu_count() or 1, arguments.studies)
-    )
+    trials = run_trials(parameters, design, seeds, cores)
     summary = summarise_trials(trials[trials["method"] != "uncorrected"])
     chosen = trials.groupby("seed")["chosen"].first().fillna("none")
     found = float((~chosen.isin(["independent", "none"])).mean())

@@ -14,6 +14,7 @@ from stopgo.influence.terms import knot_position
 # Memory bends at these quantiles of the bouts' lengths: closely at first, where it changes fastest.
 _KNOT_QUANTILES = (0.02, 0.07, 0.16, 0.3, 0.5, 0.72, 0.93)
 _SWITCHES_PER_KNOT = 20
+_LAST_QUANTILE, _BEYOND_LAST = 0.995, 10  # a knot more, where there are so many bouts to put beyond it
 _LEAST_KNOT_RATIO = 1.2
 _BLOCKS_PER_SLOW_KNOT = 3  # any closer, and the slow term would take up the cascades themselves
 # Between successive knots. Were they independent, a smooth cue would be shrunk away and raise the strength.
@@ -59,7 +60,13 @@ class Columns:
 class Design:
     """`unknowns` has the places of each term's unknowns in one vector, with each group's own side by side."""
 
-    def __init__(self, risk: AtRisk, scales: Scales, covariates: Sequence[Covariate] = (), knots: np.ndarray | None = None) -> None:
+    def __init__(
+        self,
+        risk: AtRisk,
+        scales: Scales,
+        covariates: Sequence[Covariate] = (),
+        knots: np.ndarray | None = None,
+    ) -> None:
         scene = risk.scene
         self.risk, self.covariates = risk, covariates
         self.knots = _memory_knots(risk) if knots is None else knots
@@ -141,6 +148,9 @@ def _memory_knots(risk: AtRisk) -> np.ndarray:
     lengths = risk.age[whole if whole.any() else risk.switched]
     count = int(np.clip(len(lengths) // _SWITCHES_PER_KNOT, 2, len(_KNOT_QUANTILES)))
     chosen = np.array(_KNOT_QUANTILES)[np.linspace(0, len(_KNOT_QUANTILES) - 1, count).round().astype(int)]
+    # The rate of long rests often goes on falling. Without this knot, they would drag down that of the rest.
+    if (1 - chosen[-1]) * len(lengths) >= _BEYOND_LAST + _SWITCHES_PER_KNOT:
+        chosen = np.r_[chosen, min(_LAST_QUANTILE, 1 - _BEYOND_LAST / len(lengths))]
     ages = np.quantile(lengths, chosen)
     knots = [ages[0] / 2]  # lets the rate fall away where no bout is short enough to be seen
     for age in ages:

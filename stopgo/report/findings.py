@@ -6,7 +6,9 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from stopgo.analysis.outcome import NoEstimate
 from stopgo.analysis.results import PARTS, Results
+from stopgo.influence.network import no_pairs
 
 Step: TypeAlias = Mapping[str, Any]
 
@@ -23,6 +25,11 @@ class Findings(Results):
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
     def fetch(self, name: str) -> Any:
+        # A script may know only of the paper's model.
+        if name in ("influence", "herd_checks") and name not in self.steps:
+            return NoEstimate("The results on who prompts whom were not given.")
+        if name == "pairs" and name not in self.tables:
+            return no_pairs().assign(kind="")
         return PARTS[name].load(self.steps[name]) if PARTS[name].kind else self.tables[name]
 
     def get(self, step: str) -> Step:

@@ -200,6 +200,9 @@ def _checks(results: Results) -> Iterator[tuple[str, Table]]:
         "surprise."
     )
     yield "checks", Table("Predictive checks", rows, columns, note, modelled=True, words=("Check", "Verdict"))
+    rows = plain(results.herd_checks.statistics) if results.herd_checks else []
+    title = "Checks of the simulated herd"
+    yield "herd-checks", Table(title, rows, columns, note, modelled=True, words=("Check", "Verdict"))
 
     columns = {
         "Threshold (m/s)": lambda row: number(row["threshold"], 2) + " (used)" * row["used"],

@@ -24,7 +24,7 @@ from stopgo.report.influence_tables import influence_tables
 from stopgo.report.model_tables import model_tables
 from stopgo.report.prediction_tables import prediction_tables
 from stopgo.report.table import Table
-from stopgo.report.viewer import viewer_data
+from stopgo.report.viewer import twins_data, viewer_data
 
 _TYPES = {"svg": "image/svg+xml", "pdf": "application/pdf", "csv": "text/csv;charset=utf-8"}
 _LARGEST_CSV = 400_000  # bytes; a larger table is only a file
@@ -51,6 +51,7 @@ def write_report(findings: Results, figures: Iterable[Path], tables: Path, page:
         missed=missed_distances(findings),
         pulses=observed_pulses(findings),
         viewer=viewer_data(findings),
+        twins=twins_data(findings),
     )
 
 

@@ -36,8 +36,7 @@ def viewer_data(results: Results) -> dict[str, Any]:
     by_group = dict(iter(events.groupby("group")))
     frames = _frames_each(groups)
     thinned = sum(len(group.time) > frames for group in groups)
-    # A hundredth of the fastest step: finer than a screen shows, coarse enough to compress.
-    pace = results.states.histogram.edges[-1] / 100
+    pace = _pace(results)
     packed = []
     for group in groups:
         own = by_group.get(group.name, events.iloc[:0])
@@ -50,12 +49,31 @@ def viewer_data(results: Results) -> dict[str, Any]:
                 row["key"] = _yaml_key(row["name"])
         if len(group.time) > frames:
             _add_clips(rows, group, arrays, pace, MOST_FIXES // thinned)
-        clip = _clip(group, arrays, pace, 0, len(group.time), frames)
+        clip = _clip(group.time, group.interval, arrays, pace, 0, len(group.time), frames)
         packed.append({"name": group.name, "ids": group.ids, "clip": clip, "events": rows})
     return {
         "groups": packed,
         "omitted": {"groups": len(every) - len(groups), "events": len(cascades) - len(events)},
     }
+
+
+def twins_data(results: Results) -> dict[str, Any] | None:
+    """A clip of one group, and of a herd simulated from the fit; None if there is no such herd."""
+    if not (results.influence and results.influence.fitted):
+        return None
+    twins = results.influence.fitted.twins
+    frames = twins.real.shape[1]
+    time = twins.begins + np.arange(frames) * twins.interval
+    clips = {
+        name: _clip(time, twins.interval, [x, y, np.zeros_like(x), moving], _pace(results), 0, frames, frames)
+        for name, (x, y, moving) in (("real", twins.real), ("simulated", twins.simulated))
+    }
+    return {"group": twins.group, "ids": twins.ids, **clips}
+
+
+def _pace(results: Results) -> float:
+    """A hundredth of the fastest step: finer than a screen shows, coarse enough to compress."""
+    return results.states.histogram.edges[-1] / 100
 
 
 def _frames_each(groups: list[Group]) -> int:
@@ -80,28 +98,28 @@ def _add_clips(
         )
         cost = min(last - first + 1, _EVENT_FRAMES) * len(group.ids)
         if cost <= budget:
-            event["clip"] = _clip(group, arrays, pace, first, last + 1, _EVENT_FRAMES)
+            event["clip"] = _clip(group.time, group.interval, arrays, pace, first, last + 1, _EVENT_FRAMES)
             budget -= cost
 
 
 def _clip(
-    group: Group, arrays: list[np.ndarray], pace: float, first: int, last: int, most: int
+    time: np.ndarray, interval: float, arrays: list[np.ndarray], pace: float, first: int, last: int, most: int
 ) -> dict[str, Any]:
     stride = int(max(1, -(-(last - first) // most)))
-    time = group.time[first:last:stride]
+    time = time[first:last:stride]
     *places, moving = (array[first:last:stride] for array in arrays)
     state = np.where(np.isfinite(places[0]), np.nan_to_num(moving, nan=_UNKNOWN), _UNSEEN)
     # Held through gaps, so that steps stay small. Only s keeps its origin: x and y are relative.
     x, y, s = (pd.DataFrame(place).ffill().bfill().to_numpy() for place in places)
     x, y = (place - np.nanmin(place, initial=np.inf) for place in (x, y))
     filled = np.nan_to_num(np.stack([x.T, y.T, s.T]))
-    unit = max(pace * group.interval * np.sqrt(stride), np.abs(filled).max() / 1e9)
+    unit = max(pace * interval * np.sqrt(stride), np.abs(filled).max() / 1e9)
     steps = np.diff(np.round(filled / unit), axis=2, prepend=0).astype("<i4")
     raw = time.astype("<f8").tobytes() + steps.tobytes() + state.T.astype(np.uint8).tobytes()
     data = base64.b64encode(zlib.compress(raw)).decode()
     return {
         "frames": len(time),
-        "step": group.interval * stride,
+        "step": interval * stride,
         "stride": stride,
         "unit": unit,
         "data": data,

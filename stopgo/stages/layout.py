@@ -7,8 +7,11 @@ _PROCESSED = """
     events.csv cascades.csv latencies.csv walks.csv rates.csv counts.json source.json
     covariates.parquet pairs.parquet
 """
-_RESULTS = "parameters.yaml summary.json report.html"
-_STEPS = "regression likelihood comparison sweep leaders calibration feed simulation density checks influence"
+_RESULTS = "parameters.yaml herd.yaml summary.json report.html"
+_STEPS = """
+    regression likelihood comparison sweep leaders calibration feed simulation density checks influence
+    herd_checks
+"""
 
 FILES = {
     **{PurePosixPath(name).stem: f"data/processed/{{study}}/{name}" for name in _PROCESSED.split()},
@@ -16,6 +19,7 @@ FILES = {
     **{name: f"results/{{study}}/steps/{name}.json" for name in _STEPS.split()},
     "pairs_table": "results/{study}/pairs.csv",
     "replicates": "results/{study}/steps/replicates-{part}.npy",
+    "herd_replicates": "results/{study}/steps/herd-replicates-{part}.npy",
     "data_figures": "results/{study}/figures/data",
     "model_figures": "results/{study}/figures/model",
     "tables": "results/{study}/tables",
@@ -34,7 +38,8 @@ COMPARED = ".snakemake/stopgo-compared"  # marks a comparison that has every stu
 _READS = {
     "data_figures": "quality gait tracks cascades rates regression likelihood comparison sweep leaders "
     "influence",
-    "model_figures": "quality tracks travel regression likelihood calibration checks feed simulation density",
+    "model_figures": "quality tracks travel regression likelihood calibration checks feed simulation density "
+    "herd_checks",
     "report": f"quality gait counts tracks cascades rates travel pairs summary {_STEPS}",
     "compare": "quality gait comparison checks summary",
 }

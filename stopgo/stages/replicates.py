@@ -1,8 +1,8 @@
-"""Long simulations, shared among jobs. `checks` and `simulation` join the shares."""
+"""Long simulations, shared among jobs. `checks`, `herd_checks` and `simulation` join the shares."""
 
 import numpy as np
 
-from stopgo.analysis import stored
+from stopgo.analysis import herd, stored
 from stopgo.analysis.chain import GROUPS_PER_JOB, parts
 from stopgo.analysis.checks import FitChecks, judge_shares, replicate_share
 from stopgo.analysis.outcome import NoEstimate, attempt, need
@@ -25,6 +25,25 @@ def checks(job: Job) -> None:
         return judge_shares([np.load(job.path("replicates", part)) for part in numbers])
 
     job.save(checks=attempt(joined))
+
+
+def herd_checks_share(job: Job) -> None:
+    """One share of the herds that who prompts whom is checked against."""
+    rows = herd.replicate_share(job, job.part) if job.influence and job.influence.fitted else np.empty((0, 0))
+    with replacing(job.path("herd_replicates")) as partial:
+        np.save(partial, rows)
+
+
+def herd_checks(job: Job) -> None:
+    def joined() -> herd.HerdChecks:
+        need(need(job.influence).fitted)
+        numbers = parts(job.settings.checks.replicates)
+        return herd.judge_shares([np.load(job.path("herd_replicates", part)) for part in numbers])
+
+    from stopgo.analysis.pilot import write_pilot
+
+    job.save(herd_checks=attempt(joined))
+    write_pilot(job, job.path("herd"))
 
 
 def simulation_share(job: Job) -> None:

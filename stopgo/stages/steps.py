@@ -11,7 +11,13 @@ from stopgo.stages.job import Job
 from stopgo.stages.layout import FILES
 
 # These join the work of several jobs. The other steps need no stage of their own.
-_JOINED = {"abscissa": "shares", "states": "shares", "checks": "replicates", "simulation": "replicates"}
+_JOINED = {
+    "abscissa": "shares",
+    "states": "shares",
+    "checks": "replicates",
+    "herd_checks": "replicates",
+    "simulation": "replicates",
+}
 
 
 def run_stage(job: Job, stage: str) -> None:

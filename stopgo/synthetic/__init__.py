@@ -3,5 +3,9 @@
 from stopgo.lazy import exports
 
 __all__, __getattr__ = exports(
-    __name__, design=["Design"], study=["SyntheticStudy", "generate_study", "write_study"]
+    __name__,
+    design=["Design", "Plan"],
+    herd_file=["HerdModel", "read_herd"],
+    herds=["generate_herds"],
+    study=["SyntheticStudy", "generate_study", "write_study"],
 )

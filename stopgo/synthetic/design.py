@@ -1,30 +1,23 @@
 """What is recorded in a simulated study."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, NonNegativeFloat, model_validator
 
 from stopgo.schema import Section
 
 MOST_FIXES = 100_000_000
+GRAZING_TIME = 60.0  # s
 
 
-class Design(Section):
-    """Groups and how they are observed, in metres and seconds. The default is the paper's design."""
+class Groups(Section):
+    """How many groups are recorded, for how long and how often, in seconds. By default, as in the paper."""
 
     sizes: tuple[Annotated[int, Field(ge=2, le=1000)], ...] = Field(default=(2, 3, 4, 8), min_length=1)
     groups: tuple[Annotated[int, Field(ge=1)], ...] = Field(default=(8, 8, 8, 6), min_length=1)
     """Groups of each size; one number serves for all sizes."""
     duration: float = Field(default=1800, gt=0)
     interval: float = Field(default=1, gt=0)
-    noise: float = Field(default=0.03, ge=0)
-    """Standard deviation of the error on each coordinate."""
-    noise_time: float = Field(default=0, ge=0)
-    """Correlation time of that error, as in GPS; 0 makes each fix's error independent."""
-    grazing: float = Field(default=0.15, ge=0)
-    """Standard deviation of the slow drift of a grazing animal about its place."""
-    pen: float = Field(default=80, gt=0)
-    """Side of the square pen in which the path winds."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -47,3 +40,40 @@ class Design(Section):
     def counts(self) -> dict[int, int]:
         """The number of groups of each size."""
         return dict(zip(self.sizes, self.groups * len(self.sizes), strict=False))
+
+
+class Design(Groups):
+    """Groups and how they are observed, in metres and seconds. The default is the paper's design."""
+
+    noise: float = Field(default=0.03, ge=0)
+    """Standard deviation of the error on each coordinate."""
+    noise_time: float = Field(default=0, ge=0)
+    """Correlation time of that error, as in GPS; 0 makes each fix's error independent."""
+    grazing: float = Field(default=0.15, ge=0)
+    """Standard deviation of the slow drift of a grazing animal about its place."""
+    pen: float = Field(default=80, gt=0)
+    """Side of the square pen in which the path winds."""
+
+
+class Plan(Groups):
+    """A study of herds in two dimensions, in metres and seconds."""
+
+    sizes: tuple[Annotated[int, Field(ge=2, le=1000)], ...] = Field(default=(12,), min_length=1)
+    groups: tuple[Annotated[int, Field(ge=1)], ...] = Field(default=(1,), min_length=1)
+    collars: int | None = Field(default=None, ge=2)
+    """The most animals of a group that are tracked; by default, all."""
+    noise: dict[NonNegativeFloat, NonNegativeFloat] = Field(default_factory=dict)
+    """Errors of position, which add up: for each correlation time, the standard deviation of a coordinate."""
+    pen: float | None = Field(default=None, gt=0)
+    """Side of a square pen, if there is one."""
+    effect: float | None = Field(default=None, gt=0)
+    """The factor by which a treatment, given to every second group, multiplies what `effect_on` names."""
+    effect_on: Literal["start", "stop", "start_strength", "stop_strength"] = "start"
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.collars and self.collars > max(self.sizes):
+            raise ValueError(f"there are {self.collars} collars for groups of at most {max(self.sizes)}")
+        if self.effect and sum(self.counts.values()) < 3:
+            raise ValueError("a treatment is given to every second group, so it takes three groups or more")
+        return self

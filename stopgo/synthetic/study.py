@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,9 @@ from stopgo.files import replacing, write_text
 from stopgo.model import Parameters, simulate_trajectory
 from stopgo.model.rules import PAPERS_RULE
 from stopgo.progress import progress
-from stopgo.synthetic.design import Design
+from stopgo.synthetic.design import GRAZING_TIME, Design
 from stopgo.synthetic.field import follow_route, wander
 
-_GRAZING_TIME = 60.0  # s
 _ABREAST = 0.4  # m; animals do not stand on one line, or start at one point
 
 
@@ -47,7 +47,7 @@ def generate_study(
         run = simulate_trajectory(parameters, size, time[-1], model_seed, rule=rule, start=start)
         s, moving = run.sample(time)
         place = follow_route(rng, s, rng.normal(0, _ABREAST, size), design.pen)
-        for scale, memory in ((design.grazing, _GRAZING_TIME), (design.noise, design.noise_time)):
+        for scale, memory in ((design.grazing, GRAZING_TIME), (design.noise, design.noise_time)):
             place += scale * wander(rng, (*s.shape, 2), memory / design.interval) @ np.array([1, 1j])
         columns = {"x": place.real.ravel(), "y": place.imag.ravel(), "s": s.ravel(), "moving": moving.ravel()}
         tables.append(
@@ -70,21 +70,33 @@ def generate_study(
 
 def write_study(study: SyntheticStudy, folder: str | Path, compress: bool = False) -> None:
     """Write the tracks and a `study.yaml` that marks them as simulated, into a new or empty folder."""
-    folder = Path(folder)
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise InputError(f"{folder}: already exists and is not an empty folder. Name a new one.")
     made_with = study.parameters.as_dict() | study.design.model_dump(mode="json")
     made_with |= {"rule": study.rule, "seed": study.seed}
+    write_simulated(
+        study.fixes, Path(folder), made_with, study.parameters.v * study.design.interval, compress
+    )
+
+
+def write_simulated(
+    fixes: pd.DataFrame,
+    folder: Path,
+    made_with: dict[str, Any],
+    step: float,
+    compress: bool,
+    settings: str = "",
+) -> None:
+    """`step` is the distance walked in a frame, and `settings` are further lines of `study.yaml`."""
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder}: already exists and is not an empty folder. Name a new one.")
     notes = "".join(f"#   {name}: {value}\n" for name, value in made_with.items())
     # The label comes first, so that simulated tracks never stand without it.
     write_text(
         folder / "study.yaml",
         f"# SIMULATED tracks, not field data. Made by `stopgo generate` with:\n{notes}input:\n  simulated: "
-        "true\n",
+        f"true\n{settings}",
     )
-    # Rounded well below the distance walked in a frame.
-    digits = max(3, int(np.ceil(3 - np.log10(study.parameters.v * study.design.interval))))
+    digits = max(3, int(np.ceil(3 - np.log10(step))))  # well below a step
     with replacing(folder / ("tracks.csv.gz" if compress else "tracks.csv")) as partial:
-        study.fixes.round({"time": 9, "x": digits, "y": digits}).to_csv(
+        fixes.round({"time": 9, "x": digits, "y": digits}).to_csv(
             partial, index=False, compression={"method": "gzip", "mtime": 0} if compress else None
         )

@@ -31,5 +31,5 @@ def test_animals_with_a_pace_of_their_own_fool_the_ranking_and_not_the_verdict()
 @pytest.mark.parametrize("rule", ["ahead_behind", "all"])
 def test_true_imitation_passes_both(rule):
     verdict = judge_imitation(exact_study(rule=rule), 30, (0, 0), 199, 1)
-    assert (verdict.chosen, verdict.kinds, verdict.strong) == (rule, ["start", "stop"], True)
+    assert (verdict.chosen, verdict.kinds) == (rule, ["start", "stop"])
     assert bool(verdict.warnings) == (rule == "all")

@@ -19,7 +19,8 @@ from stopgo.synthetic import Design, generate_study
 ROOT = Path(__file__).parents[2]
 _ANALYSIS = """
     read abscissa states events regression leaders likelihood comparison sweep replicates.checks_share checks
-    calibration parameters simulation density covariates influence summary
+    calibration parameters simulation density covariates influence replicates.herd_checks_share herd_checks
+    summary
 """
 ANALYSIS = _ANALYSIS.split()
 REPORT = ["report.data_figures", "report.model_figures", "report.report"]

@@ -11,7 +11,7 @@ import yaml
 from stopgo.report import viewer, write_report
 from tests.report.runs import ANALYSIS, FORMULA, IDS, MARKUP, STUDY, findings_of, run
 
-_CANVASES = "[...document.querySelectorAll('canvas')].map((canvas) => canvas.toDataURL())"
+_CANVASES = "[...document.querySelectorAll('#player canvas')].map((canvas) => canvas.toDataURL())"
 _OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 
 
@@ -147,3 +147,16 @@ def test_printing_unfolds_the_tables_and_cuts_none_off(results, visit):
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert page.evaluate(_OVERFLOW) == 0
     assert not page.is_visible("#play")
+
+
+def test_the_simulated_herd_plays_beside_the_real_one(results, visit):
+    page = visit(results / "report.html")
+    page.wait_for_selector("#twins-player")
+    pictures = "[...document.querySelectorAll('#twins-player canvas')].map((canvas) => canvas.toDataURL())"
+    before = page.evaluate(pictures)
+    page.locator("#twins-time").fill("0")
+    assert page.inner_text("#twins-clock") == "0.0 s"
+    assert len({*before, *page.evaluate(pictures)}) == 4
+    page.click("#twins-play")
+    page.wait_for_function("document.querySelector('#twins-time').valueAsNumber > 2")
+    assert "SIMULATED" in page.get_attribute("#twins-simulated", "data-title")

@@ -150,12 +150,14 @@ def test_every_figure_is_a_stamped_svg_and_a_pdf_with_a_caption(results):
     captions = (ROOT / "workflow/report/figure.rst").read_text(encoding="utf-8")
     for which, figures in SETS.items():
         for name in figures:
+            assert f'"{name}":' in captions
+            if name == "influence-effects":  # this study has no covariate
+                continue
             stem = results / "figures" / which / name
             words = "".join(ElementTree.parse(stem.with_suffix(".svg")).getroot().itertext())
             assert "SIMULATED tracks" in words
             assert stem.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
             assert f'id="figure-{name}"' in (results / "report.html").read_text(encoding="utf-8")
-            assert f'"{name}":' in captions
     assert "Computed from the model" in (results / "figures/model/fig4-pulse.svg").read_text(encoding="utf-8")
 
 

@@ -20,7 +20,8 @@ RAW = f"data/raw/{NAME}"
 PAGES = {"data_figures", "model_figures", "study_report"}
 PREDICTIONS = {"parameters", "simulation", "density"}
 FITS = {"regression", "likelihood", "comparison", "sweep", "leaders", "replicates", "checks", "calibration"}
-AFTER_STATES = {"events", "summary"} | FITS | PREDICTIONS | PAGES
+HERD_CHECKS = {"herd_checks_share", "herd_checks"}
+AFTER_STATES = {"events", "influence", "summary"} | HERD_CHECKS | FITS | PREDICTIONS | PAGES
 
 
 @pytest.fixture(scope="module")
@@ -78,7 +79,7 @@ def test_an_unchanged_rerun_does_nothing_even_if_dates_changed(project):
         ({"regression": {"min_events": 4}}, {"regression", "calibration", "summary"} | PREDICTIONS | PAGES),
         (
             {"checks": {"replicates": 21, "permutations": 99}},
-            {"replicates", "checks", "summary", "model_figures", "study_report"},
+            {"replicates", "checks", "summary", "model_figures", "study_report"} | HERD_CHECKS,
         ),
         (
             {"simulation": {"replicates": 250_000}},
@@ -100,7 +101,7 @@ def test_a_file_swapped_for_one_of_the_same_size_and_date_reruns_it_all(project)
     was = path.stat()
     path.write_bytes(path.read_bytes().replace(b"7", b"8"))
     os.utime(path, ns=(was.st_atime_ns, was.st_mtime_ns))
-    assert set(planned(project)) == {"read", "abscissa", "states"} | AFTER_STATES
+    assert set(planned(project)) == {"read", "covariates", "abscissa", "states"} | AFTER_STATES
 
 
 def test_a_parameters_file_swapped_for_an_older_one_is_noticed(project):
@@ -123,7 +124,8 @@ def test_new_tracks_leave_no_old_results_and_shared_jobs_give_the_same_tables(pr
     assert (project / "logs" / NAME / "states-1.log").is_file()
     assert contents(project, "results") == {}
     after = contents(project, "data/processed")
-    assert after.keys() == before.keys()
+    later = {f"data/processed/{NAME}/{name}.parquet" for name in ("covariates", "pairs")}
+    assert after.keys() == before.keys() - later
     assert [name for name in after if after[name] != before[name]] == [f"data/processed/{NAME}/quality.json"]
 
 

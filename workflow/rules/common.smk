@@ -25,6 +25,7 @@ STAGE = (
 # Progress bars go to the terminal and all else to the log, from which warnings and errors are relayed.
 LOGGED = " 3>&2 > {log:q} 2>&1"
 ANALYSIS = code_hash("stages", "analysis", "tracks", "events", "inference", "model", "synthetic")
+HERD = code_hash("stages", "analysis", "tracks", "inference", "influence", "synthetic")
 
 # In place of `configfile:`, which would take a misspelt key in silence.
 try:
@@ -114,6 +115,20 @@ def memory(base, per_megabyte):
 def minutes(base):
     """Time for a job, with as much again for each gigabyte of tracks; more on each retry."""
     return lambda wildcards, attempt: int(attempt * base * (1 + study(wildcards).megabytes / 1000))
+
+
+def covariate_table(wildcards):
+    """Its hash. One that is missing is reported by the job."""
+    path = study(wildcards).settings.influence.file_in(study(wildcards).source)
+    return file_hash(path) if path and path.is_file() else ""
+
+
+def covariate_memory(wildcards, attempt):
+    """Covariates in the tracks take as much as reading those."""
+    return int(
+        attempt
+        * (600 + 16 * study(wildcards).megabytes * bool(study(wildcards).settings.influence.covariates))
+    )
 
 
 def spare_cores(wildcards):

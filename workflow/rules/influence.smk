@@ -1,20 +1,6 @@
 # Who prompts whom.
 
 
-def covariate_table(wildcards):
-    """Its hash. One that is missing is reported by the job."""
-    path = study(wildcards).settings.influence.file_in(study(wildcards).source)
-    return file_hash(path) if path and path.is_file() else ""
-
-
-def covariate_memory(wildcards, attempt):
-    """Covariates in the tracks take as much as reading those."""
-    return int(
-        attempt
-        * (600 + 16 * study(wildcards).megabytes * bool(study(wildcards).settings.influence.covariates))
-    )
-
-
 rule covariates:
     """Read the covariates, if any are named."""
     input:
@@ -59,6 +45,52 @@ rule influence:
     params:
         stage="influence",
         settings=settings_of("influence"),
-        code=code_hash("stages", "analysis", "tracks", "influence"),
+        code=HERD,
+    shell:
+        STAGE + LOGGED
+
+
+rule herd_checks_share:
+    """Simulate some of the herds that who prompts whom is checked against."""
+    input:
+        needs("herd_checks"),
+    output:
+        files("herd_replicates"),
+    log:
+        "logs/{study}/herd-replicates-{part}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(900, 15),
+        runtime=minutes(30),
+    params:
+        stage="replicates.herd_checks_share",
+        settings=settings_of("herd_checks"),
+        code=HERD,
+    shell:
+        stage("--part={wildcards.part:q}")
+
+
+rule herd_checks:
+    """Set the study beside herds simulated from who prompts whom."""
+    input:
+        files("influence", "quality"),
+        lambda wildcards: numbered(["herd_replicates"], parts(study(wildcards).settings.checks.replicates)),
+    output:
+        makes("herd_checks"),
+        files("herd"),
+    log:
+        "logs/{study}/herd_checks.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(900, 10),
+        runtime=minutes(5),
+    params:
+        stage="herd_checks",
+        settings=settings("checks.replicates"),
+        code=HERD,
     shell:
         STAGE + LOGGED

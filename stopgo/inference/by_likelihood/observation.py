@@ -1,6 +1,6 @@
 """The study's own way of seeing: simulate groups, add its noise, and cut speed into states as it does."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -74,12 +74,20 @@ def _standing(place: np.ndarray, moving: np.ndarray, group: Group, gait: Gait) -
 class Observer:
     """Repeats a study's bouts under any parameters, each from its observed first frame, on a straight path.
 
-    A large study is represented by part of it: `bouts`, which is `share` of its fixes.
+    A large study is represented by part of it: `bouts`, which is `share` of its fixes. `sizes` has the true
+    size of groups that are not all tracked: the rest are simulated, and not seen.
     """
 
-    def __init__(self, bouts: Sequence[Bout], gait: Gait, noise: pd.DataFrame, seed: int = 1) -> None:
+    def __init__(
+        self,
+        bouts: Sequence[Bout],
+        gait: Gait,
+        noise: pd.DataFrame,
+        seed: int = 1,
+        sizes: Mapping[str, int] | None = None,
+    ) -> None:
         rng = np.random.default_rng(seed)
-        self.gait = gait
+        self.gait, self.sizes = gait, sizes or {}
         chosen = [bout for bout in bouts if len(bout.time) > _window(gait, bout)]
         if len(chosen) > _MOST_BOUTS:
             weights = np.array([bout.s.size for bout in chosen], dtype=float)
@@ -107,9 +115,12 @@ class Observer:
         frames, interval = len(bout.time), bout.interval
         time = np.arange(frames) * interval
         start = bout.s[0] - bout.s[0].mean(), bout.moving[0]
-        s, moving = simulate_trajectory(
-            parameters, bout.size, time[-1], int(rng.integers(2**62)), start=start
-        ).sample(time)
+        size = max(bout.size, self.sizes.get(bout.group, 0))
+        if size > bout.size:
+            untracked = rng.uniform(start[0].min(), start[0].max(), size - bout.size)
+            start = np.r_[start[0], untracked], np.r_[start[1], rng.choice(start[1], len(untracked))]
+        run = simulate_trajectory(parameters, size, time[-1], int(rng.integers(2**62)), start=start)
+        s, moving = (np.ascontiguousarray(own[:, : bout.size]) for own in run.sample(time))
         picks = rng.integers(_BANK - frames, size=(2, 1, bout.size)) + np.arange(frames)[:, None]
         bank = self._banks[_rounded(interval)]
         along, across = bank[0][picks[0]], bank[1][picks[1]]

@@ -127,7 +127,9 @@ def judge(observed: np.ndarray, simulated: np.ndarray) -> Checks:
     )
 
 
-def verdicts(labels: Mapping[str, tuple[str, str]], observed: np.ndarray, simulated: np.ndarray) -> pd.DataFrame:
+def verdicts(
+    labels: Mapping[str, tuple[str, str]], observed: np.ndarray, simulated: np.ndarray
+) -> pd.DataFrame:
     """`Checks.statistics`, for the first columns: one for each name, label and unit."""
     rows = []
     for k, (name, (label, unit)) in enumerate(labels.items()):

@@ -1,12 +1,13 @@
-"""What a study is compared with its simulated herds on. Neither the fit nor the movement is tuned to any."""
+"""What a study is compared with its simulated herds on. Nothing is tuned to match any of these."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from stopgo.errors import NotEstimable
 from stopgo.influence.herd.model import Herd
-from stopgo.influence.herd.observer import HerdObserver, Record
+from stopgo.influence.herd.observer import MOST_SIGHTINGS, HerdObserver, Record
 from stopgo.influence.scene import UNKNOWN
 from stopgo.progress import progress
 
@@ -16,19 +17,18 @@ STATISTICS = {
     "long_rest": ("Long rest (9th decile)", "s"),
     "long_walk": ("Long walk (9th decile)", "s"),
     "moving_fraction": ("Share of time walking", ""),
-    "walking_at_once": ("Swing in the share walking at once", "standard deviation"),
+    "walking_at_once": ("Swing in the share walking", "standard deviation"),
     "cascade_size": ("Size of a cascade of starts", "starts"),
     "departures": ("Collective departures", "per hour"),
     "aborted": ("Aborted departures", "per hour"),
     "distance": ("Distance walked", "m per hour"),
-    "neighbour_distance": ("Distance to the nearest neighbour", "m"),
-    "neighbours_alike": ("Nearest neighbours in one state, above any two", ""),
+    "spread": ("Wide spread (9th decile)", "m between two animals"),
+    "neighbours_alike": ("Nearest neighbours in one state", "share, less that of any two"),
     "start_spread": ("How far a start passes", "share of the others that are nearer"),
     "stop_spread": ("How far a stop passes", "share of the others that are nearer"),
     "start_direction": ("Starts that pass backwards", "share"),
 }
 _LONG = 0.9
-_MOST_SIGHTINGS = 40_000  # of one animal by another, in each record
 
 
 def describe(records: Sequence[Record], quorum: float, lag: float, smoothing: float) -> np.ndarray:
@@ -43,9 +43,11 @@ def describe(records: Sequence[Record], quorum: float, lag: float, smoothing: fl
             *_passing(record, lag / record.interval, window),
         ):
             found[name].append(np.atleast_1d(values))
-    pooled = {name: np.concatenate(own) if sum(map(len, own)) else np.array([np.nan]) for name, own in found.items()}
+    pooled = {
+        name: np.concatenate(own) if sum(map(len, own)) else np.array([np.nan]) for name, own in found.items()
+    }
     hours = sum(len(record.time) * record.interval for record in records) / 3600
-    values = {name: pooled[name].mean() for name in STATISTICS if name in pooled} | {
+    figures = {name: pooled[name].mean() for name in STATISTICS if name in pooled} | {
         "rest_duration": np.median(pooled["rests"]),
         "walk_duration": np.median(pooled["walks"]),
         "long_rest": np.quantile(pooled["rests"], _LONG),
@@ -54,9 +56,9 @@ def describe(records: Sequence[Record], quorum: float, lag: float, smoothing: fl
         "departures": pooled["departures"].sum() / hours,
         "aborted": pooled["aborted"].sum() / hours,
         "distance": pooled["metres"].sum() / pooled["seconds"].sum() * 3600,
-        "neighbour_distance": np.median(pooled["neighbour_distance"]),
+        "spread": np.quantile(pooled["spread"], _LONG),
     }
-    return np.array([values[name] for name in STATISTICS])
+    return np.array([figures[name] for name in STATISTICS])
 
 
 def replicate(
@@ -65,7 +67,10 @@ def replicate(
     """A row of `describe` for each numbered replicate. A row depends on its number, not on its company."""
     rows = []
     for number in progress(list(numbers), "Checking the fitted herd"):
-        seen = observer.observe(herd, np.random.default_rng([seed, 4, number]))
+        try:
+            seen = observer.observe(herd, np.random.default_rng([seed, 4, number]))
+        except NotEstimable:  # a slow term from the far tail, too fast to simulate
+            continue
         rows.append(describe(seen.records, quorum, lag, observer.gait.smoothing))
     return np.array(rows).reshape(-1, len(STATISTICS))
 
@@ -102,14 +107,12 @@ def _places(record: Record, window: int) -> Measures:
     state = record.state[::window][1:]
     yield "metres", np.nansum(steps[state == 1])
     yield "seconds", np.isfinite(steps).sum() * np.array(window * record.interval)
-    frames, size = record.state.shape
-    count = min(frames * size // window, _MOST_SIGHTINGS // size)
-    frame, who = np.linspace(0, frames - 1, count).astype(int), np.arange(count) % size
-    apart, fit = _apart(record, frame, who)
+    frame, who = record.sample()
+    apart, count = record.apart(frame, who), len(frame)
     nearest, state = apart.argmin(axis=1), record.state[frame]
     alike = (state == record.state[frame, who][:, None]) & np.isfinite(apart)
     others = np.isfinite(apart).sum(axis=1)
-    yield "neighbour_distance", apart.min(axis=1)[fit]
+    yield "spread", apart[np.isfinite(apart)]
     excess = alike[np.arange(count), nearest] - alike.sum(axis=1) / np.maximum(others, 1)
     yield "neighbours_alike", excess[others > 1]
 
@@ -122,9 +125,9 @@ def _passing(record: Record, lag: float, window: int) -> Measures:
         if entered:
             yield "cascade_size", np.bincount(np.cumsum(np.r_[False, ~soon])[: len(at)])
         links = np.flatnonzero(soon & (np.diff(who) != 0))
-        links = links[:: 1 + len(links) * len(record.ids) // _MOST_SIGHTINGS]
+        links = links[:: 1 + len(links) * len(record.ids) // MOST_SIGHTINGS]
         frame, first, second = at[links].astype(int), who[links], who[links + 1]
-        apart, _ = _apart(record, frame, first)
+        apart = record.apart(frame, first)
         # Among those that could have been next: any other is nearer or further for other reasons.
         apart[record.state[frame] == entered] = np.inf
         gap, rivals = apart[np.arange(len(links)), second], np.isfinite(apart).sum(axis=1) - 1
@@ -135,11 +138,3 @@ def _passing(record: Record, lag: float, window: int) -> Measures:
             step = record.place[np.minimum(frame + window + 1, len(record.place) - 1), first] - here
             forward = ((record.place[frame, second] - here) * np.conj(step)).real
             yield "start_direction", forward[np.isfinite(forward)] < 0
-
-
-def _apart(record: Record, frame: np.ndarray, who: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Distances from animals to each other one, infinite if unseen; and which of them see anyone."""
-    offset = record.place[frame] - record.place[frame, who][:, None]
-    apart = np.sqrt(offset.real**2 + offset.imag**2)
-    apart[np.isnan(apart)] = apart[np.arange(len(who)), who] = np.inf
-    return apart, np.isfinite(apart).any(axis=1)

@@ -76,7 +76,8 @@ def correct_influence(
     rng, real = np.random.default_rng([seed, 3]), formation(observer.records, observer.gait)
     animals = np.unique(np.concatenate([record.animals for record in observer.records]))
     refits = {
-        kind: _Refit(own, kind == "stop", animals, scales, covariates) for kind, own in influence.kinds.items()
+        kind: _Refit(own, kind == "stop", animals, scales, covariates)
+        for kind, own in influence.kinds.items()
     }
     shifts = {kind: np.zeros(2 + len(law.memory.ages)) for kind, law in apparent.laws.items()}
     gaps: dict[str, list[np.ndarray]] = {kind: [] for kind in shifts}
@@ -97,7 +98,9 @@ def correct_influence(
         kind: _corrected(own, shifts[kind], errors[kind], np.array(hidden[kind][_APPROACH:]))
         for kind, own in influence.kinds.items()
     }
-    errors = {k: (own - own.mean(axis=0)) / _slopes(influence.kinds[k], shifts[k]) for k, own in errors.items()}
+    errors = {
+        k: (own - own.mean(axis=0)) / _slopes(influence.kinds[k], shifts[k]) for k, own in errors.items()
+    }
     return Corrected(herd, kinds, errors)
 
 
@@ -113,6 +116,13 @@ def shifted(herd: Herd, shifts: dict[str, np.ndarray]) -> Herd:
 
     start, stop = (moved(law, np.exp(shifts[kind])) for kind, law in herd.laws.items())
     return replace(herd, start=start, stop=stop)
+
+
+def redrawn(herd: Herd, errors: dict[str, np.ndarray], rng: np.random.Generator) -> Herd:
+    """Another herd that the data allow: its terms are moved by a normal draw with the scatter of `errors`."""
+    return shifted(
+        herd, {k: rng.normal(0, (len(own) - 1) ** -0.5, len(own)) @ own for k, own in errors.items()}
+    )
 
 
 class _Refit:
@@ -138,7 +148,7 @@ class _Refit:
         model = Model(design, *columns, RANDOM | law.spreads, rule, free)
         # From the last round's values, to save steps.
         fit = self.last = model.fit(self.last if self.last and len(self.last.values) == design.size else None)
-        prompted = float(np.mean(1 - 1 / fit.factor[risk.switched]))
+        prompted = max(0.0, float(np.mean(1 - 1 / fit.factor[risk.switched])))  # as it is reported
         return _logs(law, self.animals) - _logs(estimates.law_of(fit), slice(None)), prompted
 
     def _covariates(self, scene: Scene) -> Sequence[Covariate]:
@@ -159,7 +169,7 @@ def _gains(rounds: int) -> list[float]:
 
 
 def _slopes(found: Prompting, shift: np.ndarray) -> np.ndarray:
-    """Of the fitted logs by the true. A strength of 1 is seen as 1, so its slope is the share that is seen."""
+    """Of the fitted logs by the true. A strength of 1 is seen as 1, so its slope is the share seen."""
     slopes = np.ones(len(shift))
     if found.strength and (seen := np.log(found.strength.median)) > 0:
         slopes[STRENGTH] = max(_LEAST_SLOPE, seen / (seen + max(0, shift[STRENGTH])))
@@ -195,7 +205,9 @@ def _corrected(found: Prompting, shift: np.ndarray, gaps: np.ndarray, hidden: np
 
     share, added = found.prompted, hidden.mean()
     doubt = _Z * np.hypot(hidden.std(ddof=1) / np.sqrt(len(hidden)), _MODEL_DOUBT * added)
-    low, high = np.hypot(np.array([share.median - share.low, share.high - share.median]) / slopes[STRENGTH], doubt)
+    low, high = np.hypot(
+        np.array([share.median - share.low, share.high - share.median]) / slopes[STRENGTH], doubt
+    )
     animals = found.animals.copy()
     animals[["following", "following_low", "following_high"]] *= np.exp(shift[STRENGTH])
     return replace(

@@ -27,6 +27,21 @@ class Movement:
 
 
 @dataclass(frozen=True)
+class Twins:
+    """A stretch of one `group` from the time that it `begins`, and of a simulated herd that set out alike.
+
+    `real` and `simulated` each hold x, y and whether moving, as frames by animals; NaN where unseen.
+    """
+
+    group: str
+    ids: list[str]
+    begins: float
+    interval: float
+    real: np.ndarray
+    simulated: np.ndarray
+
+
+@dataclass(frozen=True)
 class Herd:
     """The laws of starts and of stops. A cue that wakes animals also keeps them walking, so the slow terms
     of the two have a `slow_correlation`.
@@ -41,8 +56,11 @@ class Herd:
     def laws(self) -> dict[str, Law]:
         return {"start": self.start, "stop": self.stop}
 
-    def of(self, animals: np.ndarray, size: int, rng: np.random.Generator) -> "Herd":
-        """One group of `size`: these `animals`, then strangers, each with the habits of one of them."""
+    def of(self, animals: np.ndarray, size: int, rng: np.random.Generator, fitted: int = 0) -> "Herd":
+        """One group of `size`: these `animals`, then strangers, each with the habits of one of them.
+
+        `fitted` is the size of the group that the laws were fitted to, if that was not just these animals.
+        """
         members = np.r_[animals, rng.choice(animals, size - len(animals))]
 
         def cast(law: Law) -> Law:
@@ -50,7 +68,7 @@ class Herd:
             if rule and rule.sway is not None:
                 sway = np.r_[rule.sway[animals], np.ones(size - len(animals))]
                 # A leader keeps its share of the whole, however many there are to lead.
-                sway[sway > 1] *= max(1, size - 1) / max(1, len(animals) - 1)
+                sway[sway > 1] *= max(1, size - 1) / max(1, (fitted or len(animals)) - 1)
                 rule = replace(rule, sway=sway)
             return replace(law, rule=rule, habits=law.habits[members], strengths=law.strengths[members])
 

@@ -23,12 +23,14 @@ _COHESION_RANGE = (0.01, 30.0)  # times the inverse of that distance: from hardl
 
 @dataclass(frozen=True)
 class Formation:
-    """The usual `distance` (m) from the group's centre, and the mean cosine between two walkers' headings.
+    """The usual `distance` (m) from the group's centre and to the nearest `neighbour`, and the mean cosine
+    between two walkers' headings.
 
     `bending` is as in `Movement`, measured over stretches of the group's way that are a `chord` (m) long.
     """
 
     distance: float
+    neighbour: float
     alignment: float
     bending: float
     chord: float
@@ -44,7 +46,9 @@ def formation(records: Sequence[Record], gait: Gait, chord: float | None = None)
         count = seen.sum(axis=1, keepdims=True)
         apart = np.abs(place - place.sum(axis=1, keepdims=True) / np.maximum(count, 1))[seen & (count > 1)]
         if apart.any():
-            logs.append(np.log(np.median(apart[apart > 0])))
+            nearest = neighbour_distances(record)
+            nearest = nearest[nearest > 0] if nearest.any() else apart[apart > 0]
+            logs.append(np.log([np.median(apart[apart > 0]), np.median(nearest)]))
             weights.append(record.state.size)
         heading = _unit(own)
         walkers = np.count_nonzero(heading, axis=1)
@@ -53,11 +57,17 @@ def formation(records: Sequence[Record], gait: Gait, chord: float | None = None)
     if not logs:
         raise NotEstimable("No two animals are seen apart from each other, so the herd cannot be simulated.")
     alignment = float(np.clip(cosines / pairs if pairs else 0, _LEAST_LIKENESS, 1))
-    distance = float(np.exp(np.average(logs, weights=weights)))
+    distance, neighbour = np.exp(np.average(logs, axis=0, weights=weights)).tolist()
     chord = chord or 2 * distance
     # Two successive chords of a wandering line differ by two thirds of the variance gained along one.
     bending = 3 * _loss(np.concatenate([_bends(own, chord) for own in steps])) / chord
-    return Formation(distance, alignment, bending, chord)
+    return Formation(distance, neighbour, alignment, bending, chord)
+
+
+def neighbour_distances(record: Record) -> np.ndarray:
+    """To the nearest, for a sample of animals and frames."""
+    nearest = record.apart(*record.sample())
+    return nearest.min(axis=1)[np.isfinite(nearest).any(axis=1)]
 
 
 def measure_movement(records: Sequence[Record], gait: Gait) -> Movement:
@@ -81,7 +91,7 @@ def measure_movement(records: Sequence[Record], gait: Gait) -> Movement:
         speeds=np.quantile(speed, levels) if len(speed) else np.array([gait.walking_speed]),
         cohesion=1 / shape.distance,
         straying=straying,
-        straying_time=straying**2 / turning,
+        straying_time=float(straying**2 / turning),
         bending=shape.bending / 2,
         agility=float(max(sharp, _LEAST_AGILITY)) / gait.smoothing,
     )
@@ -91,8 +101,10 @@ def nearer(movement: Movement, simulated: Formation, real: Formation, gain: floa
     """Moved by the share `gain` of what would give the real formation."""
     # Distance goes about as the inverse root of cohesion.
     cohesion = movement.cohesion * (simulated.distance / real.distance) ** (2 * gain)
-    variance = movement.straying**2 + gain * np.log(simulated.alignment / real.alignment)
-    straying = float(np.sqrt(np.clip(variance, _LEAST_STRAYING**2, -np.log(_LEAST_LIKENESS))))
+    # Walkers that stray little fall into file, close to each other. They cannot stray more than they differ.
+    looser = real.neighbour / real.distance / (simulated.neighbour / simulated.distance)
+    most = max(_LEAST_STRAYING, np.sqrt(-np.log(real.alignment)))
+    straying = float(np.clip(movement.straying * looser ** (1.5 * gain), most / 10, most))
     return replace(
         movement,
         cohesion=float(np.clip(cohesion * real.distance, *_COHESION_RANGE)) / real.distance,

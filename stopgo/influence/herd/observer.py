@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stopgo.errors import NotEstimable
-from stopgo.influence.herd.model import Herd
+from stopgo.influence.herd.model import Herd, Twins
 from stopgo.influence.herd.simulation import NORMALS, simulate_herd, with_noise
 from stopgo.influence.scene import UNKNOWN, Scene, make_scene
 from stopgo.tracks.gait import Gait
@@ -17,6 +17,8 @@ from stopgo.tracks.states import segment
 # These two bound the time that a simulated study takes, whatever the size of the real one.
 MOST_FIXES = 300_000
 _MOST_RECORDS = 60
+MOST_SIGHTINGS = 40_000  # of one animal by another, in each record
+_SHOWN_FIXES, _SHOWN_FRAMES = 20_000, 1800  # of the herd that is played on the page
 _FEWEST_WINDOWS = 10  # a shorter record shows little but how it began
 _LEAST_SEEN = 0.6  # with less, animals come and go, and it would be wrong to simulate them all as there
 _CROSSINGS = 8  # animals that walk so many times the width of their range are taken to be fenced in
@@ -43,6 +45,19 @@ class Record:
     who: np.ndarray
     entered: np.ndarray
 
+    def sample(self) -> tuple[np.ndarray, np.ndarray]:
+        """Frames and columns, spread evenly over the record."""
+        frames, size = self.state.shape
+        count = max(1, min(frames * size // _FEWEST_WINDOWS, MOST_SIGHTINGS // size))
+        return np.linspace(0, frames - 1, count).astype(int), np.arange(count) % size
+
+    def apart(self, frame: np.ndarray, who: np.ndarray) -> np.ndarray:
+        """From each of these animals to every other; infinite if either is unseen."""
+        offset = self.place[frame] - self.place[frame, who][:, None]
+        apart = np.sqrt(offset.real**2 + offset.imag**2)
+        apart[np.isnan(apart)] = apart[np.arange(len(who)), who] = np.inf
+        return apart
+
 
 @dataclass(frozen=True)
 class Sighting:
@@ -56,13 +71,20 @@ class HerdObserver:
     """Repeats a study's `records` with any herd, each from its real first frame. A large study is sampled.
 
     `noise` is as `with_noise` takes it, and `sizes` has the true size of groups that are not all tracked.
+    With a `group`, only that one is repeated.
     """
 
     def __init__(
-        self, scene: Scene, gait: Gait, noise: np.ndarray, sizes: Mapping[str, int], seed: int = 1
+        self,
+        scene: Scene,
+        gait: Gait,
+        noise: np.ndarray,
+        sizes: Mapping[str, int],
+        seed: int = 1,
+        group: str | None = None,
     ) -> None:
-        self.gait, self.noise = gait, noise
-        every = list(_records(scene, sizes))
+        self.gait, self.noise = gait, noise.reshape(-1, 2)
+        every = [record for record in _records(scene, sizes) if group in (None, record.group)]
         if not every:
             raise NotEstimable("No unbroken record of two or more animals is long enough to simulate.")
         fixes = sum(record.state.size for record in every)
@@ -71,6 +93,7 @@ class HerdObserver:
                 f"An animal is seen for only {seen:.0%} of its group's record, and a herd whose members come "
                 "and go is not simulated."
             )
+        self.groups = _groups(every)
         chosen, room = {}, MOST_FIXES
         for k in np.random.default_rng(seed).permutation(len(every))[:_MOST_RECORDS]:
             frames = room // every[k].size
@@ -85,12 +108,24 @@ class HerdObserver:
         switches, prompted = np.sum(counts, axis=0)
         return Sighting(list(records), prompted / np.maximum(switches, 1))
 
-    def repeat(self, real: Record, herd: Herd, rng: np.random.Generator) -> tuple[Record, np.ndarray]:
+    def twins(self, herd: Herd, rng: np.random.Generator) -> Twins:
+        """The beginning of the largest record, and its first simulation: none is picked for its looks."""
+        real = max(self.records, key=lambda record: record.state.size)
+        real = _head(real, max(2, min(_SHOWN_FRAMES, _SHOWN_FIXES // len(real.ids))))
+        shown = [
+            np.array([own.place.real, own.place.imag, np.where(own.state == UNKNOWN, np.nan, own.state)])
+            for own in (real, self.repeat(real, herd, rng)[0])
+        ]
+        return Twins(real.group, real.ids, float(real.time[0]), real.interval, *shown)
+
+    def repeat(
+        self, real: Record, herd: Herd, rng: np.random.Generator, slow_seed: int | None = None
+    ) -> tuple[Record, np.ndarray]:
         """One record, and the true counts of switches and of prompted switches, by kind."""
         frames, tracked = real.state.shape
         place, walking, course = _beginning(real, rng)
         group = herd.of(real.animals, real.size, rng)
-        run = simulate_herd(group, place, walking, frames, real.interval, rng, course, real.walls)
+        run = simulate_herd(group, place, walking, frames, real.interval, rng, course, real.walls, slow_seed)
         place = with_noise(run.place[:, :tracked], self.noise, real.interval, rng)
         unseen = real.state == UNKNOWN
         place[unseen] = complex(np.nan, np.nan)
@@ -167,6 +202,23 @@ def _records(scene: Scene, sizes: Mapping[str, int]) -> Iterator[Record]:
             )
 
 
+def _groups(records: list[Record]) -> pd.DataFrame:
+    """A square pen has the mean width of the real outline."""
+    rows = [
+        (
+            r.group,
+            r.size,
+            len(r.ids),
+            len(r.time) * r.interval,
+            r.interval,
+            np.nan if r.walls is None else r.walls.mean() * np.pi / 2,
+        )
+        for r in records
+    ]
+    how = {"size": "max", "tracked": "max", "duration": "sum", "interval": "first", "pen": "first"}
+    return pd.DataFrame(rows, columns=["group", *how]).groupby("group").agg(how).reset_index(drop=True)
+
+
 def _walls(place: np.ndarray, state: np.ndarray, window: int) -> np.ndarray | None:
     """The outline of all places visited, if the animals crossed it too often to have been free."""
     place, state = place[::window], state[::window]
@@ -192,7 +244,9 @@ def _beginning(real: Record, rng: np.random.Generator) -> tuple[np.ndarray, np.n
     known = np.flatnonzero(real.state[frame] != UNKNOWN)
     one, other = rng.choice(known, (2, real.size))
     one[known] = other[known] = known
-    place = real.place[frame, one] + rng.random(real.size) * (real.place[frame, other] - real.place[frame, one])
+    place = real.place[frame, one] + rng.random(real.size) * (
+        real.place[frame, other] - real.place[frame, one]
+    )
     # The course is that of the first walking: as many steps as it takes to outweigh a stray one.
     steps = np.diff(real.place, axis=0)[(real.state[1:] == 1) & (real.state[:-1] == 1)]
     course = steps[: _FEWEST_WINDOWS * len(known)].sum()

@@ -41,18 +41,23 @@ def simulate_herd(
     rng: np.random.Generator,
     course: complex = 1,
     walls: np.ndarray | None = None,
+    slow_seed: int | None = None,
 ) -> Run:
     """One group, whose laws have an entry for each animal, from a first `place`, state and `course`.
 
-    `walls` says how far the arena reaches along each of the `NORMALS`. Raises NotEstimable if the animals
-    would switch too often to compute.
+    `walls` says how far the arena reaches along each of the `NORMALS`. Runs with one `slow_seed` share their
+    slow terms. Raises NotEstimable if the animals would switch too often to compute.
     """
-    tables, movement = _tabulate(herd, frames, interval, rng), herd.movement
+    slow_rng = rng if slow_seed is None else np.random.default_rng(slow_seed)
+    tables, movement = _tabulate(herd, frames, interval, slow_rng), herd.movement
     if not tables.ceilings.mean(axis=1) @ tables.slow.mean(axis=1) * interval < _MOST_CANDIDATES:
         raise NotEstimable("The rates are too high to simulate: animals could switch many times in a frame.")
     steering = Steering(
         np.array(movement.speeds, float),
-        *map(float, (movement.cohesion, movement.straying, movement.straying_time, movement.bending)),
+        float(movement.cohesion),
+        float(movement.straying),
+        float(movement.straying_time),
+        float(movement.bending),
         float(movement.agility),
         NORMALS,
         np.array([] if walls is None else walls, float),
@@ -61,7 +66,9 @@ def simulate_herd(
     steps = int(np.clip(np.ceil(stride / _LONGEST_STEP), 1, _MOST_STEPS))
     place, walking = np.array(place, complex), np.array(walking, bool)
     cells, cell = _grid(place, tables)
-    return Run(*walk(tables, steering, place, walking, complex(course), float(interval), steps, cells, cell, rng))
+    return Run(
+        *walk(tables, steering, place, walking, complex(course), float(interval), steps, cells, cell, rng)
+    )
 
 
 def with_noise(place: np.ndarray, noise: np.ndarray, interval: float, rng: np.random.Generator) -> np.ndarray:
@@ -80,7 +87,7 @@ def _tabulate(herd: Herd, frames: int, interval: float, rng: np.random.Generator
         rule, size = law.rule or Rule(), len(law.habits)
         others = max(1, size - 1)
         ages = np.log([law.memory.ages[0], 2 * law.memory.ages[-1]])
-        memory = law.memory(np.exp(np.linspace(*ages, _ENTRIES)))
+        memory = law.memory(np.exp(np.linspace(ages[0], ages[1], _ENTRIES)))
         # Every whole number of animals falls on an entry, so that a law of counts is exact.
         response = law.response(np.linspace(0, 1, others * -(-_ENTRIES // others) + 1), others)
         farthest = _REACHES * float(rule.reach or 0)

@@ -207,7 +207,10 @@ def _fill_grid(place: np.ndarray, cells: int, cell: float, first: np.ndarray, fo
         for k in range(len(first)):
             first[k] = -1
         for i in range(len(place)):
-            k = int(np.floor(place[i].real / cell)) % cells * cells + int(np.floor(place[i].imag / cell)) % cells
+            k = (
+                int(np.floor(place[i].real / cell)) % cells * cells
+                + int(np.floor(place[i].imag / cell)) % cells
+            )
             following[i], first[k] = first[k], i
 
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from stopgo.analysis.results import Results
 from stopgo.errors import InputError, NotEstimable
 from stopgo.files import replacing, write_json
-from stopgo.report.figures import checks, estimates, influence, movement, predictions, pulses, states
+from stopgo.report.figures import checks, estimates, herd, influence, movement, predictions, pulses, states
 from stopgo.report.figures.style import Drawing, export, stamped, styled
 
 # A function gives None where the study has nothing for it to show.
@@ -34,6 +34,7 @@ SETS: dict[str, dict[str, Callable[[Results], Drawing | None]]] = {
         "posteriors": estimates.posteriors,
         "calibration": predictions.calibration,
         "fit": checks.fit,
+        "herd-checks": herd.checks,
         "distances": predictions.distances,
         "fig3-travel": predictions.travel,
         "fig4-pulse": pulses.pulse,

@@ -1,6 +1,8 @@
 """Which model, whether it fits, how much the settings matter, and who leads."""
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from stopgo.analysis.results import Results
@@ -64,14 +66,10 @@ def ranking(results: Results) -> Drawing | None:
     )
 
 
-def fit(results: Results) -> Drawing | None:
-    if not (checks := results.checks):
-        return None
-    rows = checks.statistics[checks.statistics["verdict"] != "unknown"].reset_index(drop=True)
-    residuals = checks.residuals.set_index("kind").astype(float)
-    figure = blank(4.1)
-    axes = figure.subplot_mosaic("as;at", width_ratios=[4, 3])
-    ax, gap = axes["a"], rows["observed"] - rows["median"]
+def draw_verdicts(ax: Axes, statistics: pd.DataFrame) -> None:
+    """Each statistic of the study against the range of the simulated ones."""
+    rows = statistics[statistics["verdict"] != "unknown"].reset_index(drop=True)
+    gap = rows["observed"] - rows["median"]
     reach = np.where(gap > 0, rows["high"] - rows["median"], rows["median"] - rows["low"])
     place = np.clip(gap / np.maximum(reach, 1e-12), -3, 3)
     ax.axvspan(-1, 1, color=PALE, label="95 % of simulated studies")
@@ -82,7 +80,17 @@ def fit(results: Results) -> Drawing | None:
     ax.set_xticks([-2.4, 0, 2.4], ["Less", "As the model", "More"])
     ax.tick_params(length=0)
     ax.grid(axis="y", color="0.9", linewidth=0.5)
-    ax.set(title="(a) The study beside the model", xlim=(-3.3, 3.3), ylim=(len(rows) - 0.5, -0.5))
+    ax.set(xlim=(-3.3, 3.3), ylim=(len(rows) - 0.5, -0.5))
+
+
+def fit(results: Results) -> Drawing | None:
+    if not (checks := results.checks):
+        return None
+    residuals = checks.residuals.set_index("kind").astype(float)
+    figure = blank(4.1)
+    axes = figure.subplot_mosaic("as;at", width_ratios=[4, 3])
+    draw_verdicts(axes["a"], checks.statistics)
+    axes["a"].set_title("(a) The study beside the model")
     for key, letter, kind in (("s", "b", "start"), ("t", "c", "stop")):
         own, ax = residuals.loc[kind], axes[key]
         even = own["expected"]

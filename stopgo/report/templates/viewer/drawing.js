@@ -50,6 +50,30 @@ function trace(pen, clip, animal, first, last, place, lineWidth, globalAlpha = 1
   pen.globalAlpha = 1;
 }
 
+// With its trail from the frame `first`.
+function paintAnimal(pen, clip, animal, first, frame, place) {
+  const state = clip.state[animal][frame], [x, y] = place(frame);
+  if (state === UNSEEN) return;
+  trace(pen, clip, animal, first, frame, place, 2);
+  pen.beginPath();
+  if (state === UNKNOWN) pen.rect(x - 4, y - 4, 8, 8); else pen.arc(x, y, 5, 0, 2 * Math.PI);
+  pen.fillStyle = state === WALKING ? colour(animal) : "#fff";
+  pen.fill();
+  pen.stroke();
+}
+
+// One animal's bar of states, from `y` down.
+function paintStates(pen, clip, animal, first, last, across, y, row) {
+  const states = clip.state[animal];
+  for (let from = first, to = first; from <= last; from = ++to) {
+    while (to < last && states[to + 1] === states[from] && joined(clip, animal, to + 1)) to++;
+    if (states[from] === UNSEEN) continue;
+    pen.fillStyle = { [STOPPED]: `${colour(animal)}22`, [WALKING]: colour(animal), [UNKNOWN]: "#b8b8b8" }[states[from]];
+    const start = across(clip.time[from] - clip.step / 2);
+    pen.fillRect(start, y, across(clip.time[to] + clip.step / 2) - start, 0.85 * row);
+  }
+}
+
 function paintMap(canvas, view) {
   const { pen, width, height, write, line, keep } = surface(canvas), { clip, first, last, ids } = view;
   const xs = extent(view, clip.x), ys = extent(view, clip.y);
@@ -67,15 +91,9 @@ function paintMap(canvas, view) {
   return (frame) => {
     restore();
     ids.forEach((name, animal) => {
-      const state = clip.state[animal][frame];
-      if (state === UNSEEN) return;
-      trace(pen, clip, animal, Math.max(first, frame - 8), frame, place(animal), 2);
+      if (clip.state[animal][frame] === UNSEEN) return;
+      paintAnimal(pen, clip, animal, Math.max(first, frame - 8), frame, place(animal));
       const [x, y] = place(animal)(frame);
-      pen.beginPath();
-      if (state === UNKNOWN) pen.rect(x - 4, y - 4, 8, 8); else pen.arc(x, y, 5, 0, 2 * Math.PI);
-      pen.fillStyle = state === WALKING ? colour(animal) : "#fff";
-      pen.fill();
-      pen.stroke();
       if (ids.length <= 8) write(short(name), x + 7, y - 8, "left", "#222");
     });
   };
@@ -104,16 +122,10 @@ function paintCourse(canvas, view) {
   write("Place along the path (m)", 8, 13);
   write("Time (s)", (left + right) / 2, height - 9, "center");
   ids.forEach((name, animal) => {
-    const states = clip.state[animal], y = split + row * animal;
+    const y = split + row * animal;
     trace(pen, clip, animal, first, last, (frame) => [across(clip.time[frame]), up(clip.s[animal][frame])], 1.3);
     if (animal % Math.ceil(10.5 / row) === 0) write(short(name), left - 6, y + row / 2, "right");
-    for (let from = first, to = first; from <= last; from = ++to) {
-      while (to < last && states[to + 1] === states[from] && joined(clip, animal, to + 1)) to++;
-      if (states[from] === UNSEEN) continue;
-      pen.fillStyle = { [STOPPED]: `${colour(animal)}22`, [WALKING]: colour(animal), [UNKNOWN]: "#b8b8b8" }[states[from]];
-      const start = within(clip.time[from] - clip.step / 2);
-      pen.fillRect(start, y, within(clip.time[to] + clip.step / 2) - start, 0.85 * row);
-    }
+    paintStates(pen, clip, animal, first, last, within, y, row);
   });
   const restore = keep();
   view.timeAt = scale([left, right], ...times);

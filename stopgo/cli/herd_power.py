@@ -1,0 +1,86 @@
+"""`stopgo power` with a model of who prompts whom: how often each design would succeed."""
+
+import argparse
+import sys
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+from stopgo.analysis.planning import KINDS, herd_power
+from stopgo.cli.design_options import chosen_plan
+from stopgo.errors import InputError
+from stopgo.files import to_json
+from stopgo.inference.estimate import Estimate
+from stopgo.synthetic.herd_file import HerdModel
+
+_VARIED = ("sizes", "groups", "collars", "duration", "interval", "noise", "effect")
+_MOST_DESIGNS = 200
+
+
+def plan_herds(arguments: argparse.Namespace, model: HerdModel, seeds: Sequence[int], cores: int) -> None:
+    """Print a row for each design."""
+    mixes = list(_mixes(getattr(arguments, "try") or []))
+    plans = [chosen_plan(arguments, model, **mix) for mix in mixes]
+    for kind in {plan.effect_on.partition("_")[0] for plan in plans if plan.effect}:
+        if not getattr(model, kind).spreads.group:
+            print(
+                "warning: Groups do not differ in this model, as happens when the pilot had only one. Real "
+                f"ones do, so an effect will be harder to find. Set {kind}.spreads.group in the file.",
+                file=sys.stderr,
+            )
+    found = herd_power(model, plans, seeds, cores)
+    if arguments.json:
+        herd = model.model_dump(mode="json", exclude={"design"})
+        print(to_json({"simulated": True, "herd": herd, "studies": len(seeds), "designs": found}))
+        return
+    print(
+        f"{len(seeds)} simulated studies of each design. The share of them (%, with its 95 % interval) that"
+    )
+    print(
+        "reach each rung, name the true rule" + ", and find the effect" * any(p.effect for p in plans) + ":\n"
+    )
+    for kind in KINDS:
+        table = pd.DataFrame([_row(own, mix, kind) for own, mix in zip(found, mixes, strict=True)])
+        print(f"{kind.capitalize()}s\n{table.fillna('').to_string(index=False)}\n")
+    for number, own in enumerate(found, 1):
+        if own["reason"]:
+            print(f"In row {number}, {1 - own['answered']:.0%} gave no answer. One said: {own['reason']}")
+    print(
+        "The model is taken as true. A pilot's strength is itself unsure, so try its interval's low end too."
+    )
+
+
+def _mixes(words: list[str]) -> Iterator[dict[str, Any]]:
+    tried: dict[str, list[Any]] = {}
+    for word in words:
+        name, _, values = word.partition("=")
+        if name not in _VARIED or not values or name in tried:
+            raise InputError(
+                f"--try {word}: give each of {', '.join(_VARIED)} at most once, as collars=6,12."
+            )
+        tried[name] = [[value] if name in ("sizes", "groups") else value for value in values.split(",")]
+    for count, mix in enumerate(product(*tried.values()), 1):
+        if count > _MOST_DESIGNS:
+            raise InputError(f"--try makes over {_MOST_DESIGNS} designs. Give fewer values.")
+        yield dict(zip(tried, mix, strict=True))
+
+
+def _row(found: dict[str, Any], mix: dict[str, Any], kind: str) -> dict[str, str]:
+    plan = found["design"]
+    row = {
+        "groups": ", ".join(f"{count} of {size}" for size, count in plan.counts.items()),
+        "collars": str(plan.collars or "all"),
+        "hours": f"{plan.duration / 3600:.3g}",
+        "fix (s)": f"{plan.interval:g}",
+    }
+    row |= {"noise (m)": mix["noise"]} if "noise" in mix else {}
+    row |= {name: _percent(share) for name, share in found[kind].items() if share and name != "slow"}
+    if plan.effect and plan.effect_on.startswith(kind):
+        row |= {"effect": f"× {plan.effect:g}", "found": _percent(found["effect"])}
+    return row
+
+
+def _percent(share: Estimate) -> str:
+    return f"{100 * share.median:.0f} ({100 * share.low:.0f} to {100 * share.high:.0f})"

@@ -1,0 +1,77 @@
+// The real herd beside a simulated one. Both maps follow their herd's centre, at one scale.
+const part = (name) => document.getElementById(`twins-${name}`);
+const twins = JSON.parse(part("tracks").textContent), slider = part("time");
+const names = ["real", "simulated"], clips = await Promise.all(names.map((name) => unpack(twins[name], twins.ids.length)));
+const last = clips[0].time.length - 1, PLAYING_TIME = 60, TRAIL = 12;
+let screens = [], playing = 0;
+
+// By frame. It is held while nobody is seen.
+function centres(clip) {
+  let centre = [clip.x[0][0], clip.y[0][0]];
+  return Array.from(clip.time, (_, frame) => {
+    const seen = twins.ids.flatMap((_, animal) => (clip.state[animal][frame] === UNSEEN ? [] : animal));
+    if (seen.length) centre = [clip.x, clip.y].map((axis) => seen.reduce((sum, k) => sum + axis[k][frame], 0) / seen.length);
+    return centre;
+  });
+}
+const middles = clips.map(centres);
+const offsets = clips.flatMap((clip, k) => twins.ids.flatMap((_, animal) => middles[k].flatMap(([x, y], frame) =>
+  (clip.state[animal][frame] === UNSEEN ? [] : Math.hypot(clip.x[animal][frame] - x, clip.y[animal][frame] - y)))));
+const radius = 1.15 * Float64Array.from(offsets).sort()[Math.floor(0.99 * offsets.length)] || 1;
+
+function paintTwin(name, k) {
+  const { pen, width, height, write, line, keep } = surface(part(name)), clip = clips[k];
+  const row = Math.min(7, (0.22 * height) / twins.ids.length), split = height - 8 - row * twins.ids.length;
+  const zoom = Math.min(width, split - 20) / (2 * radius), across = scale([clip.time[0], clip.time[last]], 8, width - 8);
+  twins.ids.forEach((_, animal) => paintStates(pen, clip, animal, 0, last, across, split + row * animal, row));
+  const bar = ticks([0, width / zoom], 8)[1];
+  line(10, split - 14, 10 + bar * zoom, split - 14, "#222", 2);
+  write(`${tidy(bar)} m`, 16 + bar * zoom, split - 14);
+  write(part(name).dataset.title, 8, 13, "left", "#222");
+  const restore = keep();
+  return (frame) => {
+    restore();
+    line(across(clip.time[frame]), split - 3, across(clip.time[frame]), height - 5, "#000", 1.5);
+    pen.save();
+    pen.clip(new Path2D(`M0 0H${width}V${split - 4}H0Z`));
+    const [x, y] = middles[k][frame];
+    twins.ids.forEach((_, animal) => paintAnimal(pen, clip, animal, Math.max(0, frame - TRAIL), frame, (at) =>
+      [width / 2 + zoom * (clip.x[animal][at] - x), split / 2 - zoom * (clip.y[animal][at] - y)]));
+    pen.restore();
+  };
+}
+
+function draw() {
+  for (const screen of screens) screen(slider.valueAsNumber);
+  part("clock").value = `${clips[0].time[slider.valueAsNumber].toFixed(clips[0].step < 0.1 ? 2 : 1)} s`;
+}
+
+function paint() {
+  if (!part("real").clientWidth) return;
+  screens = names.map(paintTwin);
+  draw();
+}
+
+function pause() {
+  cancelAnimationFrame(playing);
+  playing = 0;
+  part("play").textContent = "Play";
+}
+
+function play() {
+  let position = slider.valueAsNumber >= last ? 0 : slider.valueAsNumber, before;
+  part("play").textContent = "Pause";
+  playing = requestAnimationFrame(function advance(now) {
+    position += ((now - (before ?? now)) / 1000) * Math.max(last / PLAYING_TIME, 10);
+    before = now;
+    slider.value = Math.floor(position);
+    draw();
+    if (position >= last) pause(); else playing = requestAnimationFrame(advance);
+  });
+}
+
+Object.assign(slider, { min: 0, max: last, value: last >> 1, oninput: () => { pause(); draw(); } });
+part("play").onclick = () => (playing ? pause() : play());
+addEventListener("resize", paint);
+part("player").hidden = false;
+paint();
