@@ -72,6 +72,7 @@ def gamma_herd(seed: int, size: int = 12, seconds: int = 7200) -> pd.DataFrame:
 
 def study_of(source: pd.DataFrame | Path, by_hand: float | None, **influence: Any) -> tuple[InMemory, bool]:
     """With the threshold `by_hand` only if no states are found without it; and whether it was needed."""
+    influence["correct"] = False  # `benchmarks.herd` measures the correction, which moves no rung or rule
     study = InMemory("study", source, Settings(influence=influence))
     if study.gait:
         return study, False
