@@ -25,10 +25,10 @@ from stopgo.synthetic import HerdModel, Plan
 from stopgo.synthetic.herds import TREATMENT
 
 DESIGNS: dict[str, dict[str, Any]] = {
+    "12 animals, 15 min": {"duration": 900},
     "12 animals, 30 min": {"duration": 1800},
-    "12 animals, 1 h": {"duration": 3600},
-    "8 collars of 12, 1 h": {"duration": 3600, "collars": 8},
-    "12 animals, 1 h, a fix in 3 s": {"duration": 3600, "interval": 3},
+    "8 collars of 12, 30 min": {"duration": 1800, "collars": 8},
+    "12 animals, 30 min, a fix in 3 s": {"duration": 1800, "interval": 3},
     "6 groups of 6, 15 min, starts doubled": {"sizes": [6], "groups": [6], "duration": 900, "effect": 2},
 }
 PILOTS = 10

@@ -35,12 +35,14 @@ def study_of(tracks, **settings):
     return InMemory("herd", tracks, Settings(**QUICK | settings))
 
 
-def test_the_corrected_intervals_hold_the_truth_and_are_wider(analysis, model):
+def test_the_corrected_figures_are_near_the_truth_and_their_intervals_wider(analysis, model):
     assert analysis.influence.correction.applied
     for kind, own in analysis.influence.kinds.items():
         truth, seen = getattr(model, kind), own.uncorrected
         assert own.strength.high / own.strength.low > seen.strength.high / seen.strength.low
-        assert own.strength.covers(truth.strength) and own.reach.covers(truth.reach)
+        # Within three standard errors: of four 95 % intervals, one misses in every fifth study.
+        for found, true in (own.strength, truth.strength), (own.reach, truth.reach):
+            assert abs(np.log(found.median / true)) < 3 * np.log(found.high / found.low) / 3.92 < 0.8
 
 
 def test_a_selective_test_gives_a_spatial_rule_even_if_its_lead_is_small(analysis):
