@@ -40,7 +40,9 @@ def run(arguments: argparse.Namespace) -> None:
     else:
         from stopgo.synthetic import generate_study, write_study
 
-        study = generate_study(true_parameters(arguments), chosen_design(arguments), arguments.seed, arguments.rule)
+        study = generate_study(
+            true_parameters(arguments), chosen_design(arguments), arguments.seed, arguments.rule
+        )
         write_study(study, arguments.folder, arguments.compress)
         fixes = study.fixes
     print(f"Wrote {len(fixes):,} simulated fixes of {fixes['group'].nunique()} groups to {arguments.folder}")
