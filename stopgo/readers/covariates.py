@@ -67,7 +67,7 @@ def read_covariates(
                     "A covariate can also come from a file named as influence.table."
                 )
             found[name] = rows[["group", "id"]].assign(time=time, level=rows[f"carried {name}"])
-    typed = [_typed(_changes(found[name]), name in categories).assign(covariate=name) for name in names]
+    typed = [_typed(_changes(found[name]).assign(covariate=name), name in categories) for name in names]
     return pd.concat(
         [no_covariates(), *(own[list(COLUMNS)].astype(COLUMNS) for own in typed)], ignore_index=True
     )
@@ -100,7 +100,15 @@ def _changes(rows: pd.DataFrame) -> pd.DataFrame:
 def _typed(rows: pd.DataFrame, is_category: bool) -> pd.DataFrame:
     level = rows["level"].mask(rows["level"].isin(_MISSING))
     number = pd.to_numeric(level.str.replace(",", "."), errors="coerce").astype(float)
-    if is_category or (level.notna() & ~np.isfinite(number)).any():
+    words = rows[level.notna() & ~np.isfinite(number)]
+    if not is_category and 0 < words["level"].nunique() < number[np.isfinite(number)].nunique():
+        row = words.iloc[0]
+        raise InputError(
+            f"The covariate '{row['covariate']}' is mostly numbers, but is '{row['level'][:30]}' for "
+            f"'{row['id']}' of group '{row['group']}'. Write that as a plain number or leave it empty; or, "
+            "if the numbers are only labels, list the covariate under influence.categories."
+        )
+    if is_category or len(words):
         return rows.assign(level=level, number=np.nan)
     return rows.assign(level=None, number=number)
 
@@ -115,14 +123,13 @@ def _from_table(
         sources = unpack(path, PurePosixPath(path.name), ())
         if len(sources) != 1 or sources[0].start(4) in (b"PAR1", b"PK\x03\x04"):
             raise InputError(f"{path}: influence.table must be one table of text. Save it as CSV.")
-        sheet = text_sheet(sources[0], settings.encoding, lambda head: len(head[0]) - 1)
-        headers = [parse_header(name) for name in sheet.head[0]]
+        sheet = text_sheet(sources[0], settings.encoding, lambda head: max(map(_as_header, head)))
+        top = next((at for at, row in enumerate(sheet.head) if _as_header(row)), 0)
+        headers = [parse_header(name) for name in sheet.head[top]]
         columns = {name: at for name in (*_KEYS, *names) if (at := named(headers, name)) is not None}
         if not (keys := [key for key in _KEYS if key in columns]):
-            raise InputError(
-                f"{path}: line 1 has no column 'group', 'id' or 'time' to say whom a row is for. Add one."
-            )
-        cells = sheet.load(1, sheet.head[0], sorted({*columns.values()}))
+            raise InputError(f"{path}: no column 'group', 'id' or 'time' says whom a row is for. Add one.")
+        cells = sheet.load(top + 1, sheet.head[top], sorted({*columns.values()}))
     rows = pd.DataFrame({name: cells.labels(at) for name, at in columns.items()}, cells.lines).astype("str")
     rows = rows.dropna(how="all")
     for fault, bad in ("is empty", rows[keys].isna().any(axis=1)), ("is repeated", rows.duplicated(keys)):
@@ -148,7 +155,13 @@ def _from_table(
     found = {
         name: rows[["group", "id"]].assign(time=time, level=rows[name]) for name in names if name in columns
     }
-    return found, sheet.head[0]
+    return found, sheet.head[top]
+
+
+def _as_header(row: list[str]) -> int:
+    """How much a row is like the header: 0 unless it names a key and something else."""
+    headers = [parse_header(cell) for cell in row if cell]
+    return 2 * sum(named(headers, key) is not None for key in _KEYS) * (len(headers) > 1)
 
 
 def _times(rows: pd.DataFrame, fixes: pd.DataFrame, settings: InputSettings, path: Path) -> pd.Series:

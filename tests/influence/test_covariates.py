@@ -137,6 +137,23 @@ def test_a_side_table_among_the_tracks_is_not_taken_for_tracks(tracks, tmp_path)
     assert [file["file"] for file in study.quality.files] == ["tracks.csv"]
 
 
+@pytest.mark.parametrize(
+    "top", ["group ,id ,mass ", "sep=,\ngroup,id,mass", "Group weights in May,,\n\ngroup,id,mass"]
+)
+def test_a_side_tables_header_is_found(tracks, tmp_path, top):
+    (tmp_path / "side.csv").write_text(f"{top}\ng01,a,3.5\ng01,b,4.5\n")
+    assert rows(read(tracks, covariates="mass", table=str(tmp_path / "side.csv")), "number") == [[4.5]]
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "about 41", "1 204", "inf"])
+def test_one_bad_cell_does_not_turn_numbers_into_labels(tracks, tmp_path, cell):
+    (tmp_path / "side.csv").write_text(f"group,id,mass\ng00,a,3\ng00,b,4\ng01,a,5\ng01,b,{cell}\n")
+    settings = {"covariates": "mass", "table": str(tmp_path / "side.csv")}
+    with pytest.raises(InputError, match=f"mostly numbers, but is '{cell}' for 'b' of group 'g01'"):
+        read(tracks, **settings)
+    assert rows(read(tracks, **settings, categories="mass"), "level") == [[cell]]
+
+
 def test_a_side_table_may_have_dates(tracks, tmp_path):
     frame = tracks.assign(time=pd.Timestamp("2024-05-31 14:00Z") + pd.to_timedelta(tracks["time"], "s"))
     (tmp_path / "sky.csv").write_text("time,sky\n2024-05-31 14:00:00,sun\n2024-05-31T16:00:30+02:00,rain\n")
