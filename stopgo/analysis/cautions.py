@@ -26,8 +26,8 @@ def cautions(results: Results) -> Iterator[Caution]:
         )
     elif results.states.warnings:
         yield Caution(results.states.warnings[0], "states")
-    if results.influence and results.influence.warnings:
-        yield Caution(results.influence.warnings[0], "influence")
+    for warning in results.influence.warnings[:2] if results.influence else ():
+        yield Caution(warning, "influence")
     if len(quality.groups) == 1 and (results.influence or results.likelihood):
         yield Caution("There is one group, so the results describe it alone, not its species.", "quality")
     if results.counts.warnings:

@@ -17,7 +17,7 @@ from stopgo.tracks.sureness import Sureness, measure_sureness
 # Beyond these, more than about 3 % of the states of simulated herds were wrong.
 _DOUBT = 0.10
 _BLURRED = 0.08
-_BRIEF = 4  # windows; where bouts are shorter, many are missed, and `blurred` cannot count those
+BRIEF = 4  # windows; where bouts are shorter, many are missed, and `blurred` cannot count those
 _LOST = 0.10
 _OWN_DOUBT = 0.25  # one animal is named if it has this much, and thrice the usual
 _UNEVEN = "The animals stop and go, but do not walk at about one speed, as the paper's model assumes"
@@ -120,7 +120,7 @@ def _of_all(gait: Gait, sureness: Sureness) -> Iterator[str]:
             f"40 % higher, which gives {fewest:.2f} to {most:.2f} times as many starts. Check the traces in "
             "the report."
         )
-    elif sureness.blurred > _BLURRED or sureness.briefer < _BRIEF:
+    elif sureness.blurred > _BLURRED or sureness.briefer < BRIEF:
         yield (
             f"Walks or rests are short: on average {number(sureness.briefer, 2)} times the "
             f"{span(gait.smoothing)} over which speed is measured. Brief bouts are missed, and states "

@@ -2,14 +2,20 @@
 
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
+from stopgo.analysis.doubts import BRIEF
 from stopgo.analysis.herd import FittedHerd, HerdChecks, fit_herd, real_scene
 from stopgo.analysis.outcome import Correction, NoEstimate, Result
 from stopgo.analysis.results import Study
 from stopgo.errors import NotEstimable
 from stopgo.influence.results import Finding, Influence, Prompting
+
+if TYPE_CHECKING:
+    from stopgo.influence.scene import Scene
 
 _UNCORRECTED = "Strength, reach and the prompted share are as observed, which tends to understate strength."
 
@@ -62,9 +68,23 @@ def fit_influence(study: Study) -> tuple[InfluenceFit | NoEstimate, pd.DataFrame
     except NotEstimable as error:
         return NoEstimate(str(error)), no_pairs().assign(kind=pd.Series(dtype="str"))
     found, fitted, failure = fit_herd(study, scene, found)
-    if failure and any(own.strength for own in found.kinds.values()):
-        found = replace(found, warnings=[*found.warnings, f"{_UNCORRECTED} {failure}"])
+    if any(own.strength for own in found.kinds.values()):
+        uncorrected = [f"{_UNCORRECTED} {failure}"] * bool(failure)
+        found = replace(found, warnings=[*found.warnings, *_too_brief(scene), *uncorrected])
     return InfluenceFit(**vars(found), correction=Correction(not failure, failure), fitted=fitted), pairs
+
+
+def _too_brief(scene: "Scene") -> list[str]:
+    """Missed bouts are mostly unprompted and so raise the strength. False ones lower it."""
+    spells = scene.spells
+    interval = scene.interval[scene.group_of(spells["animal"].to_numpy())]
+    windows = (spells["end"] - spells["begin"]) * interval / np.maximum(scene.smoothing, interval)
+    means = windows[spells["closed"]].groupby(spells["moving"]).mean()
+    return [
+        f"{'Walks' if moving else 'Rests'} are so brief that many are missed, or are noise. The correction "
+        "cannot mend that: a strength may be off by half, whatever its interval says."
+        for moving in means.index[means < BRIEF][:1]
+    ]
 
 
 def influence_figures(

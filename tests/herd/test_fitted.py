@@ -50,12 +50,21 @@ def test_a_selective_test_gives_a_spatial_rule_even_if_its_lead_is_small(analysi
         assert (own.evidence, own.rule) == ("selective", "near")
 
 
-def test_the_strength_that_sparse_fixes_dilute_is_restored(written):
+def test_the_reach_that_drifting_positions_blur_is_restored(written):
+    written["start"]["reach"] = 2
+    written["design"]["noise"] = {0: 0.08, 60: 1.5}
+    starts = [study_of(generate_herds(HerdModel(**written), seed=seed)).influence.start for seed in (1, 2, 3)]
+    seen, corrected = np.mean([[own.uncorrected.reach.median, own.reach.median] for own in starts], axis=0)
+    assert seen > 1.2 * corrected and corrected == pytest.approx(2, rel=0.25)
+
+
+def test_walks_too_brief_to_be_seen_put_the_strength_in_doubt(written, analysis):
+    """Lone starts are then missed, and such herds give a strength of about 17 for a truth of 12."""
     written["start"] |= {"rate": 0.03, "memory": {}}
     written["stop"] |= {"rate": 0.15, "memory": {}}
     written["design"] |= {"interval": 1.5, "duration": 3600}
-    start = study_of(generate_herds(HerdModel(**written))).influence.start
-    assert start.uncorrected.strength.median < 0.9 * start.strength.median and start.strength.covers(12)
+    [warning] = study_of(generate_herds(HerdModel(**written))).influence.warnings
+    assert warning.startswith("Walks are so brief") and analysis.influence.warnings == []
 
 
 def test_a_herd_that_the_model_contains_passes_its_checks(analysis):

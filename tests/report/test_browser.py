@@ -84,7 +84,7 @@ def test_the_viewer_offers_the_events_and_plays_and_scrubs(results, visit):
 def test_the_browser_unpacks_the_tracks_that_were_analysed(results, visit):
     page, tracks = visit(results / "report.html"), findings_of(results).tables["tracks"]
     own = tracks[tracks["group"] == "n2-2"]
-    script = page.locator("script[type=module]").text_content().split("// The two screens")[0]
+    script = page.locator("script[type=module]").first.text_content().split("// The two screens")[0]
     clip = page.evaluate(
         f"""async () => {{ {script}
         const group = JSON.parse(tracks.textContent).groups.find((group) => group.name === "n2-2");
@@ -158,5 +158,5 @@ def test_the_simulated_herd_plays_beside_the_real_one(results, visit):
     assert page.inner_text("#twins-clock") == "0.0 s"
     assert len({*before, *page.evaluate(pictures)}) == 4
     page.click("#twins-play")
-    page.wait_for_function("document.querySelector('#twins-time').valueAsNumber > 2")
+    page.wait_for_selector("#twins-clock:text-matches('^([2-9]|[1-9][0-9])')")
     assert "SIMULATED" in page.get_attribute("#twins-simulated", "data-title")
