@@ -98,11 +98,18 @@ def test_the_papers_terms_on_a_line_agree_with_the_exact_simulator(size):
         assert np.mean(ours) == pytest.approx(theirs, abs=4 * stats.sem(ours))
 
 
-@pytest.mark.parametrize("rule", [Rule("near", reach=1.0), Rule("near", nearest=3)])
-def test_the_grid_changes_nothing_even_when_the_herd_outgrows_it(rule, monkeypatch):
+@pytest.mark.parametrize(
+    ("rule", "stop_strength", "response"),
+    [
+        (Rule("near", reach=1.0), 4, Response()),
+        (Rule("near", reach=3.0, sway=np.geomspace(0.1, 30, 120)), 0.2, Response(power=2)),
+        (Rule("near", nearest=3), 4, Response()),
+    ],
+)
+def test_the_grid_changes_nothing_even_when_the_herd_outgrows_it(rule, stop_strength, response, monkeypatch):
     herd = Herd(
         law(120, 0.03, rule, 8),
-        law(120, 0.05, rule, 4),
+        law(120, 0.05, rule, stop_strength, None, response),
         Movement(np.array([1.5]), straying=3.0, straying_time=50),
     )
     gridded = run(herd, scattered(120, 6), 300)

@@ -93,6 +93,7 @@ def _tabulate(herd: Herd, frames: int, interval: float, rng: np.random.Generator
         farthest = _REACHES * float(rule.reach or 0)
         counting = int(rule.by_rank(np.arange(others)).sum())
         gains = law.strengths - 1.0 if law.rule else np.zeros(size)
+        sway = np.ones(size) if rule.sway is None else rule.sway.astype(float)
         rows.append(
             Tables(
                 memory=memory,
@@ -103,7 +104,8 @@ def _tabulate(herd: Herd, frames: int, interval: float, rng: np.random.Generator
                 nearest=np.array(counting if counting < others else 0, np.int64),
                 by_side=rule.by_side(np.array([-1.0, 0.0, 1.0])),
                 own_heading=np.array(rule.own_heading),
-                sway=np.ones(size) if rule.sway is None else rule.sway.astype(float),
+                sway=sway,
+                heaviest=np.array(sway.max() * (np.diff(response) >= 0).all()),
                 habits=law.habits.astype(float),
                 gains=gains,
                 ceilings=memory.max() * law.habits * (1 + np.maximum(gains, 0)),

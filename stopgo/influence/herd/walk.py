@@ -23,6 +23,7 @@ class Tables(NamedTuple):
     by_side: np.ndarray  # whether one behind, abreast and ahead can prompt
     own_heading: np.ndarray
     sway: np.ndarray
+    heaviest: np.ndarray  # the most sway; 0 where the response can fall, so that no bound on it holds
     habits: np.ndarray
     gains: np.ndarray  # strength less 1
     ceilings: np.ndarray  # each animal's highest rate, with the slow term at 1
@@ -116,15 +117,11 @@ def walk(
                 if draw >= own * (1 + max(gain, 0.0)):
                     continue
                 if draw >= own * (1 + min(gain, 0.0)):  # only now do the others matter
-                    count = _gather(
-                        tables, kind, i, place, velocity, now, cells, cell, slack, first, following,
-                        found, apart, closest,
-                    )  # fmt: skip
                     facing = heading[i] if tables.own_heading[kind] else course
-                    share = _share(
-                        tables, kind, i, place, velocity, now, walking, facing, count, found, apart, closest
-                    )
-                    if draw >= own * (1 + gain * _at(tables.response, kind, share)):
+                    if not _taken(
+                        tables, kind, i, draw, own, place, velocity, now, walking, facing,
+                        cells, cell, slack, first, following, found, apart, closest,
+                    ):  # fmt: skip
                         continue
                 switches[kind, i] += 1
                 prompted[kind, i] += draw >= own
@@ -215,13 +212,17 @@ def _fill_grid(place: np.ndarray, cells: int, cell: float, first: np.ndarray, fo
 
 
 @helper
-def _gather(
+def _taken(
     tables: Tables,
     kind: int,
     i: int,
+    draw: float,
+    own: float,
     place: np.ndarray,
     velocity: np.ndarray,
     now: float,
+    walking: np.ndarray,
+    facing: complex,
     cells: int,
     cell: float,
     slack: float,
@@ -230,10 +231,13 @@ def _gather(
     found: np.ndarray,
     apart: np.ndarray,
     closest: np.ndarray,
-) -> int:
-    """How many others may count. They go in `found`, their distances in `apart`, the least in `closest`."""
-    here, count = place[i] + velocity[i] * now, 0
-    farthest, nearest = tables.farthest[kind], tables.nearest[kind]
+) -> bool:
+    """Whether the draw is below the animal's rate. It looks outwards until the rest cannot change that.
+
+    `found`, `apart` and `closest` are room for the others, their distances, and the least of those.
+    """
+    here, count, weighed, prompting, whole = place[i] + velocity[i] * now, 0, 0, 0.0, 0.0
+    farthest, nearest, gain = tables.farthest[kind], tables.nearest[kind], tables.gains[kind, i]
     local, ranked = farthest > 0 or nearest > 0, max(nearest, 1)
     gridded = local and cells > 1
     for k in range(ranked):
@@ -257,42 +261,34 @@ def _gather(
             distance = apart[k] = np.sqrt(_along(offset, offset))
             for rank in range(ranked):
                 closest[rank], distance = min(closest[rank], distance), max(closest[rank], distance)
-        if ring * cell - slack > (closest[nearest - 1] if nearest else closest[0] + farthest):
-            break
-    return count
-
-
-@helper
-def _share(
-    tables: Tables,
-    kind: int,
-    i: int,
-    place: np.ndarray,
-    velocity: np.ndarray,
-    now: float,
-    walking: np.ndarray,
-    facing: complex,
-    count: int,
-    found: np.ndarray,
-    apart: np.ndarray,
-    closest: np.ndarray,
-) -> float:
-    here, prompting, whole = place[i] + velocity[i] * now, 0.0, 0.0
-    farthest, nearest = tables.farthest[kind], tables.nearest[kind]
-    for k in range(count):
-        j = found[k]
-        weight = tables.sway[kind, j]
-        if nearest and apart[k] > closest[nearest - 1]:
+        clear = ring * cell - slack  # nobody unseen is nearer
+        complete = count == len(place) - 1 or clear > (
+            closest[nearest - 1] if nearest else closest[0] + farthest
+        )
+        if not complete and (nearest or clear < closest[0] or not tables.heaviest[kind]):
             continue
-        if farthest > 0:
-            if apart[k] - closest[0] > farthest:
+        for k in range(weighed, count):
+            j = found[k]
+            weight = tables.sway[kind, j]
+            if nearest and apart[k] > closest[nearest - 1]:
                 continue
-            weight *= _at(tables.by_distance, kind, (apart[k] - closest[0]) / farthest)
-        whole += weight
-        if walking[j] != walking[i]:
-            forward = _along(place[j] + velocity[j] * now - here, facing)
-            prompting += weight * tables.by_side[kind, 1 + int(forward > 0) - int(forward < 0)]
-    return prompting / whole if whole > 0 else 0.0
+            if farthest > 0:
+                if apart[k] - closest[0] > farthest:
+                    continue
+                weight *= _at(tables.by_distance, kind, (apart[k] - closest[0]) / farthest)
+            whole += weight
+            if walking[j] != walking[i]:
+                forward = _along(place[j] + velocity[j] * now - here, facing)
+                prompting += weight * tables.by_side[kind, 1 + int(forward > 0) - int(forward < 0)]
+        if complete:
+            break
+        weighed, unseen = count, (len(place) - 1 - count) * tables.heaviest[kind]
+        unseen *= _at(tables.by_distance, kind, (clear - closest[0]) / farthest)
+        least = 1 + gain * _at(tables.response, kind, prompting / (whole + unseen))
+        most = 1 + gain * _at(tables.response, kind, (prompting + unseen) / (whole + unseen))
+        if (draw < own * least) == (draw < own * most):
+            return draw < own * least
+    return draw < own * (1 + gain * _at(tables.response, kind, prompting / whole if whole > 0 else 0.0))
 
 
 @kernel
