@@ -59,7 +59,9 @@ def _fallen(track: Track, group: Sequence[Track]) -> Fallen | None:
     if not (away > _STILL * jitter).any():
         return None
     usual = _usual_distance(track, others, start)
-    far = away > max(_FAR * usual, _STILL * jitter)
+    # One animal's stroll moves the centre of two by half, and that of more hardly at all.
+    times = _FAR * (2 if len(others) == 1 else 1)
+    far = away > max(times * usual, _STILL * jitter)
     if far.mean() * (len(track) - start) < needed or far[far.argmax() :].mean() < 0.5:
         return None
     known = centre[np.isfinite(centre)]

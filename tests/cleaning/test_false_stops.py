@@ -107,6 +107,15 @@ def test_a_rest_is_no_fallen_collar(table):
     assert not warned(tidy(table), "lies still")
 
 
+@pytest.mark.parametrize(("gone", "fallen"), [(8, False), (30, True)])
+def test_a_partner_that_strolls_off_is_not_the_group_leaving(gone, fallen):
+    table = HERD[HERD.id.isin(["1", "2"])].copy()
+    partner, noise = table.id == "2", np.random.default_rng(0).normal(0, 0.02, (2, len(table)))
+    table["x"] = noise[0] + np.minimum(table.time, 300) / 2 + partner * np.clip(table.time - 400, 0, gone)
+    table["y"] = noise[1] + 2 * partner
+    assert bool(warned(tidy(table), "'1' lies still")) == fallen
+
+
 @pytest.mark.parametrize("name", ["3", "all/3", "*"])
 def test_stillness_can_be_vouched_for(name):
     table = held(held(HERD, "3", 93, 97), "3", 340, 700, 0.02)
