@@ -155,6 +155,8 @@ def herd_fit(results: Results) -> list[Answer]:
     if fails:
         headline, tone = ("Mostly.", "mixed") if len(fails) <= _FEW_MISSES * made else ("No.", "no")
         detail = f"It fails {len(fails)} of {made} checks: {listed(fails, 4)}."
+        if tone == "no":
+            detail += _as_observed(results)
     else:
         partly = len(doubtful) > _FEW_MISSES * made
         headline, tone = (
@@ -163,6 +165,17 @@ def herd_fit(results: Results) -> list[Answer]:
         detail = f"It matches in {len(ok)} of {made} checks"
         detail += f", and narrowly misses: {listed(doubtful, 4)}." if doubtful else "."
     return [Answer("Does a simulated herd behave like this one?", headline, detail, tone, "herd")]
+
+
+def _as_observed(results: Results) -> str:
+    """The strengths that owe nothing to a herd which does not fit."""
+    kinds = results.influence.kinds if results.influence else {}
+    seen = listed(
+        f"{number(own.uncorrected.strength.median, 2)} for {kind}s"
+        for kind, own in kinds.items()
+        if own.uncorrected
+    )
+    return seen and f" So doubt the correction, which rests on it: as observed, the strength is {seen}."
 
 
 def fit(results: Results) -> Answer:

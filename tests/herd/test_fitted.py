@@ -1,6 +1,7 @@
 """The herd that is fitted to a study: its correction, its checks, and what if."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from stopgo.analysis.answers import herd_fit
 from stopgo.analysis.herd import check_herd, judge_shares, replicate_share
 from stopgo.analysis.memory import InMemory
 from stopgo.analysis.pilot import write_pilot
+from stopgo.analysis.words import number
 from stopgo.errors import InputError, NotEstimable
 from stopgo.influence import Memory, Rule
 from stopgo.influence.herd.checks import STATISTICS, describe
@@ -87,6 +89,15 @@ def test_a_fit_without_memory_or_with_the_wrong_rule_is_caught(tracks, analysis,
     checks = check_herd(study)
     assert not checks.fits and any(caught in label for label in checks.labels("fails"))
     assert caught in checks.warnings[0] and herd_fit(study)[0].tone != "yes"
+
+
+def test_a_herd_that_does_not_fit_puts_the_observed_strengths_on_the_first_screen(analysis):
+    checks = analysis.results.herd_checks
+    failed = replace(checks, statistics=checks.statistics.assign(verdict="fails"))
+    [answer] = herd_fit(SimpleNamespace(herd_checks=failed, influence=analysis.influence))
+    seen = [number(own.uncorrected.strength.median, 2) for own in analysis.influence.kinds.values()]
+    assert answer.detail.endswith("the strength is {} for starts and {} for stops.".format(*seen))
+    assert "as observed" not in herd_fit(analysis.results)[0].detail
 
 
 def test_each_share_of_the_replicates_is_new_and_all_are_counted(tracks, analysis, monkeypatch):
