@@ -14,8 +14,9 @@ BENCHMARKS ?= $(filter-out recovery,$(basename $(notdir $(shell grep -l __main__
 run: .venv/has-run  ## analyse the studies in config.yaml
 	@$(BIN)/stopgo run --out . --cores $(CORES)
 
+# The workers already fill the cores, and threads of linear algebra would only fight them.
 test: .venv/has-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .
