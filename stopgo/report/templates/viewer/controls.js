@@ -4,7 +4,8 @@ const { groups } = JSON.parse(element("tracks").textContent);
 const player = element("player"), slider = element("time");
 const collective = (event) => event.outcome === "complete" || event.outcome === "excluded";
 const chosenGroup = () => groups[element("group").selectedIndex];
-let view, screens = [], playing = 0, latest = 0;
+const { play, pause, isPlaying } = playback(element("play"), slider, draw);
+let view, screens = [], latest = 0;
 
 function listEvents() {
   const options = chosenGroup().events.flatMap((event, k) => {
@@ -60,27 +61,14 @@ function paint() {
 
 function draw() {
   for (const screen of screens) screen(slider.valueAsNumber);
-  element("clock").value = `${view.clip.time[slider.valueAsNumber].toFixed(view.clip.step < 0.1 ? 2 : 1)} s`;
-}
-
-function pause() {
-  cancelAnimationFrame(playing);
-  playing = 0;
-  element("play").textContent = "Play";
+  element("clock").value = clockAt(view.clip, slider.valueAsNumber);
 }
 
 // Counts frames, not seconds, so that a night without fixes takes no time.
-function play() {
-  let position = view.fresh || slider.valueAsNumber >= view.last ? view.first : slider.valueAsNumber, before;
+function start() {
+  const from = view.fresh || slider.valueAsNumber >= view.last ? view.first : slider.valueAsNumber;
   view.fresh = false;
-  element("play").textContent = "Pause";
-  playing = requestAnimationFrame(function advance(now) {
-    position += (((now - (before ?? now)) / 1000) * element("pace").value) / view.clip.step;
-    before = now;
-    slider.value = Math.floor(position);
-    draw();
-    if (position >= view.last) pause(); else playing = requestAnimationFrame(advance);
-  });
+  play(from, () => element("pace").value / view.clip.step);
 }
 
 function scrub(frame) {
@@ -108,7 +96,7 @@ element("group").onchange = element("outcome").onchange = () => { listEvents(); 
 element("event").onchange = choose;
 element("previous").onclick = () => step(-1);
 element("next").onclick = () => step(1);
-element("play").onclick = () => (playing ? pause() : play());
+element("play").onclick = () => (isPlaying() ? pause() : start());
 slider.oninput = () => scrub(slider.valueAsNumber);
 element("course").onpointerdown = element("course").onpointermove = (pointer) => {
   if (pointer.buttons) scrub(frameAt(view.clip, view.timeAt(pointer.offsetX)));

@@ -3,7 +3,8 @@ const part = (name) => document.getElementById(`twins-${name}`);
 const twins = JSON.parse(part("tracks").textContent), slider = part("time");
 const names = ["real", "simulated"], clips = await Promise.all(names.map((name) => unpack(twins[name], twins.ids.length)));
 const last = clips[0].time.length - 1, PLAYING_TIME = 60, TRAIL = 12;
-let screens = [], playing = 0;
+const { play, pause, isPlaying } = playback(part("play"), slider, draw);
+let screens = [];
 
 // By frame. It is held while nobody is seen.
 function centres(clip) {
@@ -43,7 +44,7 @@ function paintTwin(name, k) {
 
 function draw() {
   for (const screen of screens) screen(slider.valueAsNumber);
-  part("clock").value = `${clips[0].time[slider.valueAsNumber].toFixed(clips[0].step < 0.1 ? 2 : 1)} s`;
+  part("clock").value = clockAt(clips[0], slider.valueAsNumber);
 }
 
 function paint() {
@@ -52,26 +53,12 @@ function paint() {
   draw();
 }
 
-function pause() {
-  cancelAnimationFrame(playing);
-  playing = 0;
-  part("play").textContent = "Play";
-}
-
-function play() {
-  let position = slider.valueAsNumber >= last ? 0 : slider.valueAsNumber, before;
-  part("play").textContent = "Pause";
-  playing = requestAnimationFrame(function advance(now) {
-    position += ((now - (before ?? now)) / 1000) * Math.max(last / PLAYING_TIME, 10);
-    before = now;
-    slider.value = Math.floor(position);
-    draw();
-    if (position >= last) pause(); else playing = requestAnimationFrame(advance);
-  });
+function start() {
+  play(slider.valueAsNumber >= last ? 0 : slider.valueAsNumber, () => Math.max(last / PLAYING_TIME, 10));
 }
 
 Object.assign(slider, { min: 0, max: last, value: last >> 1, oninput: () => { pause(); draw(); } });
-part("play").onclick = () => (playing ? pause() : play());
+part("play").onclick = () => (isPlaying() ? pause() : start());
 addEventListener("resize", paint);
 part("player").hidden = false;
 paint();
