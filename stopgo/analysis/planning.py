@@ -60,10 +60,9 @@ def outcome(study: InMemory, plan: Plan) -> dict[str, Any]:
     for kind in KINDS:
         own = kinds.get(kind)
         row |= {kind: list(RUNGS).index(own.evidence) if own else 0, f"{kind}_rule": own and own.rule}
-    kind, _, strength = plan.effect_on.partition("_")
-    if plan.effect and kind in kinds and kinds[kind].effects:
-        treated = kinds[kind].effects[1]
-        if ratio := treated.strength_ratio if strength else treated.rate:
+    if plan.effect and (own := kinds.get(plan.treated_kind)) and own.effects:
+        treated = own.effects[1]
+        if ratio := treated.strength_ratio if plan.treats_strength else treated.rate:
             row["effect"] = (ratio.low > 1 and plan.effect >= 1) or (ratio.high < 1 and plan.effect <= 1)
     return row
 

@@ -109,8 +109,8 @@ def chosen_plan(arguments: argparse.Namespace, model: "HerdModel", **changes: An
     plan = validate(Plan, own | given, "the design")
     if "effect_on" in given and not plan.effect:
         raise InputError("--effect-on says what a treatment acts on. Give its factor too, as --effect 2.")
-    kind, _, strength = plan.effect_on.partition("_")
-    if plan.effect and strength and not getattr(model, kind).rule:
+    kind = plan.treated_kind
+    if plan.effect and plan.treats_strength and not getattr(model, kind).rule:
         raise InputError(
             f"This herd's {kind}s have no rule, so they have no strength for a treatment to change."
         )

@@ -23,7 +23,7 @@ def plan_herds(arguments: argparse.Namespace, model: HerdModel, seeds: Sequence[
     """Print a row for each design."""
     mixes = list(_mixes(getattr(arguments, "try") or []))
     plans = [chosen_plan(arguments, model, **mix) for mix in mixes]
-    for kind in {plan.effect_on.partition("_")[0] for plan in plans if plan.effect}:
+    for kind in {plan.treated_kind for plan in plans if plan.effect}:
         if not getattr(model, kind).spreads.group:
             print(
                 "warning: Groups do not differ in this model, as happens when the pilot had only one. Real "
@@ -77,7 +77,7 @@ def _row(found: dict[str, Any], mix: dict[str, Any], kind: str) -> dict[str, str
     }
     row |= {"noise (m)": mix["noise"]} if "noise" in mix else {}
     row |= {name: _percent(share) for name, share in found[kind].items() if share and name != "slow"}
-    if plan.effect and plan.effect_on.startswith(kind):
+    if plan.effect and plan.treated_kind == kind:
         row |= {"effect": f"× {plan.effect:g}", "found": _percent(found["effect"])}
     return row
 

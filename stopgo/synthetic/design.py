@@ -77,3 +77,13 @@ class Plan(Groups):
         if self.effect and sum(self.counts.values()) < 3:
             raise ValueError("a treatment is given to every second group, so it takes three groups or more")
         return self
+
+    @property
+    def treated_kind(self) -> str:
+        """The switch that the treatment acts on: `start` or `stop`."""
+        return self.effect_on.removesuffix("_strength")
+
+    @property
+    def treats_strength(self) -> bool:
+        """Rather than the unprompted rate."""
+        return self.effect_on.endswith("_strength")

@@ -66,11 +66,10 @@ def _groups(plan: Plan) -> list[tuple[str, int, int]]:
 
 
 def _treated(herd: Herd, plan: Plan) -> Herd:
-    kind, _, strength = plan.effect_on.partition("_")
-    law, factor = herd.laws[kind], plan.effect or 1
+    law, factor = herd.laws[plan.treated_kind], plan.effect or 1
     law = (
         replace(law, strengths=law.strengths * factor)
-        if strength
+        if plan.treats_strength
         else replace(law, habits=law.habits * factor)
     )
-    return replace(herd, start=law) if kind == "start" else replace(herd, stop=law)
+    return replace(herd, start=law) if plan.treated_kind == "start" else replace(herd, stop=law)
