@@ -119,6 +119,11 @@ def parts(replicates: int, each: int = REPLICATES_PER_JOB) -> range:
     return range(-(-replicates // each))
 
 
+def numbers_in(part: int, replicates: int) -> range:
+    """The replicates of one share of the fit checks."""
+    return range(replicates)[part * REPLICATES_PER_JOB :][:REPLICATES_PER_JOB]
+
+
 def warnings_after(step: str, results: "Results") -> list[str]:
     """What to tell the user once `step` is done: doubts about the data at once, and the rest at the end."""
     early: dict[str, Callable[[], list[str | None]]] = {

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stopgo.analysis.chain import REPLICATES_PER_JOB, parts
+from stopgo.analysis.chain import numbers_in, parts
 from stopgo.analysis.outcome import Result, need
 from stopgo.analysis.results import Study
 from stopgo.analysis.sizes import true_sizes
@@ -34,7 +34,7 @@ def replicate_share(study: Study, part: int) -> np.ndarray:
     fit, gait, settings = need(study.likelihood), need(study.paced_gait), study.settings
     observer = Observer(study.bouts, gait, fit.noise, settings.seed, true_sizes(study, settings))
     _, draws = as_parameters(pd.DataFrame(fit.draws), gait.walking_speed, settings.checks.replicates)
-    numbers = range(settings.checks.replicates)[part * REPLICATES_PER_JOB :][:REPLICATES_PER_JOB]
+    numbers = numbers_in(part, settings.checks.replicates)
     seen = fit.apparent, settings.events.quorum
     simulated = predictive.replicate(observer, draws, *seen, settings.seed, numbers)
     return np.vstack([predictive.describe(observer.bouts, *seen), simulated])

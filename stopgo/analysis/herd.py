@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from stopgo.analysis.chain import REPLICATES_PER_JOB, parts
+from stopgo.analysis.chain import numbers_in, parts
 from stopgo.analysis.outcome import NoEstimate, Result, attempt, need
 from stopgo.analysis.results import Results, Study
 from stopgo.analysis.sizes import true_sizes
@@ -121,7 +121,7 @@ def replicate_share(study: Study, part: int) -> np.ndarray:
 
     settings, influence = study.settings, need(study.influence)
     observer, herd = observer_of(study, settings), need(influence.fitted).herd
-    numbers = range(settings.checks.replicates)[part * REPLICATES_PER_JOB :][:REPLICATES_PER_JOB]
+    numbers = numbers_in(part, settings.checks.replicates)
     seen = settings.events.quorum, passing_lag(influence)
     simulated = replicate(observer, herd, *seen, settings.seed, numbers)
     return np.vstack([describe(observer.records, *seen, observer.gait.smoothing), simulated])

@@ -13,32 +13,27 @@ from stopgo.stages.job import Job
 
 def checks_share(job: Job) -> None:
     """One share of the studies that the fit is checked against."""
-    rows = replicate_share(job, job.part) if job.likelihood else np.empty((0, 0))
-    with replacing(job.path("replicates")) as partial:
-        np.save(partial, rows)
+    _save_share(job, "replicates", replicate_share(job, job.part) if job.likelihood else None)
 
 
 def checks(job: Job) -> None:
     def joined() -> FitChecks:
         need(job.likelihood)
-        numbers = parts(job.settings.checks.replicates)
-        return judge_shares([np.load(job.path("replicates", part)) for part in numbers])
+        return judge_shares(_saved_shares(job, "replicates"))
 
     job.save(checks=attempt(joined))
 
 
 def herd_checks_share(job: Job) -> None:
     """One share of the herds that who prompts whom is checked against."""
-    rows = herd.replicate_share(job, job.part) if job.influence and job.influence.fitted else np.empty((0, 0))
-    with replacing(job.path("herd_replicates")) as partial:
-        np.save(partial, rows)
+    fitted = job.influence and job.influence.fitted
+    _save_share(job, "herd_replicates", herd.replicate_share(job, job.part) if fitted else None)
 
 
 def herd_checks(job: Job) -> None:
     def joined() -> herd.HerdChecks:
         need(need(job.influence).fitted)
-        numbers = parts(job.settings.checks.replicates)
-        return herd.judge_shares([np.load(job.path("herd_replicates", part)) for part in numbers])
+        return herd.judge_shares(_saved_shares(job, "herd_replicates"))
 
     from stopgo.analysis.pilot import write_pilot
 
@@ -58,3 +53,13 @@ def simulation(job: Job) -> None:
         return simulate_groups(job, [need(stored.load(Share | NoEstimate, each)) for each in saved])
 
     job.save(simulation=attempt(joined))
+
+
+def _save_share(job: Job, name: str, rows: np.ndarray | None) -> None:
+    """With no fit there are no rows, but the workflow still expects the file."""
+    with replacing(job.path(name)) as partial:
+        np.save(partial, np.empty((0, 0)) if rows is None else rows)
+
+
+def _saved_shares(job: Job, name: str) -> list[np.ndarray]:
+    return [np.load(job.path(name, part)) for part in parts(job.settings.checks.replicates)]

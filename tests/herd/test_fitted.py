@@ -103,7 +103,7 @@ def test_a_herd_that_does_not_fit_puts_the_observed_strengths_on_the_first_scree
 def test_each_share_of_the_replicates_is_new_and_all_are_counted(tracks, analysis, monkeypatch):
     study = study_of(tracks)
     study._parts["influence"] = analysis.influence
-    monkeypatch.setattr("stopgo.analysis.herd.REPLICATES_PER_JOB", 25)
+    monkeypatch.setattr("stopgo.analysis.chain.REPLICATES_PER_JOB", 25)
     split = judge_shares([replicate_share(study, part) for part in range(3)])
     assert split.replicates == 60
     assert split.statistics.equals(analysis.results.herd_checks.statistics)
