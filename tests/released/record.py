@@ -17,13 +17,13 @@ from pathlib import Path
 
 import pandas as pd
 
+import stopgo
 from stopgo.cli import COMMANDS
 from stopgo.settings import Settings
 
 PACKAGES = ("readers", "cleaning", "tracks", "events", "model", "inference", "synthetic", "report")
+PACKAGES += ("analysis", "influence", "influence.herd")
 MODULES = ("errors", "settings", "cleaning.settings")
-# Each module of these could be imported by its own name.
-WHOLE = ("readers", "inference")
 KEPT = ("events", "cascades", "latencies", "rates", "walks", "travel")
 
 
@@ -67,16 +67,14 @@ def defined_in(module):
 
 
 def names():
-    found = {}
+    found = {"stopgo": {each: described(getattr(stopgo, each)) for each in stopgo.__all__}}
     for name in (*PACKAGES, *MODULES):
         module = importlib.import_module(f"stopgo.{name}")
         public = module.__all__ if name in PACKAGES else defined_in(module)
         found[module.__name__] = {each: described(getattr(module, each)) for each in public}
-    for name in WHOLE:
-        package = importlib.import_module(f"stopgo.{name}")
-        for entry in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
-            found[entry.name] = {each: {} for each in defined_in(importlib.import_module(entry.name))}
-    return found
+    for entry in pkgutil.walk_packages(stopgo.__path__, "stopgo."):  # a module keeps its name if it moves
+        found.setdefault(entry.name, {})
+    return {name: own for name, own in found.items() if not name.endswith("__main__")}
 
 
 def flags():
@@ -115,6 +113,13 @@ def run(study, out):
     assert done.returncode == 0, done.stderr
 
 
+def without_film(step):
+    """Less all but two frames of the herds that the page plays, which are most of the file."""
+    twins = step["fitted"]["twins"]
+    twins |= {name: [values[:2] for values in twins[name]] for name in ("real", "simulated")}
+    return step
+
+
 def main(folder):
     def write(name, values):
         lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in values.items())
@@ -128,8 +133,10 @@ def main(folder):
         write("layout.json", layout(out))
         for table in KEPT:
             shutil.copy(out / f"data/processed/study/{table}.csv", folder)
-        for result in ("summary.json", "parameters.yaml"):
+        for result in ("summary.json", "parameters.yaml", "herd.yaml", "pairs.csv"):
             shutil.copy(out / "results/study" / result, folder)
+        step = json.loads((out / "results/study/steps/influence.json").read_text("utf-8"))
+        write("influence.json", without_film(step))
 
 
 if __name__ == "__main__":
