@@ -1,6 +1,6 @@
 """Does the whole analysis recover known parameters, with honest intervals, and pick the right model?
 
-    python -m benchmarks.recovery [precise] [gps] [models] [--studies K] [--cores C] [--save FOLDER]
+    python -m benchmarks.recovery [precise] [gps] [models] [sizes] [--studies K] [--cores C] [--save FOLDER]
 
 Every study is simulated at the paper's design and 1 Hz, and analysed with default settings.
 """
@@ -15,8 +15,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from stopgo.analysis.calibration import calibrate_method
 from stopgo.analysis.memory import InMemory
-from stopgo.analysis.outcome import need
+from stopgo.analysis.outcome import attempt, need
 from stopgo.inference import (
     run_trials,
     summarise_trials,
@@ -99,17 +100,30 @@ def models(studies: int, cores: int) -> None:
             )
 
 
+def worst_size(seed: int) -> str:
+    """The regression's calibrated `mu_A`, and the factor by which it misses the distance of a fitted size."""
+    study = InMemory.from_clean(generate_study(SHEEP, seed=seed).fixes, Settings(seed=seed))
+    if not (found := attempt(calibrate_method, study, "regression")):
+        return f"seed {seed}: {found}"
+    ratio = found.by_size["simulated"] / found.by_size["observed"]
+    worst, sizes = max(ratio.max(), 1 / ratio.min()), list(found.by_size["size"])
+    return f"seed {seed}: mu_A {found.mu_A.median:.4f} from sizes {sizes}, {worst:.1f} times off"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("parts", nargs="*", default=["precise", "gps", "models"])
+    parser.add_argument("parts", nargs="*", default=["precise", "gps", "models", "sizes"])
     parser.add_argument("--studies", type=int, default=180)
     parser.add_argument("--cores", type=int, default=os.cpu_count())
     parser.add_argument("--save", type=Path, help="a folder for every study's estimates")
     arguments = parser.parse_args()
     for part in arguments.parts:
-        print(f"\n{part}: {arguments.studies} simulated studies", flush=True)
+        print(f"\n{part}, on simulated studies", flush=True)
         if part == "models":
             models(arguments.studies, arguments.cores)
+            continue
+        if part == "sizes":
+            print(*map(worst_size, range(1, 11)), sep="\n")
             continue
         trials = recovery(part, arguments.studies, arguments.cores)
         if arguments.save:

@@ -134,6 +134,7 @@ class Analysis:
         as_fitted: its median in the group as it is.
         median, low, high: its value in the changed group; 95 % of records as long as yours would lie there.
         change, change_low, change_high: the mean difference between the two, with its 95 % interval.
+        extrapolated: whether no group of that size was in the study.
         """
         from stopgo.analysis.pilot import doubts
         from stopgo.analysis.what_if import what_if

@@ -67,8 +67,21 @@ def calibrate_both(study: Study) -> Calibrations:
 def calibrate_method(study: Study, method: str) -> Calibrated:
     """Raises NotEstimable if the method gave no parameters, or no value reaches the distance."""
     central, draws = posterior(study, method)
-    found = calibrate(study.continuous_travel, central, draws, study.settings.seed, study.threads)
+    # At any other size the exponents can run away, and that size would swamp the pooled distance.
+    travel = study.continuous_travel
+    fitted = travel[travel["size"].isin(fitted_sizes(study, method))]
+    if fitted.empty and (travel["size"] > 1).any():
+        raise NotEstimable(
+            f"No size of group that was recorded continuously gave the {method} both its starts and its "
+            "stops, so there is no distance to match without extrapolating."
+        )
+    found = calibrate(fitted, central, draws, study.settings.seed, study.threads)
     return Calibrated(**vars(found), mismatch=missed_sizes(found.by_size, method, _GROSS))
+
+
+def fitted_sizes(study: Study, method: str) -> list[int]:
+    """The group sizes that a method's parameters rest on."""
+    return need(study.likelihood).sizes if method == "likelihood" else need(study.regression).sizes
 
 
 def posterior(study: Study, method: str) -> tuple[Parameters, list[Parameters]]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stopgo.analysis.outcome import need
 from stopgo.analysis.results import Results
 from stopgo.inference.estimate import Estimate
 from stopgo.inference.predicting.predictions import PulsePrediction
@@ -18,7 +19,8 @@ class Distance:
 
     `simulated` is the mean of simulated groups, with the interval that the parameters' uncertainty gives it.
     `pulse` is how far the slowest stable pulse of the density equations goes. `misses` says whether
-    `simulated` is off by half, and by more than chance.
+    `simulated` is off by half, and by more than chance. It is `extrapolated` if groups of that size did not
+    feed the fit.
     """
 
     source: str
@@ -29,6 +31,7 @@ class Distance:
     simulated: Estimate
     pulse: float | None
     misses: bool
+    extrapolated: bool = False
 
 
 def distances(results: Results) -> list[Distance]:
@@ -37,10 +40,12 @@ def distances(results: Results) -> list[Distance]:
     if not feed or not simulation:
         return []
     pulses = {feed.source: density.pulses, **density.others} if density else {}
-    found = []
+    observed = {row.size: row for row in simulation.observed.itertuples()}
+    candidates, found = {feed.source: feed, **feed.others}, []
     for source, groups in {feed.source: simulation.groups, **simulation.others}.items():
         speeds = {own.size: own.stable["speed"].iloc[0] for own in pulses.get(source, []) if len(own.stable)}
-        for seen, own in zip(simulation.observed.itertuples(), groups or [], strict=False):
+        for own in groups or []:
+            seen = observed[own.size]
             # The scatter of simulated groups stands in where the records are too few to show their own.
             scatter = own.distance_se * (own.replicates * seen.duration / seen.time) ** 0.5
             error = seen.observed_se if seen.observed_se > 0 else scatter
@@ -56,6 +61,7 @@ def distances(results: Results) -> list[Distance]:
                     simulated=Estimate(own.distance, band.low, band.high),
                     pulse=speeds[own.size] * own.duration if own.size in speeds else None,
                     misses=bool(large > _FAR_OFF * small and large - small > _CLEAR * error),
+                    extrapolated=need(candidates[source]).extrapolates(own.size),
                 )
             )
     return found

@@ -5,13 +5,20 @@ from pathlib import Path
 
 import numpy as np
 
-from stopgo.analysis.calibration import METHODS, posterior
+from stopgo.analysis.calibration import METHODS, fitted_sizes, posterior
 from stopgo.analysis.outcome import NoEstimate, Result, attempt, need
 from stopgo.analysis.results import Results, Study
+from stopgo.analysis.words import listed
 from stopgo.errors import NotEstimable
 from stopgo.files import write_text
 from stopgo.inference.estimate import apart
-from stopgo.model.parameters import FORMAT_VERSION, Parameters, read_parameters, write_parameters
+from stopgo.model.parameters import (
+    FORMAT_VERSION,
+    Parameters,
+    read_fitted_sizes,
+    read_parameters,
+    write_parameters,
+)
 
 _ORIGINS = {
     "regression": "the paper's regression, with mu_A calibrated on distance",
@@ -22,11 +29,19 @@ _ORIGINS = {
 
 @dataclass(frozen=True)
 class Candidate:
-    """A full set of `parameters`, `draws` of their uncertainty, and the names of any left `at_prior`."""
+    """A full set of `parameters`, `draws` of their uncertainty, and the names of any left `at_prior`.
+
+    `sizes` are those of the groups that they were fitted to, if that is known.
+    """
 
     parameters: Parameters
     draws: list[Parameters] = field(repr=False)
     at_prior: list[str]
+    sizes: list[int] = field(default_factory=list, kw_only=True)
+
+    def extrapolates(self, size: int) -> bool:
+        """Whether a prediction for groups of this size lies outside the fit."""
+        return bool(self.sizes) and size not in self.sizes
 
 
 @dataclass(frozen=True)
@@ -49,7 +64,7 @@ def choose_feed(study: Study) -> Feed:
     source: str = settings.source
     passed_over: dict[str, str] = {}
     if path := settings.file_in(study.source if isinstance(study.source, Path) else Path()):
-        source, chosen = "file", Candidate(read_parameters(path), [], [])
+        source, chosen = "file", Candidate(read_parameters(path), [], [], sizes=read_fitted_sizes(path))
     else:
         if source == "auto":
             source, passed_over = _best(study, offered)
@@ -59,6 +74,10 @@ def choose_feed(study: Study) -> Feed:
         notes.append("It steps in because there is no corrected likelihood.")
     if source == "likelihood" and not need(study.likelihood).correction.applied:
         notes.append("The values are not corrected for frame rate, smoothing and noise.")
+    if chosen.sizes:
+        notes.append(
+            f"They were fitted to groups of {listed(chosen.sizes)}; any other size is extrapolation."
+        )
     if chosen.at_prior:
         notes.append(
             f"The data do not determine {', '.join(chosen.at_prior)}: use these values only for the observed "
@@ -78,7 +97,7 @@ def write_feed(results: Results, path: str | Path) -> None:
     """Write the parameters file, which says where its values came from, or that there are none."""
     if feed := results.feed:
         label = "From SIMULATED tracks, not field data.\n" * results.simulated
-        write_parameters(path, feed.parameters, label + feed.note, feed.source)
+        write_parameters(path, feed.parameters, label + feed.note, feed.source, feed.sizes)
     else:
         note = "# No parameters, so nothing was simulated. The report says why."
         write_text(path, f"{note}\nformat_version: {FORMAT_VERSION}\nsource: none\n")
@@ -102,12 +121,13 @@ def _best(results: Results, offered: dict[str, Candidate | NoEstimate]) -> tuple
 
 def _fitted(study: Study, method: str) -> Candidate:
     central, draws = posterior(study, method)
+    sizes = fitted_sizes(study, method)
     if method == "likelihood":
-        return Candidate(central, draws, need(study.likelihood).at_prior)
+        return Candidate(central, draws, need(study.likelihood).at_prior, sizes=sizes)
     calibrated = need(need(study.calibration).regression)
     pairs = zip(draws, calibrated.draws, strict=True)
     paired = [draw.replace(mu_A=mu) for draw, mu in pairs if np.isfinite(mu)]
-    return Candidate(central.replace(mu_A=calibrated.mu_A.median), paired, [])
+    return Candidate(central.replace(mu_A=calibrated.mu_A.median), paired, [], sizes=sizes)
 
 
 def _disagreement(results: Results) -> list[str]:

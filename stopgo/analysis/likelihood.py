@@ -41,6 +41,11 @@ class LikelihoodFit(Result):
     draws: dict[str, np.ndarray] = field(repr=False)
     uncorrected_draws: dict[str, np.ndarray] = field(repr=False)
 
+    @property
+    def sizes(self) -> list[int]:
+        """Those of the groups in which a switch was seen."""
+        return sorted(set(self.cells.loc[self.cells["count"] > 0, "size"].tolist()))
+
 
 def fit_switches(study: Study) -> LikelihoodFit:
     """Fit all eight rates, and correct for how they were observed."""

@@ -8,7 +8,7 @@ import pandas as pd
 from stopgo.analysis.outcome import NoEstimate, Result, attempt, need
 from stopgo.analysis.results import Study
 from stopgo.events import Events, cell_rates
-from stopgo.inference.by_regression.paper_fit import cascade_durations, fit_paper
+from stopgo.inference.by_regression.paper_fit import SUFFIXES, cascade_durations, fit_paper
 from stopgo.inference.by_regression.regression import LeastSquares
 from stopgo.inference.by_regression.spontaneous import StopForm, compare_stop_forms
 from stopgo.inference.estimate import Estimate
@@ -32,6 +32,7 @@ class RegressionFit(Result):
     """Both regressions and `mu_I_star`, as far as the data give them; `missing` says why not.
 
     `durations` sets the length of events beside those simulated from the fit, as in the paper's Fig 2.
+    `sizes` are those of the groups that gave a cell to both regressions.
     """
 
     missing: dict[str, str]
@@ -42,6 +43,7 @@ class RegressionFit(Result):
     stop_form: StopForm | NoEstimate
     durations: pd.DataFrame
     draws: dict[str, np.ndarray] = field(repr=False)
+    sizes: list[int] = field(default_factory=list)
 
     @property
     def doubts(self) -> list[str]:
@@ -55,6 +57,8 @@ def regress(study: Study) -> RegressionFit:
     found, seed = Events(study.cascades, study.latencies, study.walks), study.settings.seed
     least = study.settings.regression.min_events
     fit, rates = fit_paper(found, least, seed), cell_rates(found.latencies)
+    used = rates[(rates["count"] >= least) & (rates["rate"] > 0)]
+    kinds_by_size = used.groupby(used["W"] + used["R"])["kind"].nunique()
     warnings = list(fit.missing.values())
     for kind, own in fit.regressions.items():
         thin = (rates.loc[rates["kind"] == kind, "count"] < least).sum()
@@ -75,5 +79,6 @@ def regress(study: Study) -> RegressionFit:
         stop_form=attempt(compare_stop_forms, found.walks),
         durations=cascade_durations(found, fit, seed),
         draws={name: column.to_numpy() for name, column in fit.draws.items()},
+        sizes=kinds_by_size.index[kinds_by_size == len(SUFFIXES)].tolist(),
         warnings=warnings,
     )

@@ -62,13 +62,15 @@ def simulate_groups(study: Study, shares: Sequence[Share] | None = None) -> Simu
     `shares` are the runs beyond the first share, if they were made elsewhere.
     """
     feed, seed, threads = need(study.feed), study.settings.seed, study.threads
-    sizes, replicates = travel_by_size(study.continuous_travel), study.settings.simulation.replicates
+    recorded, replicates = travel_by_size(study.continuous_travel), study.settings.simulation.replicates
+    sizes = _within_reach(recorded, feed)
     if shares is None:
         shares = [simulate_share(study, part) for part in parts(replicates, GROUPS_PER_JOB)[1:]]
 
     def predict(own: Candidate, most_draws: int | None, further: Sequence[Share]) -> list[GroupPrediction]:
         count, draws = min(replicates, GROUPS_PER_JOB), own.draws[:most_draws]
-        cases = zip(sizes["size"], sizes["duration"], *(share.runs for share in further), strict=True)
+        reached = _within_reach(sizes, own)
+        cases = zip(reached["size"], reached["duration"], *(share.runs for share in further), strict=True)
         return [
             predict_groups(own.parameters, int(n), time, draws, count, seed, threads, more)
             for n, time, *more in cases
@@ -87,18 +89,36 @@ def simulate_groups(study: Study, shares: Sequence[Share] | None = None) -> Simu
         except NotEstimable:  # the rates, extrapolated this far, are too high
             continue
         speeds.append(GroupSpeed(n, run.moving_fraction * v, run.moving_fraction_se * v))
-    return Simulations(
-        sizes, groups, Example(size, times.round(3), s[:, :_MOST_DRAWN].round(3)), speeds, others
-    )
+    example = Example(size, times.round(3), s[:, :_MOST_DRAWN].round(3))
+    warnings = [
+        f"Groups of {n} are outside the fit, and its rates there are too high to believe or to simulate."
+        for n in sorted(set(recorded["size"]) - set(sizes["size"]))
+    ]
+    return Simulations(sizes, groups, example, speeds, others, warnings=warnings)
+
+
+def _within_reach(sizes: pd.DataFrame, own: Candidate) -> pd.DataFrame:
+    """Less the sizes outside the fit at which its rates run away."""
+    kept = [
+        not own.extrapolates(row.size)
+        or bool(attempt(replicates_for, own.parameters, row.size, row.duration, 1, 1))
+        for row in sizes.itertuples()
+    ]
+    if not any(kept):
+        raise NotEstimable(
+            "Every recorded size is outside the fit, and its rates there are too high to simulate."
+        )
+    return sizes[kept].reset_index(drop=True)
 
 
 def simulate_share(study: Study, part: int) -> Share:
     """Further groups of each observed size, on seeds of their own."""
-    parameters, sizes, runs = need(study.feed).parameters, travel_by_size(study.continuous_travel), []
+    feed, runs = need(study.feed), []
+    sizes = _within_reach(travel_by_size(study.continuous_travel), feed)
     count = min(GROUPS_PER_JOB, study.settings.simulation.replicates - part * GROUPS_PER_JOB)
     for size, duration in zip(sizes["size"], sizes["duration"], strict=True):
         seed = int(np.random.default_rng([study.settings.seed, size, part]).integers(2**62))
-        runs.append(simulate(parameters, int(size), duration, count, seed, threads=study.threads))
+        runs.append(simulate(feed.parameters, int(size), duration, count, seed, threads=study.threads))
     return Share(runs)
 
 

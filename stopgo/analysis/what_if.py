@@ -54,7 +54,8 @@ def what_if(
             slow = int(rng.integers(2**62))  # the same for both, so that it adds nothing to their difference
             pair = (observer.repeat(*each, rng, slow)[0] for each in ((real, herd), changed))
             runs.append([describe([record], *seen) for record in pair])
-    return _table(np.array(runs).reshape(_DRAWS, -1, 2, len(STATISTICS)), real)
+    table = _table(np.array(runs).reshape(_DRAWS, -1, 2, len(STATISTICS)), real)
+    return table.assign(extrapolated=(size or real.size - 1) not in set(fitted.groups["size"]))
 
 
 def _group(results: Results, group: str | None, without: str | None) -> str:

@@ -6,9 +6,17 @@ import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from stopgo.analysis.words import listed
 from stopgo.errors import InputError
 from stopgo.files import replacing
-from stopgo.model.parameters import SHEEP, Changes, Parameters, parse_number, read_parameters
+from stopgo.model.parameters import (
+    SHEEP,
+    Changes,
+    Parameters,
+    parse_number,
+    read_fitted_sizes,
+    read_parameters,
+)
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,6 +53,13 @@ def chosen_parameters(arguments: argparse.Namespace) -> Parameters:
     if arguments.params is None:
         print("No --params: using the paper's sheep values, with v = 1 m/s assumed.", file=sys.stderr)
     parameters = SHEEP if arguments.params is None else read_parameters(arguments.params)
+    fitted = read_fitted_sizes(arguments.params) if arguments.params else []
+    if fitted and arguments.size not in fitted:
+        print(
+            f"warning: {arguments.params} was fitted to groups of {listed(fitted)}, so the figures for "
+            f"groups of {arguments.size} are extrapolation.",
+            file=sys.stderr,
+        )
     parameters = _assign(parameters, arguments.set, "--set")
     if not arguments.minimal:
         return parameters

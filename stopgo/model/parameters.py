@@ -110,8 +110,9 @@ def read_parameters(path: str | Path) -> Parameters:
     """Read a YAML file of all nine parameters. Nothing is filled in: a missing key is an error."""
     values = read_yaml(path)
     try:
-        _refuse_unknown(list(values), (*_NAMES, "source", "format_version"))
+        _refuse_unknown(list(values), (*_NAMES, "source", "fitted_sizes", "format_version"))
         values.pop("source", None)
+        _sizes(values.pop("fitted_sizes", []))
         if (version := values.pop("format_version", FORMAT_VERSION)) not in (
             FORMAT_VERSION,
             str(FORMAT_VERSION),
@@ -126,13 +127,30 @@ def read_parameters(path: str | Path) -> Parameters:
         raise InputError(f"{path}: {error}") from None
 
 
+def read_fitted_sizes(path: str | Path) -> list[int]:
+    """The group sizes that a parameters file was fitted to; none if it does not say."""
+    return _sizes(read_yaml(path).get("fitted_sizes", []))
+
+
+def _sizes(given: Any) -> list[int]:
+    if not isinstance(given, list) or not all(str(size).isdecimal() for size in given):
+        raise InputError(f"'fitted_sizes' is {given!r}: write a list of group sizes, such as [2, 4].")
+    return [int(size) for size in given]
+
+
 def write_parameters(
-    path: str | Path, parameters: Parameters, comment: str = "", source: str | None = None
+    path: str | Path,
+    parameters: Parameters,
+    comment: str = "",
+    source: str | None = None,
+    fitted_sizes: Sequence[int] = (),
 ) -> None:
     """Write a file that `read_parameters` reads back exactly. `source` says where the values came from."""
     values: dict[str, Any] = {"format_version": FORMAT_VERSION}
     if source is not None:
         values["source"] = source
+    if fitted_sizes:
+        values["fitted_sizes"] = list(fitted_sizes)
     # YAML refuses control characters even in a comment.
     lines = ("".join(filter(str.isprintable, line)) for line in comment.splitlines())
     head = "".join(f"# {line}".rstrip() + "\n" for line in lines)

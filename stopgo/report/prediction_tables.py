@@ -20,11 +20,23 @@ def prediction_tables(results: Results) -> Iterator[tuple[str, Table]]:
     """Each by name."""
     if feed := results.feed:
         yield "parameters", _parameters(feed)
-    if simulation := results.simulation:
-        yield "distances", _distances(results)
-        yield "predictions", _groups(simulation)
-    if density := results.density:
-        yield "pulses", _pulses(density, {own.size for own in observed_pulses(results)})
+        if simulation := results.simulation:
+            yield "distances", _marked(_distances(results))
+            yield "predictions", _marked(_groups(simulation, feed))
+        if density := results.density:
+            yield "pulses", _marked(_pulses(density, feed, {own.size for own in observed_pulses(results)}))
+
+
+def _marked(table: Table) -> Table:
+    """With a star on each size that lies outside the fit."""
+    if not any(row["extrapolated"] for row in table.rows):
+        return table
+    return replace(
+        table,
+        columns={**table.columns, "Size": lambda row: f"{row['size']}{'*' if row['extrapolated'] else ''}"},
+        note=f"{table.note} * Extrapolation: groups of this size did not feed the fit.",
+        words=(*table.words, "Size"),
+    )
 
 
 def _parameters(feed: Feed) -> Table:
@@ -42,7 +54,7 @@ def _distances(results: Results) -> Table:
         {"size": each.size, "duration": each.duration, "source": each.source}
         | {"observed": each.observed, "observed_se": each.observed_se}
         | spread("simulated", each.simulated)
-        | {"pulse": each.pulse, "misses": each.misses}
+        | {"pulse": each.pulse, "misses": each.misses, "extrapolated": each.extrapolated}
         for each in sorted(distances(results), key=lambda each: each.size)
     ]
     columns: dict[str, Any] = {
@@ -69,12 +81,13 @@ def _around(value: float, band: Estimate | None) -> Estimate:
     return replace(band or Estimate(nan, nan, nan), median=value)
 
 
-def _groups(simulation: Simulations) -> Table:
+def _groups(simulation: Simulations, feed: Feed) -> Table:
     rows = [
         {"size": own.size, "duration": own.duration, "observed_distance": seen.observed}
         | spread("simulated_distance", _around(own.distance, own.distance_range))
         | {"observed_spread": seen.spread}
         | spread("simulated_spread", _around(own.spread, own.spread_range))
+        | {"extrapolated": feed.extrapolates(own.size)}
         for seen, own in zip(simulation.observed.itertuples(), simulation.groups, strict=True)
     ]
     columns: dict[str, Any] = {
@@ -92,7 +105,7 @@ def _groups(simulation: Simulations) -> Table:
     return Table("Distance and spread", rows, columns, note, modelled=True)
 
 
-def _pulses(density: Densities, observed: set[int]) -> Table:
+def _pulses(density: Densities, feed: Feed, observed: set[int]) -> Table:
     rows = []
     for own in density.pulses:
         slow = next(own.stable.itertuples(), None)
@@ -102,9 +115,10 @@ def _pulses(density: Densities, observed: set[int]) -> Table:
             | spread("speed", _around(slow.speed if slow else nan, own.speed))
             | spread("width", _around(slow.sd if slow else nan, own.width))
             | {"share_with_pulse": own.share_with_pulse, "share_coexisting": own.share_coexisting}
+            | {"extrapolated": feed.extrapolates(own.size) or own.size not in observed}
         )
     columns: dict[str, Any] = {
-        "Size": lambda row: f"{row['size']}{'' if row['observed_size'] else '*'}",
+        "Size": "size",
         "Stable pulses": "stable_pulses",
         "Walking": lambda row: percent(row["moving_fraction"]),
         "Speed (m/s)": gathered("speed"),
@@ -116,5 +130,4 @@ def _pulses(density: Densities, observed: set[int]) -> Table:
         "The slowest stable pulse; its width is a standard deviation. Chances are shares of the posterior "
         "draws."
     )
-    note += " * Not an observed size." * any(not row["observed_size"] for row in rows)
-    return Table("The steady pulse", rows, columns, note, modelled=True, words=("Size",))
+    return Table("The steady pulse", rows, columns, note, modelled=True)

@@ -13,6 +13,7 @@ from stopgo.analysis.likelihood import Correction
 from stopgo.analysis.outcome import NoEstimate, attempt
 from stopgo.inference import Estimate
 from stopgo.model import SHEEP, read_parameters
+from stopgo.model.parameters import read_fitted_sizes
 from stopgo.settings import Settings
 
 DRAWS = {name: np.array([value]) for name, value in SHEEP.as_dict().items() if name != "v"}
@@ -22,14 +23,17 @@ TOO_FEW, BLURRED, FAR_OFF = {"stop": "Too few."}, "Not corrected.", "Far off."
 def fed(source="auto", missing=None, mismatch=None, likelihood=True, uncorrected=None):
     calibrated = SimpleNamespace(mismatch=mismatch, draws=[0.002], mu_A=Estimate(0.002, 0.001, 0.003))
     correction = Correction(not uncorrected, uncorrected)
-    fit = SimpleNamespace(draws=DRAWS, at_prior=[], estimates={}, correction=correction)
+    fit = SimpleNamespace(draws=DRAWS, at_prior=[], estimates={}, correction=correction, sizes=[2, 8])
     study = SimpleNamespace(
         settings=Settings(simulation={"source": source}),
         source=Path(),
         simulated=False,
         gait=SimpleNamespace(walking_speed=0.7),
         regression=SimpleNamespace(
-            missing=missing, estimates={}, draws={name: own for name, own in DRAWS.items() if name != "mu_A"}
+            missing=missing,
+            sizes=[2],
+            estimates={},
+            draws={name: own for name, own in DRAWS.items() if name != "mu_A"},
         ),
         calibration=SimpleNamespace(regression=calibrated),
         likelihood=fit if likelihood else NoEstimate("Too few."),
@@ -65,6 +69,7 @@ def test_the_source_is_chosen_and_named(tmp_path, case, source, passed_over):
     assert list(study.feed.passed_over) == passed_over
     assert {source, *study.feed.others} == {"regression", "likelihood"}
     assert read_parameters(path) == SHEEP.replace(v=0.7, mu_A=0.002 if source == "regression" else SHEEP.mu_A)
+    assert read_fitted_sizes(path) == ([2] if source == "regression" else [2, 8])
     assert ("not corrected" in path.read_text()) == (source == "likelihood" and "uncorrected" in case)
 
 

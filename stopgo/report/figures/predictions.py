@@ -1,11 +1,13 @@
 """Distance: the calibration of `mu_A`, what each method predicts, and the paper's Fig 3."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from stopgo.analysis import distances as predicted
 from stopgo.analysis.results import Results
-from stopgo.analysis.words import count, span
+from stopgo.analysis.words import count, listed, span
 from stopgo.report.figures.movement import Extract, longest_record, time_space
 from stopgo.report.figures.style import (
     COLOURS,
@@ -72,17 +74,22 @@ def distances(results: Results) -> Drawing | None:
             whiskers(ax, [x - step], [each.observed], [low], [high], color=INK, marker="D", label="Observed")
         own, text = each.simulated, f"{each.source.capitalize()}'s parameters"
         whiskers(ax, [x], [own.median], [own.low], [own.high], color=colour, marker=marker, label=text)
+        if each.extrapolated:
+            ax.plot(x, own.median, "o", color=INK, fillstyle="none", markersize=11, label="Extrapolation")
     ax.set_xticks(range(len(sizes)), map(str, sizes))
     ax.set(xlabel="Group size", ylabel="Distance in one record (m)", xlim=(-0.6, len(sizes) - 0.4))
     ax.set_ylim(min(0, ax.get_ylim()[0]))
     legend(figure, [ax])
-    tuned = " The regression's mu_A was tuned to the mean of these distances, so only their pattern tests it."
+    notes = ""
+    if "regression" in sources:
+        notes += " The regression's mu_A was tuned to the mean distance of the sizes that fed it."
+    if any(each.extrapolated for each in found):
+        notes += " A ring marks a size that did not feed that fit."
     return Drawing(
         "Observed and predicted distances",
         "The mean distance of observed groups, ± 2 standard errors where there are three records or more, "
         "beside that of simulated groups, with the 95 % interval that the parameters' uncertainty gives it."
-        + tuned
-        * ("regression" in sources),
+        + notes,
         figure,
         stamp=PARTLY_MODELLED,
     )
@@ -130,10 +137,16 @@ def travel(results: Results) -> Drawing | None:
         f"(a) Group “{group.name}”, over {span(seen.time[-1] - start)}. (b) One run of the model, which can "
         "match (a) only in style. (c) The mean of the records of each size. (d) The mean of "
         f"{count(simulation.groups[0].replicates, 'simulated group')} of each size, which start all "
-        f"stopped at one point.{bars}",
+        f"stopped at one point.{bars}{extrapolation(results, courses)}",
         figure,
         stamp=PARTLY_MODELLED,
     )
+
+
+def extrapolation(results: Results, sizes: Iterable[int]) -> str:
+    """For a caption: which of these sizes lie outside the fit."""
+    outside = [size for size in sizes if results.feed and results.feed.extrapolates(size)]
+    return f" Groups of {listed(outside)} did not feed the fit, and are extrapolation." if outside else ""
 
 
 def _courses(groups: list[Group], travel: pd.DataFrame, durations: dict[int, float]) -> dict[int, np.ndarray]:

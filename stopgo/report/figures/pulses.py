@@ -9,6 +9,7 @@ from stopgo.analysis.density import Densities
 from stopgo.analysis.results import Results
 from stopgo.analysis.simulation import Simulations
 from stopgo.analysis.words import span, with_unit
+from stopgo.report.figures.predictions import extrapolation
 from stopgo.report.figures.style import (
     GREEN,
     INK,
@@ -50,7 +51,7 @@ def pulse(results: Results) -> Drawing | None:
         f"The density equations for a group of {run.size}, from a compact group all stopped. (a) Every "
         f"{span(run.duration / (len(run.profiles) - 1))}, from pale to dark. A shape that stops "
         f"widening is a pulse: the group keeps together. (b) After {span(run.duration)}; the front is to "
-        "the right.",
+        f"the right.{extrapolation(results, [run.size])}",
         figure,
         stamp=MODELLED,
     )
@@ -83,7 +84,7 @@ def sizes(results: Results) -> Drawing | None:
         "Where animals stand around their group's centre, and how fast groups of each size advance. The "
         "density equations treat a group as a continuum, so they can differ from simulated animals, most "
         "of all in small groups. Bars are 95 % intervals for the pulse, and ± 2 standard errors for the "
-        "observed speed. Sizes that were not observed are extrapolation.",
+        f"observed speed.{extrapolation(results, pulses)}",
         figure,
         stamp=PARTLY_MODELLED,
     )
