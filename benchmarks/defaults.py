@@ -9,8 +9,8 @@ from pathlib import Path
 from types import ModuleType
 
 from benchmarks.simulator_timing import run, show
-from stopgo.analysis.memory import InMemory
 from stopgo.analysis.outcome import need
+from stopgo.chain.memory import InMemory
 from stopgo.model import SHEEP
 from stopgo.settings import Settings
 from stopgo.synthetic import generate_study

@@ -16,8 +16,8 @@ import pandas as pd
 
 from benchmarks.influence import SHARED, reference_herds
 from benchmarks.simulator_timing import run, show
-from stopgo.analysis.herd import check_herd
-from stopgo.analysis.memory import InMemory
+from stopgo.analysis.prompting.herd import check_herd
+from stopgo.chain.memory import InMemory
 from stopgo.influence import Law, Memory, Rule
 from stopgo.model import SHEEP
 from stopgo.settings import Settings, load_settings

@@ -16,9 +16,9 @@ from scipy.stats import norm
 
 from benchmarks.influence import SHARED, reference_herds
 from benchmarks.simulator_timing import run, show
-from stopgo.analysis.memory import InMemory
-from stopgo.analysis.pilot import pilot_model
-from stopgo.analysis.planning import herd_power, outcome
+from stopgo.analysis.prompting.pilot import pilot_model
+from stopgo.chain.memory import InMemory
+from stopgo.chain.planning import herd_power, outcome
 from stopgo.influence import RUNGS
 from stopgo.settings import Settings
 from stopgo.synthetic import HerdModel, Plan

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stopgo.analysis.memory import InMemory
+from stopgo.chain.memory import InMemory
 from stopgo.influence import RUNGS
 from stopgo.settings import Settings
 

@@ -15,9 +15,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from stopgo.analysis.calibration import calibrate_method
-from stopgo.analysis.memory import InMemory
 from stopgo.analysis.outcome import attempt, need
+from stopgo.analysis.paper.calibration import calibrate_method
+from stopgo.chain.memory import InMemory
 from stopgo.inference import (
     run_trials,
     summarise_trials,

@@ -11,7 +11,7 @@ from numba import njit
 
 from benchmarks.defaults import reference_herds
 from benchmarks.simulator_timing import run, show
-from stopgo.analysis.memory import InMemory
+from stopgo.chain.memory import InMemory
 from stopgo.errors import NotEstimable
 from stopgo.settings import Settings
 from stopgo.tracks import fit_gait

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from stopgo.analysis.chain import STEPS, warnings_after
-from stopgo.analysis.feed import write_feed
-from stopgo.analysis.influence import InfluenceFit
-from stopgo.analysis.memory import InMemory
 from stopgo.analysis.names import study_name
 from stopgo.analysis.outcome import NoEstimate, need
+from stopgo.analysis.paper.feed import write_feed
 from stopgo.analysis.results import Results
+from stopgo.analysis.results.prompting import InfluenceFit
+from stopgo.chain.memory import InMemory
+from stopgo.chain.steps import STEPS, warnings_after
 from stopgo.cleaning.account import printable
 from stopgo.errors import InputError, NotEstimable
 from stopgo.files import plain, read_yaml
@@ -116,7 +116,7 @@ class Analysis:
 
     def write_herd(self, path: str | os.PathLike[str]) -> None:
         """Write the fitted herd, for `--params` of `generate` and `power`. Raises NotEstimable if none."""
-        from stopgo.analysis.pilot import write_pilot
+        from stopgo.analysis.prompting.pilot import write_pilot
 
         need(need(self.influence).fitted)
         write_pilot(self.results, self._output(path))
@@ -136,13 +136,13 @@ class Analysis:
         change, change_low, change_high: the mean difference between the two, with its 95 % interval.
         extrapolated: whether no group of that size was in the study.
         """
-        from stopgo.analysis.pilot import doubts
-        from stopgo.analysis.what_if import what_if
+        from stopgo.analysis.prompting.pilot import herd_warnings
+        from stopgo.analysis.prompting.what_if import what_if
 
         settings = self.results.summary.provenance.settings
         table = what_if(self.results, settings, size, without, group, replicates)
-        for doubt in doubts(self.results):
-            _say(f"{self.results.name}: warning: {doubt}")
+        for warning in herd_warnings(self.results):
+            _say(f"{self.results.name}: warning: {warning}")
         return table
 
     @property

@@ -22,9 +22,10 @@ class _Forwarder:
         sys.modules[module.__name__] = importlib.import_module(_HOMES[module.__name__])
 
 
-def moved(package: str, folder: str, *modules: str) -> None:
-    """Declare that these modules of `package` now lie in the package `folder`."""
-    _HOMES.update({f"{package}.{name}": f"{folder}.{name}" for name in modules})
+def moved(package: str, folder: str, *modules: str, **renamed: str) -> None:
+    """Declare that these modules of `package` now lie in the package `folder`, some under new names."""
+    names = {name: name for name in modules} | renamed
+    _HOMES.update({f"{package}.{old}": f"{folder}.{new}" for old, new in names.items()})
 
 
 sys.meta_path.append(_Forwarder())

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from stopgo.analysis.memory import InMemory
 from stopgo.analysis.outcome import need
+from stopgo.chain.memory import InMemory
 from stopgo.events import Events
 from stopgo.model import SHEEP, simulate_trajectory
 from stopgo.synthetic import Design, generate_study

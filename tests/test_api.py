@@ -10,9 +10,10 @@ import pandas as pd
 import pytest
 
 import stopgo
-from stopgo.analysis import NoEstimate, likelihood
-from stopgo.analysis.chain import STEPS
-from stopgo.analysis.memory import InMemory
+from stopgo.analysis import NoEstimate
+from stopgo.analysis.paper import likelihood
+from stopgo.chain.memory import InMemory
+from stopgo.chain.steps import STEPS
 from stopgo.errors import InputError, NotEstimable
 from stopgo.model import SHEEP, read_parameters
 from stopgo.progress import progress

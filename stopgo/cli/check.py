@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from stopgo.analysis.doubts import outlook
+from stopgo.analysis.data.state_warnings import outlook
 from stopgo.cleaning import clean_fixes
 from stopgo.cleaning.account import describe_cleaning, describe_input, printable
 from stopgo.files import to_json

@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from stopgo.analysis.planning import KINDS, herd_power
+from stopgo.chain.planning import KINDS, herd_power
 from stopgo.cli.design_options import chosen_plan
 from stopgo.errors import InputError
+from stopgo.estimate import Estimate
 from stopgo.files import to_json
-from stopgo.inference.estimate import Estimate
 from stopgo.synthetic.herd_file import HerdModel
 
 _VARIED = ("sizes", "groups", "collars", "duration", "interval", "noise", "effect")

@@ -8,20 +8,21 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from stopgo.analysis.influence import influence_figures
-from stopgo.analysis.memory import InMemory
 from stopgo.analysis.names import study_name
-from stopgo.analysis.summary import state_figures
-from stopgo.analysis.words import estimate, number
+from stopgo.analysis.prompting.influence import influence_figures
+from stopgo.chain.memory import InMemory
 from stopgo.cleaning.account import printable
 from stopgo.errors import InputError
+from stopgo.estimate import Estimate
 from stopgo.files import read_yaml, to_json
-from stopgo.inference.estimate import Estimate
-from stopgo.influence.results import RULES, RUNGS, SHAPES, Finding
+from stopgo.influence.results import RULES, Finding
+from stopgo.narration.rungs import RUNGS, SHAPES
+from stopgo.narration.summary import state_figures
 from stopgo.readers.files import study_files
 from stopgo.schema import validate
 from stopgo.settings import Settings, load_settings, merge_settings, settings_file
 from stopgo.stages.pairs import write_pairs
+from stopgo.words import estimate, number
 
 _WIDTH = 100
 

@@ -6,7 +6,6 @@ import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from stopgo.analysis.words import listed
 from stopgo.errors import InputError
 from stopgo.files import replacing
 from stopgo.model.parameters import (
@@ -17,6 +16,7 @@ from stopgo.model.parameters import (
     read_fitted_sizes,
     read_parameters,
 )
+from stopgo.words import listed
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:

@@ -38,7 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
         plan_herds(arguments, model, seeds, cores)
         return
     parameters, design = true_parameters(arguments), chosen_design(arguments)
-    from stopgo.analysis.power import run_trials, summarise_trials
+    from stopgo.chain.power import run_trials, summarise_trials
 
     trials = run_trials(parameters, design, seeds, cores)
     summary = summarise_trials(trials[trials["method"] != "uncorrected"])

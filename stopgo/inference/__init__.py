@@ -7,7 +7,9 @@ moved(__name__, f"{__name__}.by_regression", "calibration", "paper_fit", "regres
 moved(__name__, f"{__name__}.by_likelihood", "comparison", "correction", "likelihood", "observation")
 moved(__name__, f"{__name__}.by_likelihood", "poisson", "tally")
 moved(__name__, f"{__name__}.predicting", "effort", "predictions", "predictive")
-moved(__name__, "stopgo.analysis", "power", "sweep")
+moved(__name__, "stopgo.analysis.paper", "sweep")
+moved(__name__, "stopgo.chain", "power")
+moved(__name__, "stopgo", "estimate")
 
 __all__, __getattr__ = exports(
     __name__,

@@ -1,11 +1,15 @@
 """Who prompts whom to start and to stop: a model for real animals, and how much its evidence rules out."""
 
 from stopgo.lazy import exports
+from stopgo.moved import moved
+
+moved(__name__, "stopgo.narration", "rungs")
 
 __all__, __getattr__ = exports(
     __name__,
     find=["find_influence"],
-    results=["RULES", "RUNGS", "SHAPES", "Influence", "Prompting"],
+    results=["RULES", "Influence", "Prompting"],
+    rungs=["RUNGS", "SHAPES"],
     scene=["Scene", "make_scene"],
     terms=["Law", "Memory", "Response", "Rule"],
 )

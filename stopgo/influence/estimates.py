@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stopgo.inference.estimate import Estimate
+from stopgo.estimate import Estimate
 from stopgo.influence.design import Columns
 from stopgo.influence.fit import Fit
 from stopgo.influence.results import Effect

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from stopgo.errors import NotEstimable
-from stopgo.inference.estimate import Estimate
+from stopgo.estimate import Estimate
 from stopgo.influence.design import RANDOM, Columns, Design
 from stopgo.influence.skyline import Band, Skyline
 from stopgo.influence.terms import Response, Rule, social_factor

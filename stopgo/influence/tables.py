@@ -5,7 +5,7 @@ from dataclasses import astuple
 import numpy as np
 import pandas as pd
 
-from stopgo.inference.estimate import Estimate
+from stopgo.estimate import Estimate
 from stopgo.influence.results import Influence
 
 _ENDS = ("", "_low", "_high")

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 
 from matplotlib.ticker import MaxNLocator
 
-from stopgo.analysis import answers
 from stopgo.analysis.results import Results
-from stopgo.analysis.words import PARAMETERS, absent, listed, percent, with_unit
+from stopgo.estimate import Estimate
 from stopgo.files import write_json
-from stopgo.inference.estimate import Estimate
+from stopgo.narration import answers
 from stopgo.report import sheep
 from stopgo.report.figures import save
 from stopgo.report.figures.style import (
@@ -26,6 +25,7 @@ from stopgo.report.figures.style import (
 from stopgo.report.influence_tables import FINDINGS, FINDINGS_NOTE, FINDINGS_WORDS
 from stopgo.report.page import embedded_figures, render, saved_tables
 from stopgo.report.table import Table, gathered, spread
+from stopgo.words import PARAMETERS, absent, listed, percent, with_unit
 
 _MOST_DRAWN = 16
 _MARKS: dict[str, Any] = {

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from stopgo.analysis.results import Results
-from stopgo.analysis.words import NOTHING, number, p_value, percent, span
 from stopgo.cleaning.labels import FAULT_LABELS
 from stopgo.files import plain
 from stopgo.report import sheep
 from stopgo.report.table import Row, Table
+from stopgo.words import NOTHING, number, p_value, percent, span
 
 
 def data_tables(results: Results) -> Iterator[tuple[str, Table]]:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from stopgo.analysis.results import Results
-from stopgo.analysis.words import NOTHING, number, p_value, percent
 from stopgo.files import plain
 from stopgo.influence.tables import influence_tables as flat_tables
 from stopgo.report.table import Row, Table, gathered
+from stopgo.words import NOTHING, number, p_value, percent
 
 _MOST_PAIRS = 300
 _KIND: dict[str, Any] = {"Switch": "kind"}

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from typing import Any
 
-from stopgo.analysis.calibration import METHODS
-from stopgo.analysis.imitation import TIE, clearly_worse
 from stopgo.analysis.results import Results
-from stopgo.analysis.words import NOTHING, PARAMETERS, estimate, number, p_value, percent, with_unit
+from stopgo.analysis.results.fits import METHODS
+from stopgo.analysis.results.verdicts import TIE, clearly_worse
+from stopgo.estimate import Estimate
 from stopgo.files import plain
-from stopgo.inference.estimate import Estimate
 from stopgo.model.rules import MODELS
 from stopgo.report import sheep
 from stopgo.report.table import Table, gathered, spread
+from stopgo.words import NOTHING, PARAMETERS, estimate, number, p_value, percent, with_unit
 
 _VERDICTS = {"ok": "fits", "doubtful": "just outside", "fails": "does not fit", "unknown": "not testable"}
 NAMED: dict[str, Any] = {

@@ -7,17 +7,18 @@ from typing import Any
 
 import jinja2
 
-from stopgo.analysis import words
-from stopgo.analysis.answers import answers, within_paper
-from stopgo.analysis.cautions import cautions
-from stopgo.analysis.distances import missed_distances, observed_pulses
+from stopgo import words
+from stopgo.analysis.paper.distances import missed_distances, observed_pulses
 from stopgo.analysis.results import Results
 from stopgo.cleaning.account import describe_input
 from stopgo.cleaning.labels import FAULT_LABELS
 from stopgo.files import plain, read_json, write_text
 from stopgo.inference.by_likelihood.points import PRIOR_WIDTHS
-from stopgo.influence.results import RULES, RUNGS, SHAPES
+from stopgo.influence.results import RULES
 from stopgo.model.rules import MODELS, PAPERS_RULE, UNINHIBITED
+from stopgo.narration.answers import answers, within_paper
+from stopgo.narration.cautions import cautions
+from stopgo.narration.rungs import RUNGS, SHAPES
 from stopgo.report import sheep
 from stopgo.report.data_tables import data_tables
 from stopgo.report.influence_tables import influence_tables

@@ -5,15 +5,14 @@ from dataclasses import replace
 from math import nan
 from typing import Any
 
-from stopgo.analysis.density import Densities
-from stopgo.analysis.distances import distances, observed_pulses
-from stopgo.analysis.feed import Feed
+from stopgo.analysis.paper.distances import distances, observed_pulses
 from stopgo.analysis.results import Results
-from stopgo.analysis.simulation import Simulations
-from stopgo.analysis.words import PARAMETERS, number, percent
-from stopgo.inference.estimate import Estimate
+from stopgo.analysis.results.fits import Feed
+from stopgo.analysis.results.predictions import Densities, Simulations
+from stopgo.estimate import Estimate
 from stopgo.report.model_tables import NAMED
 from stopgo.report.table import Table, gathered, spread
+from stopgo.words import PARAMETERS, number, percent
 
 
 def prediction_tables(results: Results) -> Iterator[tuple[str, Table]]:

@@ -2,7 +2,7 @@
 
 from math import nan
 
-from stopgo.inference.estimate import Estimate
+from stopgo.estimate import Estimate
 from stopgo.model.parameters import SHEEP
 
 LABEL = "The paper's sheep"

@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from stopgo.analysis.words import NOTHING, absent, estimate, number
-from stopgo.inference.estimate import Estimate
+from stopgo.estimate import Estimate
+from stopgo.words import NOTHING, absent, estimate, number
 
 Row: TypeAlias = Mapping[str, Any]
 _MOST_ROWS = 300

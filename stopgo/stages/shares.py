@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from stopgo.analysis import movement, stored
+from stopgo.analysis import stored
+from stopgo.analysis.data import movement
 from stopgo.analysis.outcome import NoEstimate, attempt
 from stopgo.files import read_json
 from stopgo.stages.job import Job

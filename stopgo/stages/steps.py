@@ -5,7 +5,7 @@ import re
 import shutil
 from pathlib import Path
 
-from stopgo.analysis.chain import STEPS, warnings_after
+from stopgo.chain.steps import STEPS, warnings_after
 from stopgo.files import write_json
 from stopgo.stages.job import Job
 from stopgo.stages.layout import FILES
@@ -48,7 +48,7 @@ def _run_step(job: Job, step: str) -> None:
 
         write_pairs(job, job.path("pairs_table"))
     if step == "parameters":
-        from stopgo.analysis.feed import write_feed
+        from stopgo.analysis.paper.feed import write_feed
 
         write_feed(job, job.path("parameters"))
 

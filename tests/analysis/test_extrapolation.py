@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from stopgo.analysis.distances import distances
-from stopgo.analysis.memory import InMemory
-from stopgo.analysis.simulation import simulate_groups
+from stopgo.analysis.paper.distances import distances
+from stopgo.analysis.paper.simulation import simulate_groups
+from stopgo.chain.memory import InMemory
 from stopgo.cli import main
 from stopgo.model import SHEEP, write_parameters
 from stopgo.report.prediction_tables import prediction_tables

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stopgo.analysis.calibration import missed_sizes
-from stopgo.analysis.feed import choose_feed, write_feed
-from stopgo.analysis.likelihood import Correction
 from stopgo.analysis.outcome import NoEstimate, attempt
+from stopgo.analysis.paper.calibration import missed_sizes
+from stopgo.analysis.paper.feed import choose_feed, write_feed
+from stopgo.analysis.paper.likelihood import Correction
 from stopgo.inference import Estimate
 from stopgo.model import SHEEP, read_parameters
 from stopgo.model.parameters import read_fitted_sizes

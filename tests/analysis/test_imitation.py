@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from stopgo.analysis.imitation import judge_imitation
+from stopgo.analysis.paper.imitation import judge_imitation
 from stopgo.inference import compare_models
 from tests.helpers import bout_of, exact_study
 

@@ -7,18 +7,18 @@ import numpy as np
 import pytest
 
 import stopgo
-from stopgo.analysis.answers import herd_fit
-from stopgo.analysis.herd import check_herd, judge_shares, replicate_share
-from stopgo.analysis.memory import InMemory
-from stopgo.analysis.pilot import write_pilot
-from stopgo.analysis.words import number
+from stopgo.analysis.prompting.herd import check_herd, judge_batches, replicate_batch
+from stopgo.analysis.prompting.pilot import write_pilot
+from stopgo.chain.memory import InMemory
 from stopgo.errors import InputError, NotEstimable
 from stopgo.influence import Memory, Rule
 from stopgo.influence.herd.checks import STATISTICS, describe
 from stopgo.influence.herd.observer import Record
 from stopgo.model import SHEEP
+from stopgo.narration.answers import herd_fit
 from stopgo.settings import Settings
 from stopgo.synthetic import Design, HerdModel, generate_herds, generate_study, read_herd
+from stopgo.words import number
 
 QUICK = {"checks": {"replicates": 60, "permutations": 99}, "calibration": {"draws": 20}}
 
@@ -103,8 +103,8 @@ def test_a_herd_that_does_not_fit_puts_the_observed_strengths_on_the_first_scree
 def test_each_share_of_the_replicates_is_new_and_all_are_counted(tracks, analysis, monkeypatch):
     study = study_of(tracks)
     study._parts["influence"] = analysis.influence
-    monkeypatch.setattr("stopgo.analysis.chain.REPLICATES_PER_JOB", 25)
-    split = judge_shares([replicate_share(study, part) for part in range(3)])
+    monkeypatch.setattr("stopgo.analysis.batches.REPLICATES_PER_JOB", 25)
+    split = judge_batches([replicate_batch(study, part) for part in range(3)])
     assert split.replicates == 60
     assert split.statistics.equals(analysis.results.herd_checks.statistics)
 

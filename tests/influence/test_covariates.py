@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stopgo.analysis.memory import InMemory
+from stopgo.chain.memory import InMemory
 from stopgo.errors import InputError
 from stopgo.influence import find_influence, make_scene
 from stopgo.influence.covariates import estimable, make_covariates

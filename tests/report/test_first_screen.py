@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from stopgo.analysis.answers import answers, prompted_factor, within_paper
-from stopgo.analysis.cautions import cautions
-from stopgo.analysis.imitation import clearly_worse
+from stopgo.analysis.results.verdicts import clearly_worse
+from stopgo.narration.answers import answers, prompted_factor, within_paper
+from stopgo.narration.cautions import cautions
 from tests.report.runs import findings_of
 
 

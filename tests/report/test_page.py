@@ -10,13 +10,13 @@ import pandas as pd
 import pytest
 
 import stopgo
-from stopgo.analysis.words import estimate, number
 from stopgo.files import read_json
 from stopgo.inference import Estimate
 from stopgo.report import write_figures, write_report
 from stopgo.report.figures import SETS, movement, predictions
 from stopgo.report.figures.style import styled
 from stopgo.report.table import Table
+from stopgo.words import estimate, number
 from tests.report.runs import FORMULA, IDS, REASON, ROOT, findings_of, text_of
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import stopgo
-from stopgo.analysis.memory import InMemory
+from stopgo.chain.memory import InMemory
 from stopgo.errors import NotEstimable
 from stopgo.settings import Settings
 from stopgo.tracks import classify_states, fit_gait

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stopgo.analysis import simulation
-from stopgo.analysis.feed import Feed
+from stopgo.analysis.paper import simulation
+from stopgo.analysis.results.fits import Feed
 from stopgo.inference.predicting.predictions import _pool
 from stopgo.model import SHEEP, Simulation, simulate
 from stopgo.settings import Settings

@@ -6,7 +6,8 @@ from urllib.parse import quote, unquote
 
 from snakemake.exceptions import WorkflowError
 
-from stopgo.analysis.chain import GROUPS_PER_JOB, STEPS, parts
+from stopgo.analysis.batches import GROUPS_PER_JOB, parts
+from stopgo.chain.steps import STEPS
 from stopgo.errors import StopgoError
 from stopgo.files import file_hash
 from stopgo.stages.catalogue import code_hash, load_config, load_studies, python_command

@@ -8,10 +8,10 @@ import pandas as pd
 from scipy.linalg import block_diag
 
 from stopgo.errors import NotEstimable
+from stopgo.estimate import Estimate
 from stopgo.inference.by_likelihood.points import PRIOR_WIDTHS, Law, Laws, natural, size_exponents
 from stopgo.inference.by_likelihood.poisson import Cells, Prior, posterior_mode
 from stopgo.inference.by_likelihood.tally import KINDS, Tally, tally_switches
-from stopgo.inference.estimate import Estimate
 from stopgo.inference.sampling import Convergence, sample
 from stopgo.model import Parameters
 from stopgo.settings import LikelihoodSettings

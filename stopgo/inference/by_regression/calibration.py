@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stopgo.errors import NotEstimable
-from stopgo.inference.estimate import Estimate
+from stopgo.estimate import Estimate
 from stopgo.inference.predicting.effort import replicates_for, travel_by_size
 from stopgo.model import Parameters, simulate
 from stopgo.progress import progress

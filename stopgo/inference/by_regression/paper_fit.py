@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from stopgo.errors import NotEstimable
+from stopgo.estimate import Estimate
 from stopgo.events import Events, cell_rates
 from stopgo.inference.by_regression.regression import NAMES, Regression, fit_regression
 from stopgo.inference.by_regression.spontaneous import SpontaneousStops, fit_spontaneous_stops
-from stopgo.inference.estimate import Estimate
 from stopgo.model import simulate_cascades
 
 SUFFIXES = {"departure": "A", "stop": "I"}

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stopgo.errors import NotEstimable
-from stopgo.inference.estimate import Estimate
+from stopgo.estimate import Estimate
 from stopgo.inference.sampling import Convergence, sample
 
 NAMES = ("alpha", "beta", "gamma")

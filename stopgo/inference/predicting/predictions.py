@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from stopgo.errors import NotEstimable
-from stopgo.inference.estimate import Estimate
+from stopgo.estimate import Estimate
 from stopgo.inference.predicting.effort import replicates_for
 from stopgo.model import Parameters, Simulation, simulate, simulate_positions, steady_pulses
 from stopgo.progress import progress

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from stopgo.errors import NotEstimable
-from stopgo.inference.estimate import Estimate
+from stopgo.estimate import Estimate
 from stopgo.influence import estimates
 from stopgo.influence.covariates import Covariate, make_covariates
 from stopgo.influence.design import RANDOM, Design

@@ -6,7 +6,6 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from stopgo.analysis.results import Results
-from stopgo.analysis.words import PARAMETERS, number, with_unit
 from stopgo.model.rules import MODELS, PAPERS_RULE
 from stopgo.report.figures.movement import MOST_ANIMALS
 from stopgo.report.figures.style import (
@@ -22,6 +21,7 @@ from stopgo.report.figures.style import (
     legend,
     panels,
 )
+from stopgo.words import PARAMETERS, number, with_unit
 
 _FEWEST_PLACES = 3
 _VERDICTS = {

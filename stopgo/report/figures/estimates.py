@@ -9,8 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from scipy.special import gammaincinv
 
 from stopgo.analysis.results import Results
-from stopgo.analysis.words import PARAMETERS, with_unit
-from stopgo.inference.estimate import Estimate
+from stopgo.estimate import Estimate
 from stopgo.model.rates import switch_rate
 from stopgo.report import sheep
 from stopgo.report.figures.style import (
@@ -25,6 +24,7 @@ from stopgo.report.figures.style import (
     panels,
     whiskers,
 )
+from stopgo.words import PARAMETERS, with_unit
 
 _MOST_SIZES = 6
 _KINDS = {"departure": ("A", "Starting", "walking"), "stop": ("I", "Stopping", "stopped")}

@@ -12,7 +12,6 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from stopgo.analysis.results import Results
-from stopgo.analysis.words import number
 from stopgo.influence.results import Prompting
 from stopgo.report.figures.style import (
     INK,
@@ -25,6 +24,7 @@ from stopgo.report.figures.style import (
     panels,
     whiskers,
 )
+from stopgo.words import number
 
 COLOUR = {"start": WALKING, "stop": STOPPED}
 _OTHERS = {"start": "walking", "stop": "standing"}

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 
 from stopgo.analysis.results import Results
-from stopgo.analysis.words import count, number, span
 from stopgo.report.figures.style import (
     COLOURS,
     INK,
@@ -22,6 +21,7 @@ from stopgo.report.figures.style import (
     panels,
 )
 from stopgo.tracks.groups import Group, split_groups
+from stopgo.words import count, number, span
 
 MOST_ANIMALS = 24
 _MOST_FRAMES = 1200

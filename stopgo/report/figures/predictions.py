@@ -5,9 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from stopgo.analysis import distances as predicted
+from stopgo.analysis.paper import distances as predicted
 from stopgo.analysis.results import Results
-from stopgo.analysis.words import count, listed, span
 from stopgo.report.figures.movement import Extract, longest_record, time_space
 from stopgo.report.figures.style import (
     COLOURS,
@@ -21,6 +20,7 @@ from stopgo.report.figures.style import (
     whiskers,
 )
 from stopgo.tracks.groups import Group, split_groups
+from stopgo.words import count, listed, span
 
 _BINS = 36
 _SOURCES = {"likelihood": (COLOURS[0], "o"), "regression": (COLOURS[1], "s"), "file": (COLOURS[2], "^")}

@@ -5,10 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from stopgo.analysis.density import Densities
 from stopgo.analysis.results import Results
-from stopgo.analysis.simulation import Simulations
-from stopgo.analysis.words import span, with_unit
+from stopgo.analysis.results.predictions import Densities, Simulations
 from stopgo.report.figures.predictions import extrapolation
 from stopgo.report.figures.style import (
     GREEN,
@@ -24,6 +22,7 @@ from stopgo.report.figures.style import (
     panels,
     whiskers,
 )
+from stopgo.words import span, with_unit
 
 _DENSITY = "Density (animals/m)"
 _CENTRED = "From the group's centre (m)"

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from stopgo.analysis.results import Results
-from stopgo.analysis.words import count, number, span
 from stopgo.report.figures.style import INK, WALKING, Drawing, label, panels
 from stopgo.tracks.cut import Cut
 from stopgo.tracks.groups import Group, split_groups
+from stopgo.words import count, number, span
 
 _MOST_ANIMALS = 80
 _ONE_COLUMN = 8

@@ -14,10 +14,10 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullLocator
 
-from stopgo.analysis.words import number
 from stopgo.cleaning.account import printable
 from stopgo.paper.part import BLUE, RED, STYLE
 from stopgo.report.sheep import LABEL
+from stopgo.words import number
 
 # Okabe and Ito's colours. Grey dashes are kept for the paper's sheep.
 STOPPED, WALKING, GREEN, INK, SHEEP_GREY = BLUE, RED, "#009E73", "#222222", "#858585"

@@ -1,0 +1,1 @@
+"""The steps from files to states and events, which both models share."""

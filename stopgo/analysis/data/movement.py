@@ -1,0 +1,87 @@
+"""From clean positions to each animal's place on the path, its states, and the bouts."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from stopgo.analysis.data.state_warnings import judge_states, lack_of_pace
+from stopgo.analysis.outcome import NoEstimate, attempt
+from stopgo.analysis.results import Study
+from stopgo.analysis.results.states import Histogram, States
+from stopgo.settings import AbscissaSettings, StateSettings
+from stopgo.tracks import Bout, Gait, classify_states, fit_gait, measure_travel, project_tracks, split_bouts
+
+Tables = tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]
+_FIRST_COLUMNS = ["group", "time", "id", "x", "y", "s", "speed", "moving"]
+
+
+def project(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Project each animal onto the path of its group's centre."""
+    return places_on_paths(study.fixes, study.settings.abscissa)
+
+
+def find_states(study: Study) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame, States]:
+    """Cut speed into stopped and walking."""
+    fixes = placed_fixes(study)
+    gait = attempt(fit_gait, fixes, study.settings.states)
+    return assemble(fixes, gait, classify(fixes, gait), study.settings.states)
+
+
+def places_on_paths(fixes: pd.DataFrame, settings: AbscissaSettings) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The abscissa of each fix, and the groups' paths."""
+    tracks, paths = project_tracks(fixes, settings)
+    return tracks[["s"]], paths
+
+
+def placed_fixes(study: Study) -> pd.DataFrame:
+    """The fixes with their abscissa."""
+    return study.fixes.assign(s=study.abscissa["s"])
+
+
+def classify(fixes: pd.DataFrame, gait: Gait | NoEstimate) -> Tables:
+    """The columns that the states add to `fixes`, the switches, and each group's travel."""
+    tracks, switches = classify_states(fixes, gait or None)
+    return tracks.drop(columns=fixes.columns), switches, measure_travel(tracks)
+
+
+def assemble(
+    fixes: pd.DataFrame, fitted: Gait | NoEstimate, classified: Tables, settings: StateSettings
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame, States]:
+    """The tracks, switches, travel and account of the states, from what `classify` gave for all groups."""
+    added, switches, travel = classified
+    tracks = pd.concat([fixes, added], axis=1)
+    tracks = tracks[_FIRST_COLUMNS + [column for column in tracks if column not in _FIRST_COLUMNS]]
+    gait, known = fitted or None, tracks["moving"].dropna()
+    sureness, warnings = judge_states(fixes, gait, settings) if gait else (None, [])
+    states = States(
+        reason=fitted.reason if isinstance(fitted, NoEstimate) else None,
+        warnings=warnings,
+        gait=gait,
+        histogram=_histogram(tracks["speed"].dropna().to_numpy(), gait),
+        moving_fraction=known.mean() if len(known) else None,
+        starts=int(switches["moving"].sum()),
+        sureness=sureness,
+        no_pace=lack_of_pace(gait, settings) if gait else None,
+    )
+    return tracks, switches, travel, states
+
+
+def continuous_bouts(
+    tracks: pd.DataFrame, switches: pd.DataFrame, skip: pd.DataFrame | None, events_only: Collection[str]
+) -> list[Bout]:
+    """The bouts whose time at risk is known: none of groups in `events_only`, or in the times to `skip`."""
+    return [bout for bout in split_bouts(tracks, switches, skip) if bout.group not in events_only]
+
+
+def _histogram(speeds: np.ndarray, gait: Gait | None) -> Histogram:
+    fastest = np.quantile(speeds, 0.999) if len(speeds) else 0
+    top = max(fastest, 1.5 * gait.walking_speed if gait else 0) or 1.0
+    # Rounded coordinates make speeds come in steps; bins finer than those would show a comb.
+    moved = speeds[speeds > 0]
+    step = np.quantile(moved, 0.01) if len(speeds) > 1.01 * len(moved) > 0 else 0.0
+    width = np.clip(1.3 * step, top / 60, top / 20)
+    if gait and gait.threshold > width:
+        width = gait.threshold / round(gait.threshold / width)  # so that no bin straddles the threshold
+    counts, edges = np.histogram(speeds, np.arange(0, top + width, width))
+    return Histogram(edges, counts)

@@ -1,0 +1,30 @@
+"""From files or a data frame to clean positions on a common clock."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from stopgo.analysis import stored
+from stopgo.analysis.results import Study
+from stopgo.analysis.results.quality import Quality
+from stopgo.files import file_hash
+from stopgo.readers.files import study_files
+
+
+def read(study: Study) -> tuple[pd.DataFrame, Quality]:
+    """Read and clean the tracks, onto a common clock."""
+    from stopgo.cleaning import clean_fixes
+    from stopgo.readers import read_study
+
+    clean = clean_fixes(read_study(study.source, study.settings.input), study.settings.cleaning)
+    return clean.table, stored.load(Quality, clean.quality | {"inputs": _hashes(study)})
+
+
+def _hashes(study: Study) -> dict[str, str]:
+    if not isinstance(study.source, Path):
+        from stopgo.readers.frames import frame_hash
+
+        return {"the data frame": frame_hash(study.source)}
+    root = study.source if study.source.is_dir() else study.source.parent
+    paths = study_files(study.source, study.settings.input.ignore)
+    return {path.relative_to(root).as_posix(): file_hash(path) for path in paths}

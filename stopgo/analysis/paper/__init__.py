@@ -1,0 +1,1 @@
+"""The steps of the paper's model: its estimates, their checks, and its predictions."""

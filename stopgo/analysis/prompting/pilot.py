@@ -1,0 +1,88 @@
+"""A study as the pilot of the next: its fitted herd, in the terms that `generate` and `power` take."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from stopgo.analysis.outcome import NoEstimate, attempt, need
+from stopgo.analysis.results import Results
+from stopgo.influence.terms import Law
+from stopgo.synthetic.design import MOST_FIXES
+from stopgo.synthetic.herd_file import HerdModel, write_herd
+
+_DIGITS = 4
+
+
+def pilot_model(results: Results) -> HerdModel:
+    """Typical animals, with covariates at their average. Raises NotEstimable if no herd was fitted."""
+    fitted = need(need(results.influence).fitted)
+    herd, records = fitted.herd, fitted.groups
+    sizes = Counter(int(size) for size in records["size"].clip(upper=1000))
+    interval = float(records["interval"].median())
+    duration = min(float(records["duration"].median()), 0.9 * MOST_FIXES * interval / records["size"].sum())
+    design: dict[str, Any] = {
+        "sizes": sorted(sizes),
+        "groups": [sizes[size] for size in sorted(sizes)],
+        "duration": max(duration, 3 * interval),
+        "interval": interval,
+        "collars": int(records["tracked"].max()) if (records["tracked"] < records["size"]).any() else None,
+        "noise": {float(time): float(sd) for time, sd in fitted.noise if sd > 0},
+        "pen": float(records["pen"].median()) if records["pen"].notna().mean() > 0.5 else None,
+    }
+    values = {kind: _switching(law, records["tracked"].max()) for kind, law in herd.laws.items()} | {
+        "walking": vars(herd.movement) | {"speeds": herd.movement.speeds.tolist()},
+        "slow": {"interval": herd.start.slow_interval, "correlation": herd.slow_correlation},
+        "design": design,
+    }
+    return HerdModel.model_validate(_rounded(values))
+
+
+def write_pilot(results: Results, path: str | Path) -> None:
+    """Write `herd.yaml`, with what to be careful of; or the reason why there is no herd."""
+    model = attempt(pilot_model, results)
+    if isinstance(model, NoEstimate):
+        write_herd(path, model.reason)
+    else:
+        write_herd(path, model.model_copy(update={"notes": tuple(herd_warnings(results))}))
+
+
+def herd_warnings(results: Results) -> list[str]:
+    """Why herds simulated from this study may not be like the next real one."""
+    influence, checks = need(results.influence), results.herd_checks
+    notes = ["Fitted to SIMULATED tracks, not field data."] * results.simulated
+    notes += [
+        f"The evidence for {kind}s was only 'slow'. The simulation still takes the others for the cause."
+        for kind, own in influence.kinds.items()
+        if own.evidence == "slow"
+    ]
+    if not influence.correction.applied:
+        notes.append("The rates are not corrected for observation, so the strength is likely too low.")
+    if checks and not checks.fits:
+        notes += checks.warnings
+    return notes
+
+
+def _switching(law: Law, size: int) -> dict[str, Any]:
+    rates = law.memory.rates * np.exp(np.log(law.habits).mean())
+    values = {
+        "rate": float(rates[-1]),
+        "memory": dict(zip(law.memory.ages.tolist(), (rates / rates[-1]).tolist(), strict=True)),
+        "spreads": law.spreads,
+    }
+    if rule := law.rule:
+        values |= {name: getattr(rule, name) for name in ("reach", "nearest", "own_heading")}
+        values |= {"rule": rule.name, "power": law.response.power}
+        values["strength"] = float(np.exp(np.log(law.strengths).mean()))
+        if rule.sway is not None:
+            values["lead"] = max(1.0, float(rule.sway.max() / max(1, size - 1)))
+    return values
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {_rounded(key): _rounded(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_rounded(item) for item in value]
+    return float(f"{value:.{_DIGITS}g}") if isinstance(value, float) else value

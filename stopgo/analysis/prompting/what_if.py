@@ -1,0 +1,94 @@
+"""The fitted herd at another size, or without one animal."""
+
+from difflib import get_close_matches
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+
+from stopgo.analysis.outcome import need
+from stopgo.analysis.prompting.herd import observer_of, passing_lag
+from stopgo.analysis.results import Results
+from stopgo.errors import InputError, NotEstimable
+from stopgo.influence.herd.checks import STATISTICS, describe
+from stopgo.influence.herd.correction import redrawn
+from stopgo.influence.herd.observer import Record
+from stopgo.influence.herd.scenario import resized, without_animal
+from stopgo.progress import progress
+from stopgo.settings import Settings
+
+_DRAWS = 40  # of the fitted terms; one more would fall between the extremes of so many 95 % of the time
+_LARGEST = 1000
+
+
+def what_if(
+    results: Results,
+    settings: Settings,
+    size: int | None,
+    without: str | None,
+    group: str | None,
+    replicates: int,
+) -> pd.DataFrame:
+    """See `Analysis.what_if`."""
+    if (size is None) == (without is None):
+        raise InputError("Give either a size, or the animal to do without.")
+    if size is not None and not (isinstance(size, Integral) and 2 <= size <= _LARGEST):
+        raise InputError(f"size is {size!r}: give a whole number from 2 to {_LARGEST}.")
+    if not isinstance(replicates, Integral) or replicates < _DRAWS:
+        raise InputError(f"replicates is {replicates!r}: give a whole number from {_DRAWS}.")
+    influence = need(results.influence)
+    fitted = need(influence.fitted)
+    if fitted.errors is None:
+        raise NotEstimable(f"A forecast needs the corrected herd. {influence.correction.reason}")
+    observer = observer_of(results, settings, _group(results, group, without))
+    # The longest record stands for the group, so that the time taken does not grow with the study.
+    real = max(observer.records, key=lambda own: (str(without) in own.ids, len(own.time)))
+    if without is not None:
+        _known(str(without), real.ids, f"an animal of '{real.group}'")
+    seen = settings.events.quorum, passing_lag(influence), observer.gait.smoothing
+    rng, runs = np.random.default_rng([settings.seed, 5]), []
+    for _ in progress(range(_DRAWS), "Simulating what if"):
+        herd = redrawn(fitted.herd, fitted.errors, rng)
+        for _ in range(-(-replicates // _DRAWS)):
+            changed = resized(real, size, herd, rng) if size else (without_animal(real, str(without)), herd)
+            slow = int(rng.integers(2**62))  # the same for both, so that it adds nothing to their difference
+            pair = (observer.repeat(*each, rng, slow)[0] for each in ((real, herd), changed))
+            runs.append([describe([record], *seen) for record in pair])
+    table = _table(np.array(runs).reshape(_DRAWS, -1, 2, len(STATISTICS)), real)
+    return table.assign(extrapolated=(size or real.size - 1) not in set(fitted.groups["size"]))
+
+
+def _group(results: Results, group: str | None, without: str | None) -> str:
+    members = {own.name: own.animals for own in results.quality.groups}
+    if group is not None:
+        return _known(str(group), list(members), "a group of this study")
+    if without is not None:
+        _known(str(without), [name for own in members.values() for name in own], "an animal of this study")
+    possible = [name for name, own in members.items() if without is None or str(without) in own]
+    if len(possible) > 1:
+        raise InputError(f"Say which group is meant, as group={possible[0]!r}.")
+    return possible[0]
+
+
+def _known(name: str, names: list[str], what: str) -> str:
+    if name not in names:
+        raise InputError(f"'{name}' is not {what}. Did you mean '{get_close_matches(name, names, 1, 0)[0]}'?")
+    return name
+
+
+def _table(runs: np.ndarray, real: Record) -> pd.DataFrame:
+    """`runs` is by draw, replicate, as fitted or changed, and statistic."""
+    fitted, changed = (pd.DataFrame(runs[:, :, k].reshape(-1, len(STATISTICS))) for k in range(2))
+    change = (changed - fitted).groupby(np.arange(len(fitted)) // runs.shape[1]).mean()
+    table = pd.DataFrame(list(STATISTICS.values()), columns=["label", "unit"]).assign(
+        as_fitted=fitted.median(),
+        median=changed.median(),
+        low=changed.quantile(0.025),
+        high=changed.quantile(0.975),
+        change=change.mean(),
+        change_low=change.min(),
+        change_high=change.max(),
+        simulated=True,
+    )
+    table.attrs = {"group": real.group, "size": real.size, "duration": len(real.time) * real.interval}
+    return table.set_axis(pd.Index(list(STATISTICS), name="statistic"))

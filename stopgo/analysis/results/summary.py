@@ -1,0 +1,76 @@
+"""The keys of `summary.json`."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from stopgo.analysis.outcome import Answer, Caution, Correction
+from stopgo.analysis.results.events import EventCount
+from stopgo.analysis.results.fits import Estimates
+from stopgo.analysis.results.predictions import Distance
+from stopgo.analysis.results.prompting import CheckFigures, InfluenceFigures
+from stopgo.estimate import Estimate
+from stopgo.inference.synchrony import Synchrony
+from stopgo.settings import Settings
+from stopgo.tracks import Gait
+from stopgo.tracks.sureness import Sureness
+
+
+@dataclass(frozen=True)
+class LikelihoodNotes:
+    correction: Correction
+    at_prior: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class StateFigures(Gait):
+    moving_fraction: float | None
+    starts: int
+    sureness: Sureness | None = None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    chosen: str
+    ranking: pd.DataFrame
+    imitation: pd.DataFrame
+    synchrony: Synchrony | None
+
+
+@dataclass(frozen=True)
+class HandedOn:
+    source: str
+    note: str
+    parameters: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Provenance:
+    versions: dict[str, str]
+    settings: Settings
+    seed: int
+    inputs: dict[str, str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """A field for each key of `summary.json`. None stands for what the data could not give."""
+
+    format_version: int
+    study: str
+    simulated: bool
+    answers: list[Answer] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
+    influence: InfluenceFigures | None = None
+    estimates: Estimates
+    likelihood: LikelihoodNotes | None
+    calibrated_mu_A: dict[str, Estimate | None]
+    states: StateFigures | None
+    distance: dict[str, float]
+    events: list[EventCount]
+    comparison: Verdict | None
+    checks: CheckFigures | None
+    parameters: HandedOn | None
+    predictions: list[Distance] = field(default_factory=list)
+    warnings: list[str]
+    provenance: Provenance

@@ -1,0 +1,88 @@
+"""The chain run in this process, with its results held in memory."""
+
+import contextvars
+import threading
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from stopgo.analysis import stored
+from stopgo.analysis.results import PARTS, Study
+from stopgo.analysis.results.quality import Quality
+from stopgo.chain.steps import MAKER, STEPS
+from stopgo.progress import CANCELLED
+from stopgo.settings import Settings
+
+
+class InMemory(Study):
+    """Asking for a part runs the steps that lead to it, once each."""
+
+    def __init__(self, name: str, source: Path | pd.DataFrame, settings: Settings, threads: int = 1) -> None:
+        self.name, self.source, self.settings, self.threads = name, source, settings, threads
+        self._parts: dict[str, Any] = {}
+
+    @classmethod
+    def from_clean(cls, fixes: pd.DataFrame, settings: Settings | None = None) -> "InMemory":
+        """For fixes that need no reading or cleaning, as simulated ones."""
+        study = cls("study", fixes, settings or Settings())
+        study._parts = {"fixes": fixes, "quality": Quality()}
+        return study
+
+    def fetch(self, name: str) -> Any:
+        if name not in self._parts:
+            self._run(MAKER[name])
+        return self._parts[name]
+
+    def run_all(self, begun: Callable[[str], None], done: Callable[[str], None]) -> None:
+        """Run every step, side by side where they allow. The two callbacks are told each step's name."""
+        from threadpoolctl import threadpool_limits
+
+        _load_libraries()
+        waiting, running = list(STEPS), dict[Future[None], str]()
+        cancelled, pool = threading.Event(), ThreadPoolExecutor(self.threads)
+        context = contextvars.copy_context()
+        context.run(CANCELLED.set, cancelled)
+        # Sums split among threads round differently, and results must not depend on the number of cores.
+        with threadpool_limits(1):
+            try:
+                while waiting or running:
+                    for name in [*filter(self._ready, waiting)][: self.threads - len(running)]:
+                        waiting.remove(name)
+                        begun(name)
+                        running[pool.submit(context.copy().run, self._run, name)] = name
+                    # With a time limit, since Windows delivers no Ctrl-C during an endless wait.
+                    for future in wait(running, 0.5, FIRST_COMPLETED).done:
+                        future.result()
+                        done(running.pop(future))
+            finally:
+                cancelled.set()
+                pool.shutdown(wait=False)
+
+    def _ready(self, step: str) -> bool:
+        return all(part in self._parts for part in STEPS[step].needs.split())
+
+    def _run(self, step: str) -> None:
+        # Through the stored form, so that later steps see what they would read from the workflow's files.
+        self._parts |= {
+            name: PARTS[name].load(stored.dump(value)) if PARTS[name].kind else value
+            for name, value in STEPS[step].run(self).items()
+        }
+
+
+def _load_libraries() -> None:
+    """Two threads that import one package at once can each find the other's half of it."""
+    import emcee  # noqa: F401
+    import scipy.stats  # noqa: F401
+    import statsmodels.genmod.generalized_linear_model
+    import statsmodels.stats.multitest  # noqa: F401
+
+    import stopgo.influence.find
+    import stopgo.influence.herd.checks
+    import stopgo.influence.herd.correction
+    import stopgo.readers.covariates  # noqa: F401
+
+    for step in STEPS.values():
+        step.load()

@@ -1,0 +1,141 @@
+"""The one chain of steps from tracks to answers. The workflow and `analyse` both follow this table.
+
+It imports nothing heavy, since the Snakefile reads it.
+"""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from stopgo.analysis.outcome import attempt
+from stopgo.settings import Settings
+
+if TYPE_CHECKING:
+    from stopgo.analysis.results import Results, Study
+
+
+@dataclass(frozen=True)
+class Step:
+    """The function `call` reads the parts `needs` and the `settings`, and gives `makes`.
+
+    Each is names with spaces between. A function that makes several parts returns them in that order.
+    """
+
+    call: str
+    makes: str
+    needs: str = ""
+    settings: str = ""
+
+    def load(self) -> Callable[["Study"], Any]:
+        """Import the function."""
+        module, name = self.call.rsplit(".", 1)
+        return getattr(importlib.import_module(f"stopgo.{module}"), name)
+
+    def run(self, study: "Study") -> dict[str, Any]:
+        """What it makes, by name."""
+        names = self.makes.split()
+        if len(names) == 1:
+            return {self.makes: attempt(self.load(), study)}
+        return dict(zip(names, self.load()(study), strict=True))
+
+
+_BOUTS = "quality gait tracks switches cascades"
+_FOUND = "regression likelihood comparison checks sweep leaders calibration feed simulation density"
+
+# Where there is a choice, a step runs before those below it.
+STEPS = {
+    "read": Step("analysis.data.reading.read", "fixes quality", settings="input cleaning"),
+    "covariates": Step(
+        "analysis.data.covariates.gather_covariates",
+        "covariates",
+        "fixes",
+        "input influence.covariates influence.categories influence.table",
+    ),
+    "abscissa": Step("analysis.data.movement.project", "abscissa paths", "fixes", "abscissa"),
+    "states": Step(
+        "analysis.data.movement.find_states", "tracks switches travel gait", "fixes abscissa", "states"
+    ),
+    "events": Step(
+        "analysis.data.events.find_events",
+        "events cascades latencies walks rates counts",
+        "quality tracks switches",
+        "events",
+    ),
+    "likelihood": Step(
+        "analysis.paper.likelihood.fit_switches", "likelihood", _BOUTS, "seed groups likelihood"
+    ),
+    "influence": Step(
+        "analysis.prompting.influence.fit_influence",
+        "influence pairs",
+        f"{_BOUTS} covariates",
+        "seed events.exclude groups influence",
+    ),
+    "regression": Step(
+        "analysis.paper.regression.regress", "regression", "gait cascades latencies walks", "seed regression"
+    ),
+    "calibration": Step(
+        "analysis.paper.calibration.calibrate_both",
+        "calibration",
+        "quality gait travel regression likelihood",
+        "seed calibration",
+    ),
+    "parameters": Step(
+        "analysis.paper.feed.choose_feed",
+        "feed",
+        "quality gait regression likelihood calibration",
+        "calibration simulation.source simulation.parameters_file",
+    ),
+    "checks": Step(
+        "analysis.paper.checks.check",
+        "checks",
+        f"{_BOUTS} likelihood",
+        "seed events groups checks.replicates",
+    ),
+    "herd_checks": Step(
+        "analysis.prompting.herd.check_herd",
+        "herd_checks",
+        f"{_BOUTS} influence",
+        "seed events groups checks.replicates",
+    ),
+    "sweep": Step(
+        "analysis.paper.sweep.sweep",
+        "sweep",
+        "quality gait tracks cascades likelihood",
+        "seed events likelihood checks.permutations",
+    ),
+    "simulation": Step(
+        "analysis.paper.simulation.simulate_groups",
+        "simulation",
+        "quality travel feed",
+        "seed simulation.replicates",
+    ),
+    "density": Step("analysis.paper.density.solve", "density", "quality travel feed"),
+    "comparison": Step(
+        "analysis.paper.imitation.compare",
+        "comparison",
+        f"{_BOUTS} likelihood",
+        "seed likelihood checks.permutations",
+    ),
+    "leaders": Step("analysis.paper.leadership.find", "leaders", _BOUTS, "seed events checks.permutations"),
+    "summary": Step(
+        "narration.summary.summarise",
+        "summary",
+        f"quality gait counts travel covariates influence herd_checks {_FOUND}",
+        " ".join(Settings.model_fields),
+    ),
+}
+MAKER = {part: name for name, step in STEPS.items() for part in step.makes.split()}
+
+
+def warnings_after(step: str, results: "Results") -> list[str]:
+    """What to tell the user once `step` is done: doubts about the data at once, and the rest at the end."""
+    early: dict[str, Callable[[], list[str | None]]] = {
+        "read": lambda: [*results.quality.warnings],
+        "states": lambda: [results.states.reason, *results.states.warnings],
+        "events": lambda: [*results.counts.warnings],
+    }
+    if step == "summary":
+        said = {text for texts in early.values() for text in texts()}
+        return [text for text in results.summary.warnings if text not in said]
+    return list(filter(None, early[step]())) if step in early else []

@@ -1,0 +1,196 @@
+"""The first screen: each question that a reader brings, answered in plain words."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from stopgo.analysis.outcome import Answer, NoEstimate
+from stopgo.analysis.results import Results
+from stopgo.estimate import Estimate
+from stopgo.model.rates import switch_rate
+from stopgo.model.rules import AS_IN_THE_PAPER, MODELS
+from stopgo.narration.prompts import followed, prompt_answers
+from stopgo.words import count, listed, number, percent, span
+
+# What each check is about, in the reader's words.
+_ASPECTS = {
+    "departures": "how often the whole group sets off",
+    "stops": "how often the whole group stops",
+    "aborted": "false starts",
+    "departure_duration": "how long setting off takes",
+    "stop_duration": "how long stopping takes",
+    "walk_duration": "the length of walks",
+    "rest_duration": "the length of rests",
+    "moving_fraction": "the time spent walking",
+    "distance": "the distance covered",
+    "spread": "how far apart animals are",
+    "start_residuals": "the timing of starts",
+    "stop_residuals": "the timing of stops",
+}
+_FEW_MISSES = 0.2  # of the checks
+
+
+class _Act(NamedTuple):
+    who: str
+    does: str
+    prompt: str
+    suffix: str
+
+
+_ACTS = {
+    "start": _Act("a standing animal", "set off", "walking ahead", "A"),
+    "stop": _Act("a walker", "stop", "standing behind", "I"),
+}
+
+
+def answers(results: Results) -> list[Answer]:
+    """Those that the study allows, and one that says why not if it allows none."""
+    if isinstance(gait := results.gait, NoEstimate):
+        headline = "No: standing and walking cannot be told apart."
+        return [_analysed(results), Answer("Can the model be used?", headline, gait.reason, "no", "states")]
+    papers = fit(results)
+    if lack := results.states.no_pace:
+        papers = Answer("Can the paper's model be used?", "No.", lack, "none", "states")
+    return [_analysed(results), *prompt_answers(results), *herd_fit(results), papers]
+
+
+def within_paper(results: Results) -> list[Answer]:
+    """What the paper's model makes of imitation, where the evidence does not point to something else."""
+    return list(filter(None, [_strength(results), _rule(results)])) if followed(results.influence) else []
+
+
+def _analysed(results: Results) -> Answer:
+    groups, sizes, states = results.quality.groups, results.quality.sizes, results.states
+    of = listed(sizes).replace(" and ", " or ") if len(sizes) < 6 else f"{sizes[0]} to {sizes[-1]}"
+    time = results.travel["duration"].sum() if len(results.travel) else sum(own.duration for own in groups)
+    alone = sizes == [1] and len(groups) == 1
+    who = "One animal" if alone else f"{count(len(groups), 'group')} of {of} animals"
+    detail = ""
+    if states.gait:
+        events = sum(row.complete for row in results.counts.by_size if row.kind == "departure")
+        detail = (
+            f"Walking took {percent(states.moving_fraction)} of the time, at about "
+            f"{number(states.gait.walking_speed, 2)} m/s. There were "
+            f"{count(states.starts, 'individual start')} and {count(events, 'collective departure')}."
+        )
+    headline = f"{who}, tracked for {span(time)}{' in all' * (len(groups) > 1)}."
+    return Answer("What was analysed?", headline, detail, "plain", "quality")
+
+
+def _strength(results: Results) -> Answer | None:
+    likelihood, verdict, checks = results.likelihood, results.comparison, results.checks
+    if not likelihood or not verdict:
+        return None
+    cells = likelihood.cells
+    counts = cells.groupby("size")["count"].sum()
+    sizes = counts.index[counts >= 0.05 * counts.max()]
+    size, sentences = int(sizes[len(sizes) // 2]), []
+    for kind in verdict.kinds:
+        act = _ACTS[kind]
+        own = cells[(cells["kind"] == kind) & (cells["size"] == size) & (cells["stimulus"] > 0)]
+        if not own["count"].any() or any(name.startswith(f"mu_{act.suffix}") for name in likelihood.at_prior):
+            continue
+        # In a herd one animal more makes little difference, so take the number that usually prompts a switch.
+        others = 1 if size < 10 else int(np.median(own["stimulus"].repeat(own["count"])))
+        factor = prompted_factor(likelihood.draws, kind, others, size)
+        sentences.append(
+            f"{act.who} is {number(factor.median, 2)} times as likely to {act.does} with "
+            f"{'one' if others == 1 else others} {act.prompt} as with none "
+            f"(95\u00a0% interval: {number(factor.low, 2)} to {number(factor.high, 2)})."
+        )
+    if not sentences:
+        return None
+    rest = [sentence.capitalize() for sentence in sentences[1:]]
+    if checks and not checks.fits:
+        rest.append("These figures are rough, since the model does not fit.")
+    first = f"At any moment in a group of {size}, {sentences[0]}"
+    return Answer("How strongly?", "", " ".join([first, *rest]), "plain", "likelihood")
+
+
+def prompted_factor(draws: Mapping[str, np.ndarray], kind: str, stimulus: int, size: int) -> Estimate:
+    """The rate of a `kind` of switch with `stimulus` animals prompting it, over the rate with none."""
+    suffix = _ACTS[kind].suffix
+    mu = draws[f"mu_{suffix}"] if f"mu_{suffix}" in draws else draws["mu_I_star"] / size
+    alpha, beta, gamma = (draws[f"{name}_{suffix}"] for name in ("alpha", "beta", "gamma"))
+    return Estimate.of(switch_rate(mu, alpha, beta, gamma, stimulus, size) / mu)
+
+
+def _rule(results: Results) -> Answer | None:
+    verdict = results.comparison
+    if not verdict or not verdict.together or not MODELS[verdict.chosen].imitates:
+        return None
+    close = [MODELS[name] for name in verdict.rivals]
+    best, others = close[0], [rule for rule in close if rule.name not in AS_IN_THE_PAPER]
+    if not others:
+        headline, tone = f"As in the paper: they {best.in_short}.", "yes"
+        detail = "That beats the other rules tried."
+    elif best.name in AS_IN_THE_PAPER:
+        headline, tone = "The data cannot settle it.", "mixed"
+        detail = (
+            f"The paper's rule comes first (they {best.in_short}), but it may as well be that they "
+            f"{others[0].in_short}."
+        )
+    elif verdict.allows_papers_rule:
+        headline, tone = "The data cannot settle it.", "mixed"
+        detail = (
+            f"The best guess is that they {best.in_short}. The paper's rule (follow those ahead, wait for "
+            "those behind) does less well, but the gap could be chance."
+        )
+    else:
+        headline, tone = "Not as in the paper.", "no"
+        detail = f"The best rule is that they {best.in_short}. The paper's ahead/behind rule is clearly worse"
+        detail += ", but which rule they do follow is not settled." if len(close) > 1 else "."
+    if not best.needs_order:
+        detail += " Position errors as large as the gaps between animals would also favour that rule."
+    return Answer("Whom do they follow?", headline, detail, tone, "rules")
+
+
+def herd_fit(results: Results) -> list[Answer]:
+    """Whether herds simulated from who prompts whom look like this one, if any could be."""
+    if not (checks := results.herd_checks):
+        return []
+    ok, doubtful, fails = (checks.labels(verdict) for verdict in ("ok", "doubtful", "fails"))
+    made = len(ok + doubtful + fails)
+    if fails:
+        headline, tone = ("Mostly.", "mixed") if len(fails) <= _FEW_MISSES * made else ("No.", "no")
+        detail = f"It fails {len(fails)} of {made} checks: {listed(fails, 4)}."
+        if tone == "no":
+            detail += _as_observed(results)
+    else:
+        partly = len(doubtful) > _FEW_MISSES * made
+        headline, tone = (
+            ("Only partly.", "mixed") if partly else ("Yes, as far as these data can show.", "yes")
+        )
+        detail = f"It matches in {len(ok)} of {made} checks"
+        detail += f", and narrowly misses: {listed(doubtful, 4)}." if doubtful else "."
+    return [Answer("Does a simulated herd behave like this one?", headline, detail, tone, "herd")]
+
+
+def _as_observed(results: Results) -> str:
+    """The strengths that owe nothing to a herd which does not fit."""
+    kinds = results.influence.kinds if results.influence else {}
+    seen = listed(
+        f"{number(own.uncorrected.strength.median, 2)} for {kind}s"
+        for kind, own in kinds.items()
+        if own.uncorrected
+    )
+    return seen and f" So doubt the correction, which rests on it: as observed, the strength is {seen}."
+
+
+def fit(results: Results) -> Answer:
+    """Whether studies simulated from the fit look like this one."""
+    question = "Does the paper's model fit?"
+    if not (checks := results.checks):
+        return Answer(question, "It could not be checked.", "", "none", "fit")
+    ok, doubtful, fails = ([_ASPECTS[name] for name in checks.named(v)] for v in ("ok", "doubtful", "fails"))
+    made = len(ok + doubtful + fails)
+    if fails:
+        detail = f"It fails {len(fails)} of {made} checks: {listed(fails, 5)}."
+        return Answer(question, "No. Take it as a rough description.", detail, "no", "fit")
+    detail = f"Simulated animals match these in {len(ok)} of {made} checks"
+    detail += f", and narrowly miss {listed(doubtful, 4)}." if doubtful else "."
+    detail += " With so few starts, only a gross misfit would show." * (results.states.starts < 200)
+    if len(doubtful) > 2:
+        return Answer(question, "Only partly.", detail, "mixed", "fit")
+    return Answer(question, "Yes, as far as these data can show.", detail, "yes", "fit")

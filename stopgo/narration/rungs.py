@@ -1,0 +1,45 @@
+"""What each level of evidence, and each shape of response, means in plain words."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Rung:
+    """A level of evidence: a `headline`, what it `shows`, and what it `leaves` open."""
+
+    headline: str
+    shows: str
+    leaves: str
+
+
+# From the lowest. A rung counts only if all below it were reached.
+RUNGS = {
+    "none": Rung(
+        "No sign that the others prompt it",
+        "Given its memory and habits, an animal was not found to switch more readily while others are in the "
+        "other state.",
+        "A weak influence could be hidden in a short record.",
+    ),
+    "slow": Rung(
+        "They do it at the same times, which need not be imitation",
+        "An animal switches more readily while others are in the other state.",
+        "Imitation, a cue that changes slowly, or the place could each cause this.",
+    ),
+    "fast": Rung(
+        "Imitation, or a sudden cue that all share",
+        "Even within one animal and one short block of time, it switches just when others have.",
+        "A sudden cue that all share could also cause this. Tracks can show no more for a pair, or for "
+        "animals that follow everyone or one leader, since all who might switch then see the same thing.",
+    ),
+    "selective": Rung(
+        "They imitate particular neighbours",
+        "Even within one instant, those whose own neighbours have switched go first.",
+        "Only a cue that is both sudden and local could mimic this.",
+    ),
+}
+
+SHAPES = {
+    "linear": "The rate is taken to rise in step with the share of others; no curve predicts clearly better.",
+    "quorum": "A few others do little: it takes a quorum.",
+    "saturating": "The first few others do the most.",
+}
