@@ -9,7 +9,8 @@ import numpy as np
 from benchmarks.herd_power import written
 from benchmarks.influence import SHARED, reference_herds
 from benchmarks.simulator_timing import best_of, run, show
-from stopgo.influence.herd.simulation import simulate_herd, with_noise
+from stopgo.influence.herd.simulation import simulate_herd
+from stopgo.observation.noise import even_noise, make_errors
 from stopgo.synthetic import HerdModel
 
 SIZES = (12, 100, 300, 1000)
@@ -23,7 +24,8 @@ def simulate(model: HerdModel, size: int, frames: int) -> np.ndarray:
     herd = model.model_copy(update={"walking": walking}).herd(size, rng)
     place = rng.normal(0, 0.25 / cohesion, (size, 2)) @ [1, 1j]
     place = simulate_herd(herd, place, np.zeros(size, bool), frames, 1.0, rng).place
-    return with_noise(place, np.array([*model.design.noise.items()]), 1.0, rng)
+    along, across = make_errors(even_noise(model.design.noise), place.shape, 1.0, rng)
+    return place + along + 1j * across
 
 
 def main() -> None:

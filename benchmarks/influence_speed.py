@@ -22,7 +22,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks.influence import SHARED, reference_herds, study_of
 from stopgo.influence import Rule, make_scene
 from stopgo.influence.matched import fit_matched, same_instant
-from stopgo.influence.terms import knot_position
+from stopgo.influence.terms.memory import knot_position
 
 # Animals and hours, with the most seconds and gigabytes allowed.
 SIZES = {(12, 2): (20, 3), (12, 20): (np.inf, 3), (100, 8): (300, 3)}

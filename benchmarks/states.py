@@ -13,9 +13,9 @@ from benchmarks.defaults import reference_herds
 from benchmarks.simulator_timing import run, show
 from stopgo.chain.memory import InMemory
 from stopgo.errors import NotEstimable
+from stopgo.record.tables import split_groups
 from stopgo.settings import Settings
 from stopgo.tracks import fit_gait
-from stopgo.tracks.groups import split_groups
 from tests.tracks.gaits import MOVERS, NOISES, PAUSERS, cruisers, pausers
 
 SEEDS = range(1, 11)

@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from stopgo.analysis.data.reading import input_hashes
 from stopgo.analysis.names import study_name
 from stopgo.analysis.outcome import NoEstimate, need
 from stopgo.analysis.paper.feed import write_feed
+from stopgo.analysis.prompting.open_model import at_risk, compare_fits
 from stopgo.analysis.results import Results
 from stopgo.analysis.results.prompting import InfluenceFit
 from stopgo.chain.memory import InMemory
@@ -20,6 +22,7 @@ from stopgo.chain.steps import STEPS, warnings_after
 from stopgo.cleaning.account import printable
 from stopgo.errors import InputError, NotEstimable
 from stopgo.files import plain, read_yaml
+from stopgo.influence.stated import check_model
 from stopgo.influence.tables import influence_tables
 from stopgo.model.parameters import Parameters, read_parameters
 from stopgo.progress import quiet
@@ -27,7 +30,7 @@ from stopgo.readers.files import study_files
 from stopgo.report.brief import brief
 from stopgo.report.model_tables import estimates_table
 from stopgo.schema import Section, validate
-from stopgo.settings import Settings, load_settings, merge_settings, settings_file
+from stopgo.settings import InfluenceSettings, Settings, load_settings, merge_settings, settings_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,9 +58,11 @@ def analyse(
         )
     if cores is not None and (not isinstance(cores, int) or cores < 1):
         raise InputError(f"cores is {cores!r}: give a whole number above 0, or None for all.")
-    source = tracks if isinstance(tracks, pd.DataFrame) else Path(tracks).expanduser()
+    # A copy, which costs nothing until the caller changes theirs: `refit` may read it again.
+    source = tracks.copy(deep=False) if isinstance(tracks, pd.DataFrame) else Path(tracks).expanduser()
     path = source if isinstance(source, Path) else None
     chosen = _settings(path, settings)
+    check_model(chosen.influence)
     if own := chosen.simulation.file_in(path or Path()):
         read_parameters(own)  # so that a fault in it shows now, and not after the fits
     name = str(name) if name else study_name(path) if path else "study"
@@ -73,9 +78,26 @@ def analyse(
             _say(f"{name}: warning: {warning}")
 
     study.run_all(begun, done)
+    if path:
+        study.source = path.absolute()  # for `refit`, which may come from another working directory
     return Analysis(
         study, [file.resolve() for file in study_files(path, chosen.input.ignore)] if path else []
     )
+
+
+def compare(*analyses: "Analysis", **named: "Analysis") -> pd.DataFrame:
+    """Rank fits of who prompts whom by how well they predict the same held-out time. A row has:
+
+    model, kind: the analysis's place in the call, from 0, or its keyword; and `start` or `stop`.
+    behind, standard_error: the log-likelihood by which it trails the best. Under two errors could be chance.
+    held_out: `spans` of time; or whole `animals` or `groups`, if the models differ in a covariate of those.
+
+    Raises InputError for fits of different data.
+    """
+    given: dict[int | str, Analysis] = dict([*enumerate(analyses), *named.items()])
+    if len(given) < 2 or not all(isinstance(own, Analysis) for own in given.values()):
+        raise InputError("compare takes two or more analyses, each as an argument of its own.")
+    return compare_fits({name: own._study for name, own in given.items()})
 
 
 class Analysis:
@@ -120,6 +142,37 @@ class Analysis:
 
         need(need(self.influence).fitted)
         write_pilot(self.results, self._output(path))
+
+    def refit(self, **influence: Any) -> "Analysis":
+        """A new analysis with other settings of `influence`, as in `refit(rule="near", covariates=["diet"])`.
+
+        The settings that are not named stay, as do the states and the paper's model. The herd's checks are
+        made when the summary or the report is first asked for.
+        """
+        old = self._study
+        values, own = _as_typed(old.settings), _as_typed(old.settings.influence)
+        own |= _as_typed(influence)
+        if "covariates" in influence and "categories" not in influence:
+            named = validate(InfluenceSettings, {"covariates": own["covariates"]}, "refit").covariates
+            own["categories"] = [name for name in old.settings.influence.categories if name in named]
+        values["influence"] = validate(InfluenceSettings, own, "the keywords of refit")
+        check_model(values["influence"])
+        study = old.changed(validate(Settings, values, "the keywords of refit"), "influence", influence)
+        rereads = study.settings.influence.covariates and {"covariates", "categories", "table"} & {*influence}
+        if rereads and not old.quality.inputs.items() <= input_hashes(old).items():
+            raise InputError(
+                f"The tracks in {old.source} have changed since they were analysed. Analyse them again."
+            )
+        for warning in filter(None, [study.influence.reason, *study.influence.warnings]):
+            _say(f"{study.name}: warning: {warning}")
+        return Analysis(study, self._inputs)
+
+    def at_risk(self, kind: str) -> pd.DataFrame:
+        """For `start` or `stop`, a row for each switch and each sampled moment, with every term of the fit.
+
+        The log-likelihood of any rate is Σ switched × log rate − Σ seconds × rate.
+        """
+        return at_risk(self._study, kind)
 
     def what_if(
         self,
@@ -190,6 +243,12 @@ class Analysis:
         return self.results.tracks.copy(deep=False)
 
     @property
+    def switches(self) -> pd.DataFrame:
+        """Every start and stop: `group, time, id`, its `kind`, and whether the animal was then `moving`."""
+        switches = self.results.switches
+        return switches.assign(kind=switches["moving"].map({True: "start", False: "stop"}).astype("str"))
+
+    @property
     def events(self) -> pd.DataFrame:
         """The collective departures and stops."""
         return self.results.events.copy()
@@ -233,6 +292,12 @@ class Analysis:
 
         return fill("notebook.html", summary=self.results.summary, table=estimates_table(self.results))
 
+    @property
+    def _study(self) -> InMemory:
+        if not isinstance(self.results, InMemory):
+            raise InputError("This needs an analysis that stopgo.analyse made.")
+        return self.results
+
     def _output(self, given: str | os.PathLike[str]) -> Path:
         path = Path(given).expanduser()
         if path.is_dir():
@@ -260,7 +325,7 @@ def _settings(study: Path | None, keywords: Mapping[str, Any]) -> Settings:
 def _as_typed(value: Any) -> Any:
     """Settings objects and paths, as a settings file would give them."""
     if isinstance(value, Section):
-        return value.model_dump(exclude_unset=True)
+        return {key: _as_typed(getattr(value, key)) for key in value.model_fields_set}
     if isinstance(value, Mapping):
         return {key: _as_typed(item) for key, item in value.items()}
     return os.fspath(value) if isinstance(value, os.PathLike) else value

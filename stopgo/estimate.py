@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+Z_95 = 1.96  # standard errors on each side of a 95 % interval
+
 
 @dataclass(frozen=True)
 class Estimate:

@@ -31,10 +31,10 @@ class Section(BaseModel):
 S = TypeVar("S", bound=Section)
 
 
-def validate(model: type[S], values: Mapping[str, Any], source: str) -> S:
+def validate(model: type[S], values: Mapping[str, Any], source: str, context: Any = None) -> S:
     """Build `model` from `values`, or raise an InputError that names `source` and each wrong key."""
     try:
-        return model.model_validate(values)
+        return model.model_validate(values, context=context)
     except ValidationError as error:
         faults = "; ".join(_explain(model, fault) for fault in error.errors())
         raise InputError(f"{source}: {faults}") from None

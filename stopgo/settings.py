@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_serializer, field_validator, model_validator
 
 from stopgo.cleaning.settings import CleaningSettings
 from stopgo.files import read_yaml
@@ -12,6 +12,7 @@ from stopgo.readers.settings import InputSettings, Names
 from stopgo.schema import Section, validate
 
 Size = Annotated[int, Field(ge=1, le=1000)]
+KINDS = ("start", "stop")
 
 
 class AbscissaSettings(Section):
@@ -109,6 +110,16 @@ class InfluenceSettings(Section):
         description="A CSV file of covariates, absolute or relative to the study folder. Its columns "
         "`group`, `id` and `time`, or some of them, say whom each row is for and from when.",
     )
+    rule: str | dict[str, str | None] | None = Field(
+        default=None,
+        description="Who counts: a rule for both kinds of switch, as `near`, or for each, as "
+        "`{start: ahead, stop: behind}`. Default: the one that predicts best.",
+    )
+    terms: list[Any] | dict[str, list[Any]] = Field(
+        default=[],
+        description="From Python, [terms of your own](your-model.md#a-term-of-your-own) to fit as well: "
+        "a list for both kinds of switch, or one for each.",
+    )
     block: float | None = Field(
         default=None,
         gt=0,
@@ -122,6 +133,29 @@ class InfluenceSettings(Section):
         "untracked animals, by simulation.",
     )
 
+    @field_validator("rule", mode="before")
+    @classmethod
+    def _rule_is_a_name(cls, given: Any) -> Any:
+        if not all(own is None or isinstance(own, str) for own in _by_kind(given).values()):
+            raise ValueError(
+                "give the name of one rule, or one for each kind, as {start: ahead, stop: behind}"
+            )
+        return given
+
+    @field_validator("terms", mode="before")
+    @classmethod
+    def _terms_are_listed(cls, given: Any) -> Any:
+        lists = {
+            kind: list(own) if isinstance(own, list | tuple) else [] if own is None else [own]
+            for kind, own in _by_kind(given).items()
+        }
+        return lists if isinstance(given, Mapping) else lists["start"]
+
+    @field_serializer("terms", when_used="json")
+    def _terms_by_name(self, terms: Any) -> Any:
+        names = {kind: [getattr(own, "name", own) for own in self.terms_for(kind)] for kind in KINDS}
+        return names if isinstance(terms, Mapping) else names["start"]
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if len(set(self.covariates)) < len(self.covariates):
@@ -130,11 +164,27 @@ class InfluenceSettings(Section):
             raise ValueError(f"'{stray[0]}' is under categories, but not under covariates")
         return self
 
+    def rule_for(self, kind: str) -> str | None:
+        """The rule that is stated for starts, or for stops, if any is."""
+        return _by_kind(self.rule).get(kind)
+
+    def terms_for(self, kind: str) -> list[Any]:
+        """The terms that are added to starts, or to stops."""
+        return _by_kind(self.terms).get(kind, [])
+
     def file_in(self, study: Path) -> Path | None:
         """The table of covariates for a study's folder or file, if these settings call for it."""
         if self.table is None or not self.covariates:
             return None
         return (study if study.is_dir() else study.parent) / self.table
+
+
+def _by_kind(given: Any) -> Mapping[str, Any]:
+    if not isinstance(given, Mapping):
+        return dict.fromkeys(KINDS, given)
+    if stray := [key for key in given if key not in KINDS]:
+        raise ValueError(f"the kinds of switch are 'start' and 'stop', not {stray[0]!r}")
+    return given
 
 
 class RegressionSettings(Section):

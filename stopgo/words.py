@@ -10,6 +10,7 @@ import numpy as np
 from stopgo.estimate import Estimate
 
 NOTHING = "–"
+SIMULATED = "SIMULATED, not field data"  # in the column `tracks` of any table that comes of such
 
 
 class Meaning(NamedTuple):

@@ -10,8 +10,8 @@ from stopgo.analysis.outcome import need
 from stopgo.chain.memory import InMemory
 from stopgo.events import Events
 from stopgo.model import SHEEP, simulate_trajectory
+from stopgo.record.bouts import Bout
 from stopgo.synthetic import Design, generate_study
-from stopgo.tracks import Bout
 
 
 def fixes_of(places, interval=1.0, group="g"):

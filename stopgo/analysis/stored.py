@@ -1,5 +1,6 @@
 """Results to JSON's types and back, by their own type hints."""
 
+import importlib
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from functools import cache
@@ -31,6 +32,8 @@ def dump(value: Any) -> Any:
 
 def load(kind: Any, value: Any) -> Any:
     """The `kind` of thing that `value` was dumped from. A field that is missing takes its default."""
+    if is_dataclass(value):  # a user's own term, which is never turned into text
+        return value
     origin, inner = get_origin(kind), get_args(kind)
     if origin in (Union, UnionType):
         if value is None and NoneType in inner:
@@ -52,8 +55,15 @@ def load(kind: Any, value: Any) -> Any:
     if isinstance(kind, type) and issubclass(kind, BaseModel):
         return kind.model_validate(value)
     if isinstance(kind, type) and is_dataclass(kind):
+        kind = _subclass(value["class"]) if "class" in value else kind
         return kind(**{name: load(own, value[name]) for name, own in _fields(kind).items() if name in value})
     return value
+
+
+def _subclass(path: str) -> Any:
+    """Where a hint allows many classes, the value names its own, which must be one of ours."""
+    module, name = path.removeprefix("stopgo.").rsplit(".", 1)
+    return getattr(importlib.import_module(f"stopgo.{module}"), name)
 
 
 @cache

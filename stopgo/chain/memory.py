@@ -2,12 +2,13 @@
 
 import contextvars
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from stopgo.analysis import stored
 from stopgo.analysis.results import PARTS, Study
@@ -33,13 +34,22 @@ class InMemory(Study):
 
     def fetch(self, name: str) -> Any:
         if name not in self._parts:
-            self._run(MAKER[name])
+            with threadpool_limits(1):
+                self._run(MAKER[name])
         return self._parts[name]
+
+    def changed(self, settings: Settings, section: str, keys: Collection[str]) -> "InMemory":
+        """With other `settings`, which differ in these `keys` of one `section`. The rest is kept."""
+        study = InMemory(self.name, self.source, settings, self.threads)
+        touched, stale = {section, *(f"{section}.{key}" for key in keys)}, set[str]()
+        for step in STEPS.values():  # each comes after all that it needs
+            if touched & {*step.settings.split()} or stale & {*step.needs.split()}:
+                stale |= {*step.makes.split()}
+        study._parts = {name: part for name, part in self._parts.items() if name not in stale}
+        return study
 
     def run_all(self, begun: Callable[[str], None], done: Callable[[str], None]) -> None:
         """Run every step, side by side where they allow. The two callbacks are told each step's name."""
-        from threadpoolctl import threadpool_limits
-
         _load_libraries()
         waiting, running = list(STEPS), dict[Future[None], str]()
         cancelled, pool = threading.Event(), ThreadPoolExecutor(self.threads)
@@ -79,9 +89,6 @@ def _load_libraries() -> None:
     import statsmodels.genmod.generalized_linear_model
     import statsmodels.stats.multitest  # noqa: F401
 
-    import stopgo.influence.find
-    import stopgo.influence.herd.checks
-    import stopgo.influence.herd.correction
     import stopgo.readers.covariates  # noqa: F401
 
     for step in STEPS.values():

@@ -16,12 +16,10 @@ from stopgo.chain.processes import spread_over
 from stopgo.estimate import Estimate
 from stopgo.influence.find import find_influence
 from stopgo.narration.rungs import RUNGS
-from stopgo.settings import Settings
+from stopgo.settings import KINDS, Settings
 from stopgo.synthetic.design import Plan
 from stopgo.synthetic.herd_file import HerdModel
 from stopgo.synthetic.herds import generate_herds, settings_for
-
-KINDS = ("start", "stop")
 
 
 def herd_power(

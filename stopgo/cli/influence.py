@@ -6,19 +6,24 @@ import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
+import pandas as pd
 
 from stopgo.analysis.names import study_name
 from stopgo.analysis.prompting.influence import influence_figures
+from stopgo.analysis.prompting.open_model import at_risk
 from stopgo.chain.memory import InMemory
 from stopgo.cleaning.account import printable
 from stopgo.errors import InputError
 from stopgo.estimate import Estimate
-from stopgo.files import read_yaml, to_json
-from stopgo.influence.results import RULES, Finding
+from stopgo.files import read_yaml, replacing, to_json
+from stopgo.influence.results import Finding
+from stopgo.influence.risk_table import FIRST_COLUMNS
+from stopgo.influence.stated import check_model
+from stopgo.influence.terms import RULES
 from stopgo.narration.rungs import RUNGS, SHAPES
 from stopgo.narration.summary import state_figures
 from stopgo.readers.files import study_files
+from stopgo.report.table import inert
 from stopgo.schema import validate
 from stopgo.settings import Settings, load_settings, merge_settings, settings_file
 from stopgo.stages.pairs import write_pairs
@@ -38,32 +43,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="a column whose effects to fit, in place of influence.covariates; repeat it for several",
     )
+    parser.add_argument("--rule", metavar="NAME", help=f"fix who counts: {', '.join(RULES)}")
     parser.add_argument("--pairs", type=Path, metavar="FILE", help="write who prompts whom, as CSV")
+    parser.add_argument(
+        "--at-risk", type=Path, metavar="FILE", help="write the time at risk, as CSV or Parquet"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON, for scripts")
 
 
 def run(arguments: argparse.Namespace) -> None:
     """Read, find the states, fit, and print. Where the data give no answer, a warning says why."""
-    path, settings = arguments.study, _settings(arguments.study, arguments.covariate)
-    if arguments.pairs:
-        inputs = [
-            *study_files(path, settings.input.ignore),
-            settings_file(path),
-            settings.influence.file_in(path),
-        ]
-        if arguments.pairs.is_dir() or arguments.pairs.resolve() in [
-            file.resolve() for file in inputs if file
-        ]:
-            raise InputError(
-                f"{arguments.pairs} is a folder, or part of the study. Give --pairs another name."
-            )
+    path, settings = arguments.study, _settings(arguments)
+    check_model(settings.influence)
+    _check_outputs(arguments, settings)
     study = InMemory(study_name(path), path, settings)
-    with threadpool_limits(1):  # as in the workflow, so that sums round alike
-        influence = study.influence
+    influence = study.influence
     said = [*study.quality.warnings, *study.states.warnings, influence.reason, *influence.warnings]
     warnings = [text for text in dict.fromkeys(said) if text]
     if arguments.pairs:
         write_pairs(study, arguments.pairs)
+    if arguments.at_risk:
+        _write_at_risk(study, arguments.at_risk)
     if arguments.json:
         figures = {"states": state_figures(study.states), "influence": influence_figures(influence)}
         print(to_json(figures | {"simulated": study.simulated, "warnings": warnings}))
@@ -78,14 +78,44 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"warning: {printable(warning)}", file=sys.stderr)
 
 
-def _settings(study: Path, covariates: list[str] | None) -> Settings:
-    settings = load_settings(study)
-    if not covariates:
-        return settings
+def _settings(arguments: argparse.Namespace) -> Settings:
+    study, covariates = arguments.study, arguments.covariate
+    settings, chosen = load_settings(study), {"rule": arguments.rule} if arguments.rule else {}
+    if covariates:
+        categories = [name for name in settings.influence.categories if name in covariates]
+        chosen |= {"covariates": covariates, "categories": categories}
     own = read_yaml(settings_file(study)) if settings_file(study).is_file() else {}
-    categories = [name for name in settings.influence.categories if name in covariates]
-    chosen = {"influence": {"covariates": covariates, "categories": categories}}
-    return validate(Settings, merge_settings(own, chosen), "--covariate")
+    return validate(Settings, merge_settings(own, {"influence": chosen}), "--covariate")
+
+
+def _check_outputs(arguments: argparse.Namespace, settings: Settings) -> None:
+    path = arguments.study
+    inputs = [
+        *study_files(path, settings.input.ignore),
+        settings_file(path),
+        settings.influence.file_in(path),
+    ]
+    taken = [file.resolve() for file in inputs if file]
+    for flag, output in ("--pairs", arguments.pairs), ("--at-risk", arguments.at_risk):
+        if output and (output.is_dir() or output.resolve() in taken):
+            raise InputError(
+                f"{output} is a folder, part of the study, or named twice. Give {flag} another name."
+            )
+        taken += [output.resolve()] if output else []
+    if arguments.at_risk and arguments.at_risk.suffix.lower() not in (".csv", ".parquet"):
+        raise InputError(f"{arguments.at_risk}: give --at-risk a name that ends in .csv or .parquet.")
+
+
+def _write_at_risk(study: InMemory, path: Path) -> None:
+    """Where nothing was fitted the table has no rows, so that an older file cannot pass for it."""
+    tables = [at_risk(study, kind) for kind in (study.influence.kinds if study.influence else ())]
+    table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=FIRST_COLUMNS)
+    with replacing(path) as partial:
+        if path.suffix.lower() == ".parquet":
+            table.to_parquet(partial, index=False)
+        else:
+            text = {name: table[name].map(inert) for name in table.select_dtypes(exclude="number")}
+            table.assign(**text).rename(columns=inert).to_csv(partial, index=False, lineterminator="\r\n")
 
 
 def _lines(own: Finding) -> Iterator[str]:
@@ -97,7 +127,8 @@ def _lines(own: Finding) -> Iterator[str]:
         yield "The figures below say what the others would do if they were the cause, which is not shown."
     if own.rule:
         doubt = "" if own.settled else " This is not settled: another rule predicts nearly as well."
-        yield f"Best rule: {own.rule}, that is, {RULES[own.rule]}.{doubt}"
+        whom = f"{own.rule}, that is, {RULES[own.rule]}."
+        yield f"Stated rule: {whom}" if own.stated else f"Best rule: {whom}{doubt}"
         yield f"Strength: {shown(own.strength)} times the rate, when all who count are in the other state."
         yield f"Share of switches put down to the others: {shown(own.prompted)}."
     if own.uncorrected:
@@ -110,6 +141,9 @@ def _lines(own: Finding) -> Iterator[str]:
         yield f"Leader: {next(iter(own.leaders.values()))}."
     if own.shape:
         yield SHAPES[own.shape]
+    for term in own.terms:
+        value = f"{shown(term.estimate)} {term.unit}".strip() if term.estimate else "no estimate"
+        yield f"{term.key}: {value}."
     for effect in own.effects:
         name = (
             f"{effect.covariate}, per unit"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stopgo.tracks.bouts import Bout
+from stopgo.record.bouts import Bout
 
 
 class Cascade(NamedTuple):

@@ -8,8 +8,8 @@ import pandas as pd
 
 from stopgo.errors import InputError
 from stopgo.events.cascades import Cascade, find_cascades
+from stopgo.record.bouts import Bout
 from stopgo.settings import EventSettings
-from stopgo.tracks.bouts import Bout
 
 _CASCADES = {
     "group": "str", "size": int, "kind": "str", "start": float, "end": float, "initiator": "str",

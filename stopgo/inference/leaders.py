@@ -8,7 +8,7 @@ import pandas as pd
 
 from stopgo.errors import NotEstimable
 from stopgo.events.cascades import find_cascades
-from stopgo.tracks.bouts import Bout
+from stopgo.record.bouts import Bout
 
 TRAITS = ("initiation", "success", "order")
 _LEAST = 5

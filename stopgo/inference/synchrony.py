@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stopgo.errors import NotEstimable
-from stopgo.tracks.bouts import Bout
+from stopgo.record.bouts import Bout
 
 _MOST_FIXES = 400_000
 _MOST_CELLS = 10_000_000  # held in memory at once

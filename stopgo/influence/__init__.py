@@ -4,12 +4,13 @@ from stopgo.lazy import exports
 from stopgo.moved import moved
 
 moved(__name__, "stopgo.narration", "rungs")
+moved(__name__, __name__, design="unknowns")
 
 __all__, __getattr__ = exports(
     __name__,
     find=["find_influence"],
-    results=["RULES", "Influence", "Prompting"],
+    results=["Influence", "Prompting"],
     rungs=["RUNGS", "SHAPES"],
     scene=["Scene", "make_scene"],
-    terms=["Law", "Memory", "Response", "Rule"],
+    terms=["RULES", "Law", "Memory", "Response", "Rule", "Term", "parameter"],
 )

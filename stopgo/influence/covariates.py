@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from stopgo.influence.risk import Moments
+from stopgo.influence.risk import Moments, last_before
 from stopgo.influence.scene import Scene
 
 MOST_LEVELS = 20  # more are names, not treatments
@@ -36,10 +36,13 @@ class Covariate:
         """The number of its columns: the first level has none."""
         return len(self.levels) - 1 if self.levels else 1
 
-    def columns(self, animal: np.ndarray, time: np.ndarray) -> np.ndarray:
+    def values(self, animal: np.ndarray, time: np.ndarray) -> np.ndarray:
         """An animal's first value also holds before its time."""
-        row = np.searchsorted(self.animal + 1j * self.time, animal + 1j * time, side="right") - 1
-        value = self.value[np.maximum(row, np.searchsorted(self.animal, animal))][:, None]
+        row = last_before(self.animal, self.time, animal, np.nextafter(time, np.inf))
+        return self.value[np.where(row >= 0, row, np.searchsorted(self.animal, animal))]
+
+    def columns(self, animal: np.ndarray, time: np.ndarray) -> np.ndarray:
+        value = self.values(animal, time)[:, None]
         return (value == np.arange(1, len(self.levels))).astype(float) if self.levels else value / self.scale
 
 
@@ -109,8 +112,8 @@ def estimable(covariates: Sequence[Covariate], moments: Moments) -> tuple[list[C
             "the rest, and are left out. Name fewer under influence.covariates."
         )
     columns = {name: own for name, own in columns.items() if name not in tangled}
-    by_group = {name for name, own in columns.items() if _same_within(own, moments.group)}
-    by_animal = {name for name, own in columns.items() if _same_within(own, moments.animal)}
+    by_group = {name for name, own in columns.items() if same_within(own, moments.group)}
+    by_animal = {name for name, own in columns.items() if same_within(own, moments.animal)}
     usable = []
     for own in covariates:
         if own.name not in columns:
@@ -141,6 +144,6 @@ def _rank(*blocks: np.ndarray) -> int:
     return int((np.linalg.eigvalsh(np.atleast_2d(np.corrcoef(columns.T))) > _ALIKE).sum())
 
 
-def _same_within(columns: np.ndarray, member: np.ndarray) -> bool:
+def same_within(columns: np.ndarray, member: np.ndarray) -> bool:
     _, first, own = np.unique(member, return_index=True, return_inverse=True)
     return bool((columns == columns[first][own]).all())

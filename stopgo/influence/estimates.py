@@ -1,42 +1,49 @@
 """From a fit to the figures that are reported."""
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 
 from stopgo.estimate import Estimate
-from stopgo.influence.design import Columns
-from stopgo.influence.fit import Fit
-from stopgo.influence.results import Effect
-from stopgo.influence.terms import Law, Memory
+from stopgo.influence.columns import Columns
+from stopgo.influence.covariates import Covariate
+from stopgo.influence.fit import Fit, Model
+from stopgo.influence.results import Effect, TermEstimate
+from stopgo.influence.risk import AtRisk, Scales
+from stopgo.influence.terms import Law, Memory, Rule, Term
+from stopgo.influence.unknowns import Unknowns
+
+_MOST_OWED_TO_GUESS = 0.1  # of what is known of a parameter; with more, the guess would pull it visibly
 
 
 def between_groups(fit: Fit) -> float:
     """Degrees of freedom for the study as a whole. With a few groups, the first guess of spread helps."""
-    groups = len(fit.model.design.risk.scene.size)
+    groups = len(fit.risk.scene.size)
     return groups + 1 if groups > 1 else np.inf
 
 
 def prompted_share(fit: Fit) -> Estimate:
     """The mean, over the switches, of the part of the rate that the others added."""
-    model, switched = fit.model, fit.model.design.risk.switched
+    model, switched = fit.model, fit.risk.switched
     share = float(np.mean(1 - 1 / fit.factor[switched]))
-    own = model.rate_columns.index.shape[1]
-    social = Columns(fit.gradient.index[:, own:].copy(), fit.gradient.value[:, own:].copy())
-    margin = fit.margin(social.total(switched / fit.factor / switched.sum(), model.design.size))
+    margin = fit.margin(
+        fit.social_gradient().total(switched / fit.factor / switched.sum(), model.unknowns.size)
+    )
     return Estimate(*np.clip([share, share - margin, share + margin], 0, 1).tolist())
 
 
 def effects(fit: Fit) -> list[Effect]:
     """A level's own strength is at the average of the other covariates."""
-    design, rows, first = fit.model.design, [], 0
-    for covariate in design.covariates:
+    unknowns, rows, first = fit.model.unknowns, [], 0
+    for covariate in unknowns.covariates:
         own, freedom = slice(first, first + covariate.width), covariate.freedom
         first += covariate.width
         for number, level in enumerate(covariate.levels or [None]):
-            change, centre = np.zeros((2, len(design.centre)))
+            change, centre = np.zeros((2, len(unknowns.centre)))
             change[own] = (
                 np.arange(1, covariate.width + 1) == number if covariate.levels else 1 / covariate.scale
             )
-            centre[own] = design.centre[own]
+            centre[own] = unknowns.centre[own]
             strength = ratio = fit.ratio({"strength_effects": change}, freedom) if fit.rule else None
             if fit.rule and covariate.levels:
                 strength = fit.ratio({"strength": 1, "strength_effects": change - centre}, freedom)
@@ -47,9 +54,29 @@ def effects(fit: Fit) -> list[Effect]:
     return rows
 
 
+def parameter_estimates(fit: Fit, terms: Iterable[Term]) -> list[TermEstimate]:
+    """Of each parameter of these terms of the model, or why the data give none."""
+    rows, fitted = [], {key for _, key in fit.model.fitted}
+    for term in terms:
+        for own in term.parameters():
+            place, reason = fit.model.unknowns.places[own.key], None
+            if own.key not in fitted:
+                reason = (
+                    "There is no sign that the others prompt this switch, so nothing shows their weights."
+                )
+            elif fit.information.inverse(place, place)[0] > _MOST_OWED_TO_GUESS * own.spread**2:
+                reason = (
+                    "The data say too little about it, beside its first guess. If it may lie far from that, "
+                    "measure it in other units, or give it a wider spread."
+                )
+            value = None if reason else fit.ratio({own.key: 1}, unit=getattr(term, own.name))
+            rows.append(TermEstimate(term.name, term.acts_on, term.words, own.name, own.unit, value, reason))
+    return rows
+
+
 def animal_contrasts(fit: Fit, columns: Columns) -> Columns:
     """Each animal's average row of `columns`, which must bear on the same unknowns throughout."""
-    risk = fit.model.design.risk
+    risk = fit.risk
     animals = len(risk.scene.animals)
     index = np.zeros((animals, columns.index.shape[1]), np.int32)
     index[risk.animal] = columns.index
@@ -61,21 +88,29 @@ def animal_contrasts(fit: Fit, columns: Columns) -> Columns:
 
 def law_of(fit: Fit) -> Law:
     """The fitted terms, free of the table that they were fitted to."""
-    model, design = fit.model, fit.model.design
-    rate = design.rate_columns(design.risk, slow=False)
-    habit = Columns(rate.index[:, 2:], rate.value[:, 2:])  # all but the two entries of memory
+    model, unknowns = fit.model, fit.model.unknowns
+    habit = unknowns.rate_columns(fit.risk, without=["memory", "slow"])
     strengths = animal_contrasts(fit, model.strength_columns)
-    logs = np.where(strengths.value.any(axis=1), strengths.times(fit.values), fit.term("strength")[0])
-    used = {*np.unique(model.index)}
+    logs = np.where(strengths.value.any(axis=1), strengths.times(fit.values), fit.logs("strength")[0])
+    used = {*np.unique(fit.gradient.index)}
     return Law(
-        Memory(design.knots, design.mean_rate * np.exp(fit.term("memory")[:-1])),
+        Memory(unknowns.memory.ages, unknowns.mean_rate * np.exp(fit.logs("memory")[:-1])),
         fit.rule,
         fit.response,
         habits=np.exp(animal_contrasts(fit, habit).times(fit.values)),
         strengths=np.exp(logs) if fit.rule else np.ones(len(logs)),
         spreads={
-            name: sd for name, sd in model.spreads.items() if not used.isdisjoint(design.unknowns[name])
+            name: sd for name, sd in model.spreads.items() if not used.isdisjoint(unknowns.places[name])
         },
-        slow_interval=design.slow_interval,
-        slow_course=fit.term("slow"),
+        slow_interval=unknowns.slow.interval,
+        slow_course=fit.logs("slow"),
+        added=tuple(fit.as_fitted(term) for term in model.added if fit.rule or term.acts_on == "rate"),
     )
+
+
+def model_of(law: Law, risk: AtRisk, scales: Scales, covariates: Sequence[Covariate]) -> Model:
+    """The converse: a law's terms, knots and spreads, to fit to any time at risk. No parameter is free."""
+    unknowns = Unknowns(risk, scales, covariates, law.added, law.memory.ages)
+    columns = unknowns.rate_columns(risk), unknowns.strength_columns(risk, individual=True)
+    assert not isinstance(law.rule, Rule)  # a fit gives terms, not their shorthand
+    return Model(unknowns, *columns, unknowns.first_spreads | law.spreads, law.rule, law.added, law.response)

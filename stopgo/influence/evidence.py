@@ -8,21 +8,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stopgo.influence.design import Columns
 from stopgo.influence.fit import Fit
 from stopgo.influence.matched import blocks_of, fit_matched, held_still, same_block, same_instant
 from stopgo.influence.results import RungTest
 from stopgo.influence.risk import Scales, period
-from stopgo.influence.terms import Rule, social_factor
+from stopgo.influence.terms import Whom
+from stopgo.influence.terms.response import social_factor
 from stopgo.influence.view import View
 
 # Strict, since a study makes this test for starts and for stops, and no null holds exactly for real animals.
 # A slow cue or a patch does change a little within a block, so that rung needs the widest margin.
 LEVELS = {"slow": 0.005, "fast": 0.002, "selective": 0.005}
-_FLIPS, _MOST_SUMS = 4999, 1000
+_FLIPS = 4999  # the least p is then a tenth of the strictest level
+_MOST_SUMS = 1000  # spans are merged beyond this, which bounds the memory that the flips take
 _ROUNDING = 1e-5  # shares are of single precision
-_JUST_AFTER = 1e-6  # of a frame
-_OWN_RIDGE = 1.0
+_JUST_AFTER = 1e-6  # of a frame: a view is of what came strictly before
+_OWN_RIDGE = 1.0  # keeps a knot of memory finite where no instant compares it
 
 
 def highest_rung(tests: Sequence[RungTest]) -> str:
@@ -35,10 +36,10 @@ def highest_rung(tests: Sequence[RungTest]) -> str:
     return reached
 
 
-def slow_rung(alone: Fit, rules: Sequence[Rule], rng: np.random.Generator) -> RungTest:
+def slow_rung(alone: Fit, rules: Sequence[Whom], rng: np.random.Generator) -> RungTest:
     """Do the others add to memory, habits and covariates? `alone` has no slow term."""
-    design, scores = alone.model.design, []
-    risk = design.risk
+    unknowns, scores = alone.model.unknowns, []
+    risk = unknowns.risk
     # States as at the last frame: switches are timed to favoured parts of a frame, which all animals share.
     view = risk.scene.view(
         risk.animal, np.ceil(risk.at) - 1 + _JUST_AFTER, risk.moving, risk.placed, risk.placed
@@ -46,39 +47,40 @@ def slow_rung(alone: Fit, rules: Sequence[Rule], rng: np.random.Generator) -> Ru
     for rule in rules:
         share = rule.share(view)
         # Only the part of the share that those terms could not have taken up.
-        taken = alone.information.solve(alone.gradient.total(alone.expected * share, design.size))
-        scores.append(np.bincount(design.risk.span, alone.residual * (share - alone.gradient.times(taken))))
+        taken = alone.information.solve(alone.gradient.total(alone.expected * share, unknowns.size))
+        scores.append(np.bincount(unknowns.risk.span, alone.residual * (share - alone.gradient.times(taken))))
     return flip_test("slow", np.column_stack(scores), rng)
 
 
-def fast_rung(fit: Fit, rules: Sequence[Rule], scales: Scales, rng: np.random.Generator) -> RungTest:
+def fast_rung(fit: Fit, rules: Sequence[Whom], scales: Scales, rng: np.random.Generator) -> RungTest:
     """Is the share higher at a switch than in the rest of that animal's time at risk in that block?"""
-    design = fit.model.design
-    sets = same_block(design.risk.scene, design.risk.moving, scales, rng)
+    unknowns = fit.model.unknowns
+    sets = same_block(unknowns.risk.scene, unknowns.risk.moving, scales, rng)
     if not len(sets.at):
         return RungTest("fast", None, None, False)
     view = held_still(sets, scales)
-    chances = sets.chances(np.exp(design.rate_columns(sets, slow=False).times(fit.values)) * ~sets.switched)
+    unprompted = fit.unprompted_at(sets, unknowns.rate_columns(sets, without=["slow"]))
+    chances = sets.chances(unprompted * ~sets.switched)
     shares = np.column_stack([rule.share(view) for rule in rules])
     return flip_test(
         "fast", _by_span(sets.centred(shares, chances)[sets.switched], blocks_of(sets, scales)), rng
     )
 
 
-def selective_rung(common: Fit, rules: Sequence[Rule], scales: Scales, rng: np.random.Generator) -> RungTest:
+def selective_rung(common: Fit, rules: Sequence[Whom], scales: Scales, rng: np.random.Generator) -> RungTest:
     """Has the animal that switched a higher share than the others who might have, at that instant?"""
-    design = common.model.design
-    sets = same_instant(design.risk.scene, design.risk.moving, rng)
+    unknowns = common.model.unknowns
+    sets = same_instant(unknowns.risk.scene, unknowns.risk.moving, rng)
     if not len(sets.at):
         return RungTest("selective", None, None, False)
     assert common.rule
-    strength = np.exp(design.strength_columns(sets).times(common.values))
-    offset = design.rate_columns(sets).times(common.values)
+    strength = np.exp(unknowns.strength_columns(sets).times(common.values))
+    offset = np.log(common.unprompted_at(sets, unknowns.rate_columns(sets)))
     offset += np.log(social_factor(strength, common.rule.share(sets.view)))
     # An animal's place in the group tells of its last switch, so memory is fitted afresh within instants.
-    entries, rows = Columns.of(len(sets.at), *design.memory(sets)), np.arange(len(sets.at))
-    memory = np.zeros((len(rows), len(design.unknowns["memory"])))
-    memory[rows[:, None], entries.index - design.unknowns["memory"][0]] = entries.value
+    entries, rows = unknowns.columns(sets, ["memory"]), np.arange(len(sets.at))
+    memory = np.zeros((len(rows), len(unknowns.places["memory"])))
+    memory[rows[:, None], entries.index - unknowns.places["memory"][0]] = entries.value
     own = np.column_stack([memory, _place_in_group(sets.view)])
     _, information, chances = fit_matched(sets, own, offset, _OWN_RIDGE)
     own = sets.centred(own, chances)

@@ -9,16 +9,20 @@ import pandas as pd
 
 from stopgo.errors import NotEstimable
 from stopgo.influence import estimates, evidence, network
-from stopgo.influence.choice import Choice, choose_rule, common_rule, hold_out, spatial_rules, try_rules
+from stopgo.influence.choice import Choice, Tried, choose_rule, common_rule, hold_out, try_rules
 from stopgo.influence.covariates import Covariate, estimable, make_covariates
-from stopgo.influence.design import Design
 from stopgo.influence.fit import Fit, Model
 from stopgo.influence.pictures import draw_up
-from stopgo.influence.results import Influence, Prompting
-from stopgo.influence.risk import Scales, find_scales, spells_in, time_at_risk
+from stopgo.influence.results import REACH, Influence, Prompting, RungTest
+from stopgo.influence.risk import AtRisk, Scales, find_scales, spells_in, time_at_risk
 from stopgo.influence.scene import Scene
-from stopgo.influence.terms import Rule
-from stopgo.settings import InfluenceSettings
+from stopgo.influence.stated import check_model, check_values, make_terms
+from stopgo.influence.terms import RULE_FORMS, Whom
+from stopgo.influence.terms.everyone import Everyone
+from stopgo.influence.terms.response import POWER
+from stopgo.influence.terms.share import acting_on
+from stopgo.influence.unknowns import Unknowns
+from stopgo.settings import KINDS, InfluenceSettings
 
 # With fewer, even a flawless pattern would turn up by chance too often for a test to pass.
 _FEWEST_SPANS = 12
@@ -35,19 +39,20 @@ def find_influence(
     `covariates` is a table as `stopgo.readers.covariates.read_covariates` makes it.
     """
     settings = settings or InfluenceSettings()
+    check_model(settings)
     known, warnings = ([], []) if covariates is None else make_covariates(scene, covariates)
     found: dict[str, Prompting] = {}
     pairs, reasons, scales = [], [], find_scales(scene, settings.block)
-    for kind, moving in ("start", False), ("stop", True):
-        count = int(spells_in(scene, moving)["closed"].sum())
+    for kind in KINDS:
+        count = int(spells_in(scene, kind == "stop")["closed"].sum())
         try:
             if count < settings.min_switches:
                 raise NotEstimable(
                     f"Only {count} {kind}s were seen, and it takes {settings.min_switches} to say what "
                     "prompts them. A longer record would help."
                 )
-            rng = np.random.default_rng([seed, moving])
-            found[kind], own = _prompting(scene, moving, scales, known, rng, warnings)
+            risk, rng = sample_risk(scene, kind, scales, seed)
+            found[kind], own = _prompting(risk, scales, known, settings, rng, warnings)
             pairs.append(own.assign(kind=kind))
         except NotEstimable as error:
             reasons.append(str(error))
@@ -58,38 +63,46 @@ def find_influence(
     return influence, pd.concat(pairs, ignore_index=True)
 
 
+def sample_risk(scene: Scene, kind: str, scales: Scales, seed: int) -> tuple[AtRisk, np.random.Generator]:
+    """The time at risk that this seed fits, and the stream from which its tests then draw."""
+    rng = np.random.default_rng([seed, kind == "stop"])
+    return time_at_risk(scene, kind == "stop", scales, rng), rng
+
+
 def _prompting(
-    scene: Scene,
-    moving: bool,
+    risk: AtRisk,
     scales: Scales,
     covariates: Sequence[Covariate],
+    settings: InfluenceSettings,
     rng: np.random.Generator,
     warnings: list[str],
 ) -> tuple[Prompting, pd.DataFrame]:
-    risk = time_at_risk(scene, moving, scales, rng)
+    kind = "stop" if risk.moving else "start"
     if len(np.unique(risk.span[risk.switched & (risk.view.others > 0)])) < _FEWEST_SPANS:
         raise NotEstimable(
-            f"The {'stops' if moving else 'starts'} made in company fall in fewer than {_FEWEST_SPANS} "
-            f"separate stretches of {scales.span:.3g} s, too few to say what prompts them. A longer record "
-            "would help."
+            f"The {kind}s made in company fall in fewer than {_FEWEST_SPANS} separate stretches of "
+            f"{scales.span:.3g} s, too few to say what prompts them. A longer record would help."
         )
-    covariates, doubts = estimable(covariates, risk)
-    warnings += doubts
-    design = Design(risk, scales, covariates)
-    spatial = spatial_rules(risk.view)
-    selective = [rule for variants in spatial.values() for rule in variants]
+    stated, added = settings.rule_for(kind), make_terms(settings.terms_for(kind))
+    forms = [variants for form in RULE_FORMS if (variants := form.variants(risk))]
+    if stated and stated not in (variants[0].name for variants in forms):
+        raise NotEstimable(
+            f"The rule '{stated}' cannot be fitted to {kind}s: no animal is seen with two others to choose "
+            "between, or there are no positions. State another, or leave influence.rule unset."
+        )
+    for term in added:
+        check_values(term, risk.view)
+    covariates, left_out = estimable(covariates, risk)
+    unknowns = Unknowns(risk, scales, covariates, added)
 
-    steady = Model.alone(design, slow=False).fit_spreads()
-    alone = Model.alone(design).fit_spreads(steady)
+    steady = Model.alone(unknowns, without=["slow"]).fit_spreads()
+    alone = Model.alone(unknowns).fit_spreads(steady)
     # From the fit without the others, so that a slow cue has the first claim on what both could explain.
-    everyone = replace(alone.model, rule=Rule()).fit_spreads(alone)
-    tried = try_rules(everyone, spatial)
-    tests = [
-        evidence.slow_rung(steady, [Rule(), *spatial.get("distance", [])], rng),
-        evidence.fast_rung(steady, [Rule(), *selective], scales, rng),
-        evidence.selective_rung(common_rule(tried).fit, selective, scales, rng),
-    ]
-    choice = choose_rule(tried, selective=tests[-1].passed)
+    everyone = replace(alone.model, rule=Everyone()).fit_spreads(alone)
+    tried = try_rules(everyone, forms)
+    tests = _climb(steady, everyone, tried, forms, scales, rng)
+    # A weight that the user added may itself be what made the animals selective.
+    choice = choose_rule(tried, tests[-1].passed and not acting_on("weight", added), stated)
     social: dict[str, Any] = {}
     rung = evidence.highest_rung(tests)
     if rung == "none":
@@ -99,10 +112,13 @@ def _prompting(
         fit, social = _social_part(choice)
         swayed, errors = network.fit_sway(fit)
         animals, pairs = network.animal_table(fit, swayed, errors), network.pair_table(swayed)
+    terms = estimates.parameter_estimates(fit, [*(fit.model.rule.terms if fit.model.rule else ()), *added])
     found = Prompting(
         evidence=rung,
+        stated=bool(stated),
         effects=estimates.effects(fit),
-        switches=int(spells_in(scene, moving)["closed"].sum()),
+        terms=[own for own in terms if own.key != REACH],
+        switches=int(spells_in(risk.scene, risk.moving)["closed"].sum()),
         used=int(risk.switched.sum()),
         tests=tests,
         ranking=choice.ranking,
@@ -111,39 +127,59 @@ def _prompting(
         law=estimates.law_of(fit),
         **social,
     )
+    warnings += left_out
+    if found.rule and choice.better:
+        warnings.append(
+            f"The rule stated for {kind}s, '{stated}', predicts clearly worse than '{choice.better}'. Its "
+            "strength is that of a rule which these animals do not follow best."
+        )
+    warnings += [f"For {kind}s, {own.key} has no estimate. {own.reason}" for own in found.terms if own.reason]
     return found, pairs
+
+
+def _climb(
+    steady: Fit,
+    everyone: Fit,
+    tried: dict[str, Tried],
+    forms: Sequence[Sequence[Whom]],
+    scales: Scales,
+    rng: np.random.Generator,
+) -> list[RungTest]:
+    """The tests allow for a user's terms on the rate. No stated rule or weight changes them."""
+
+    def rules(rung: str) -> list[Whom]:
+        return [rule for variants in forms for rule in variants if rung in rule.rungs]
+
+    if acting_on("weight", everyone.terms):
+        plain = replace(everyone.model, added=tuple(acting_on("rate", everyone.model.added))).fit(everyone)
+        tried = try_rules(plain, [variants for variants in forms if "selective" not in variants[0].rungs])
+    return [
+        evidence.slow_rung(steady, rules("slow"), rng),
+        evidence.fast_rung(steady, rules("fast"), scales, rng),
+        evidence.selective_rung(common_rule(tried).fit, rules("selective"), scales, rng),
+    ]
 
 
 def _social_part(choice: Choice) -> tuple[Fit, dict[str, Any]]:
     """The full fit of the chosen rule, and the fields of `Finding` that describe it."""
-    straight = choice.best.fit
-    design, rule = straight.model.design, straight.rule
+    best = choice.best.fit
+    risk, rule, power, shape = best.risk, best.model.rule, None, None
     assert rule
-    free: tuple[str, ...] = ("reach",) if rule.reach else ()
-    power = shape = None
+    model = best.model.freeing(rule)
     # In a pair the share is 0 or 1, and has no curve.
-    if ((straight.share > 0.01) & (straight.share < 0.99)).any():
-        if free:
-            straight = replace(straight.model, free=free).fit(straight)
-        curved = replace(straight.model, free=(*free, "power")).fit(straight)
-        power, shape = curved.ratio({"power": 1}), "linear"
-        if not power.covers(1) and hold_out(curved).beats(hold_out(straight)):
-            straight, shape = curved, "quorum" if power.median > 1 else "saturating"
-    individual = design.strength_columns(design.risk, individual=True)
-    fit = replace(straight.model, strength_columns=individual, free=straight.model.free or free).fit_spreads(
-        straight
-    )
-    leaders = None
-    if rule.sway is not None:
-        leading = design.risk.scene.animals[rule.sway > 1]
-        leaders = dict(zip(leading["group"], leading["id"], strict=True))
-    return fit, {
+    if ((best.share > 0.01) & (best.share < 0.99)).any():
+        best, shape = model.fit(best), "linear"
+        curved = model.freeing(model.response).fit(best)
+        power = curved.ratio({POWER: 1})
+        if not power.covers(1) and hold_out(curved, risk.span).beats(hold_out(best, risk.span)):
+            best, model, shape = curved, curved.model, "quorum" if power.median > 1 else "saturating"
+    individual = model.unknowns.strength_columns(risk, individual=True)
+    fit = replace(model, strength_columns=individual).fit_spreads(best)
+    return fit, rule.figures(risk.scene) | {
         "rule": rule.name,
         "settled": choice.settled,
         "strength": fit.ratio({"strength": 1}, estimates.between_groups(fit)),
-        "reach": fit.ratio({"reach": 1}, unit=rule.reach) if rule.reach else None,
-        "nearest": rule.nearest,
-        "leaders": leaders,
+        "reach": fit.ratio({REACH: 1}, unit=rule.reach) if REACH in model.free else None,
         "prompted": estimates.prompted_share(fit),
         "shape": shape,
         "power": power,

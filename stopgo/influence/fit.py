@@ -1,67 +1,85 @@
 """The likelihood of the switches, its maximum, and how sure that is."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from scipy.special import stdtrit
 
 from stopgo.errors import NotEstimable
 from stopgo.estimate import Estimate
-from stopgo.influence.design import RANDOM, Columns, Design
+from stopgo.influence.columns import Columns
+from stopgo.influence.risk import AtRisk, Moments
 from stopgo.influence.skyline import Band, Skyline
-from stopgo.influence.terms import Response, Rule, social_factor
+from stopgo.influence.terms import Response, Term, Whom
+from stopgo.influence.terms.response import social_factor
+from stopgo.influence.terms.share import acting_on, rate_factor, share
+from stopgo.influence.unknowns import Unknowns
 
 _TOLERANCE = 0.005  # of log-likelihood still to gain: a tenth of a standard error
-_MOST_STEPS, _MOST_HALVINGS = 100, 20
-_LONGEST_STEP = 2.0  # in logs
-_SPREAD_ROUNDS, _SPREAD_TOLERANCE = 12, 0.03
-_NUDGE = 0.01  # of the log of the reach, to find a slope
+_MOST_STEPS, _MOST_HALVINGS = 100, 20  # a fit takes under 10 of each; these only end one that cannot settle
+_LONGEST_STEP = 2.0  # in logs: far from the maximum, a whole step can overflow
+_SPREAD_ROUNDS, _SPREAD_TOLERANCE = 12, 0.03  # no study knows a spread to 3 %
+# Of the log of a parameter, to find a slope. Weights are of single precision, so theirs must be coarse.
+_NUDGE, _COARSE_NUDGE = 1e-6, 0.01
+
+T = TypeVar("T", bound=Term)
 
 
 @dataclass(frozen=True)
 class Model:
-    """A model to fit. Without a `rule` the others play no part. `free` may name `reach` and `power`."""
+    """A model to fit. Without a `rule` the others play no part. `free` has the parameters to fit, by key."""
 
-    design: Design
+    unknowns: Unknowns
     rate_columns: Columns
     strength_columns: Columns
     spreads: dict[str, float]
-    rule: Rule | None = None
-    free: tuple[str, ...] = ()
+    rule: Whom | None = None
+    added: tuple[Term, ...] = ()
+    response: Response = field(default_factory=Response)
+    free: frozenset[str] = frozenset()
 
     @classmethod
-    def alone(cls, design: Design, slow: bool = True) -> "Model":
-        """Memory, habits and covariates."""
-        risk = design.risk
-        return cls(design, design.rate_columns(risk, slow), design.strength_columns(risk), dict(RANDOM))
+    def alone(cls, unknowns: Unknowns, without: Collection[str] = ()) -> "Model":
+        """Memory, habits, covariates and the user's terms, `without` the linear terms of these names."""
+        columns = unknowns.rate_columns(unknowns.risk, without), unknowns.strength_columns(unknowns.risk)
+        return cls(unknowns, *columns, unknowns.first_spreads, added=unknowns.added).freeing(*unknowns.added)
+
+    def freeing(self, *terms: Term) -> "Model":
+        """With the parameters of these terms fitted too."""
+        return replace(self, free=self.free | {own.key for term in terms for own in term.parameters()})
+
+    @cached_property
+    def terms(self) -> list[Term]:
+        """Those that bear on the rate, at their first guesses."""
+        return [self.rule, *self.added, self.response] if self.rule else acting_on("rate", self.added)
+
+    @cached_property
+    def fitted(self) -> list[tuple[int, str]]:
+        """For each parameter that is fitted, which of the `terms` has it, and its key."""
+        every = [(k, own.key) for k, term in enumerate(self.terms) for own in term.parameters()]
+        return [(k, key) for k, key in every if key in self.free]
 
     @cached_property
     def prior(self) -> Band:
-        return self.design.prior(self.spreads)
+        return self.unknowns.prior(self.spreads)
 
     @cached_property
     def share(self) -> np.ndarray:
-        """Under the rule as given."""
-        risk = self.design.risk
-        return self.rule.share(risk.view) if self.rule else np.zeros(len(risk.at))
-
-    @cached_property
-    def index(self) -> np.ndarray:
-        """The unknowns that bear on each moment."""
-        if not self.rule:
-            return self.rate_columns.index
-        shape = [np.full((len(self.share), 1), self.design.unknowns[name][0], np.int32) for name in self.free]
-        return np.hstack([self.rate_columns.index, self.strength_columns.index, *shape])
+        """At the first guesses."""
+        risk = self.unknowns.risk
+        return share(self.terms, risk.view) if self.rule else np.zeros(len(risk.at))
 
     def fit(self, start: "Fit | None" = None, use: np.ndarray | None = None) -> "Fit":
         """Maximise the penalised likelihood of the moments to `use`, by Fisher's scoring."""
-        values = np.zeros(self.design.size)
+        values = np.zeros(self.unknowns.size)
         if start:
             values = start.values.copy()
-            for name in {"reach", "power"} - {*self.free}:
-                values[self.design.unknowns[name]] = 0
-        fit = Fit(self, values, np.ones(len(self.share)) if use is None else use.astype(float))
+            for key in {key for _, key in start.model.fitted} - {key for _, key in self.fitted}:
+                values[self.unknowns.places[key]] = 0
+        fit = Fit(self, values, np.ones(len(self.rate_columns.index)) if use is None else use.astype(float))
         for _ in range(_MOST_STEPS):
             slope = fit.gradient.total(fit.residual, len(values)) - self.prior.times(fit.values)
             step = fit.information.solve(slope)
@@ -79,7 +97,8 @@ class Model:
                 break
             fit = trial
         raise NotEstimable(
-            "The fit of who prompts whom did not settle. A longer record, or fewer covariates, would help."
+            "The fit of who prompts whom did not settle. A longer record, or fewer covariates and terms, "
+            "would help."
         )
 
     def fit_spreads(self, start: "Fit | None" = None) -> "Fit":
@@ -89,8 +108,8 @@ class Model:
             old, spreads = fit.model.spreads, {}
             informed = 1 - fit.information.owed_to(fit.model.prior)
             squares = fit.values * fit.model.prior.times(fit.values)
-            for name, guess in RANDOM.items():
-                own = self.design.unknowns[name]
+            for name, guess in self.unknowns.first_spreads.items():
+                own = self.unknowns.places[name]
                 # The first guess counts as one animal or group, so that a few cannot give a spread of 0.
                 variance = (squares[own].sum() * old[name] ** 2 + guess**2) / (informed[own].sum() + 1)
                 spreads[name] = float(np.sqrt(variance))
@@ -108,27 +127,34 @@ class Fit:
     values: np.ndarray
     use: np.ndarray
 
-    def term(self, name: str) -> np.ndarray:
-        """The values of one term's unknowns."""
-        return self.values[self.model.design.unknowns[name]]
+    @property
+    def risk(self) -> AtRisk:
+        return self.model.unknowns.risk
+
+    def logs(self, name: str) -> np.ndarray:
+        """The values of one linear term's unknowns, or of one parameter's."""
+        return self.values[self.model.unknowns.places[name]]
+
+    def as_fitted(self, term: T) -> T:
+        """One of the model's terms, with its parameters as they are now."""
+        return term.shifted({key: self.logs(key)[0] for _, key in self.model.fitted})
 
     @cached_property
-    def rule(self) -> Rule | None:
-        """With its reach as fitted."""
-        rule = self.model.rule
-        if rule and rule.reach and "reach" in self.model.free:
-            return replace(rule, reach=float(rule.reach * np.exp(self.term("reach")[0])))
-        return rule
+    def terms(self) -> list[Term]:
+        return [self.as_fitted(term) for term in self.model.terms]
+
+    @cached_property
+    def rule(self) -> Whom | None:
+        return self.as_fitted(self.model.rule) if self.model.rule else None
 
     @cached_property
     def response(self) -> Response:
-        return Response(float(np.exp(self.term("power")[0])))
+        return self.as_fitted(self.model.response)
 
     @cached_property
     def share(self) -> np.ndarray:
-        if self.rule and "reach" in self.model.free:
-            return self.rule.share(self.model.design.risk.view)
-        return self.model.share
+        reweighed = any(self.terms[k].acts_on in ("weight", "prompting") for k, _ in self.model.fitted)
+        return share(self.terms, self.risk.view) if reweighed else self.model.share
 
     @cached_property
     def drive(self) -> np.ndarray:
@@ -136,7 +162,12 @@ class Fit:
 
     @cached_property
     def unprompted(self) -> np.ndarray:
-        return self.model.design.mean_rate * np.exp(self.model.rate_columns.times(self.values))
+        return self.unprompted_at(self.risk, self.model.rate_columns)
+
+    def unprompted_at(self, moments: Moments, columns: Columns) -> np.ndarray:
+        """The unprompted rate at any moments, given their rate `columns`."""
+        rate = self.model.unknowns.mean_rate * np.exp(columns.times(self.values))
+        return rate * rate_factor(self.terms, moments.view) if acting_on("rate", self.terms) else rate
 
     @cached_property
     def strength(self) -> np.ndarray:
@@ -150,17 +181,18 @@ class Fit:
     @cached_property
     def expected(self) -> np.ndarray:
         """The switches expected in the time that each moment stands for."""
-        return self.unprompted * self.factor * self.model.design.risk.seconds
+        return self.unprompted * self.factor * self.risk.seconds
 
     @cached_property
     def residual(self) -> np.ndarray:
-        return (self.model.design.risk.switched - self.expected) * self.use
+        return (self.risk.switched - self.expected) * self.use
 
     @cached_property
     def log_likelihood(self) -> np.ndarray:
         """Of each moment, used or not."""
-        switched, each = self.model.design.risk.switched, -self.expected
-        each[switched] = np.log(self.unprompted[switched] * self.factor[switched])
+        switched, each = self.risk.switched, -self.expected
+        with np.errstate(divide="ignore", invalid="ignore"):  # a step that overshoots is halved
+            each[switched] = np.log(self.unprompted[switched] * self.factor[switched])
         return each
 
     @cached_property
@@ -170,30 +202,32 @@ class Fit:
     @cached_property
     def gradient(self) -> Columns:
         """Of the log of the rate, by the unknowns."""
-        model = self.model
-        if not self.rule:
-            return model.rate_columns
-        social = model.strength_columns.value * (self.strength * self.drive / self.factor)[:, None]
-        shape = [((self.strength - 1) / self.factor * self._slope(name))[:, None] for name in model.free]
-        return Columns(model.index, np.hstack([model.rate_columns.value, social, *shape]))
+        own = self.model.rate_columns.beside(self._slopes(social=False))
+        return own.beside(self.social_gradient()) if self.rule else own
+
+    def social_gradient(self) -> Columns:
+        """The part of it that is the others'."""
+        columns = self.model.strength_columns
+        by_strength = columns.value * (self.strength * self.drive / self.factor)[:, None]
+        return Columns(columns.index, by_strength).beside(self._slopes(social=True))
 
     @cached_property
     def information(self) -> Skyline:
         gradient, model = self.gradient, self.model
         return Skyline(
-            model.design.first, gradient.index, gradient.value, self.expected * self.use, model.prior
+            model.unknowns.first, gradient.index, gradient.value, self.expected * self.use, model.prior
         )
 
     def standard_error(self, contrast: np.ndarray) -> float:
         """Of `contrast @ values`: the model's own, or that from the scatter among spans if it is larger."""
         direction = self.information.solve(contrast)
-        by_span = np.bincount(self.model.design.risk.span, self.residual * self.gradient.times(direction))
+        by_span = np.bincount(self.risk.span, self.residual * self.gradient.times(direction))
         scatter = by_span.var() * len(by_span) ** 2 / max(1, len(by_span) - 1)
         return float(np.sqrt(max(contrast @ direction, scatter)))
 
     def margin(self, contrast: np.ndarray, freedom: float = np.inf) -> float:
         """Half the width of the 95 % interval, given the degrees of `freedom` of the replicates."""
-        freedom = min(freedom, max(1, self.model.design.risk.span.max()))
+        freedom = min(freedom, max(1, self.risk.span.max()))
         return float(stdtrit(freedom, 0.975)) * self.standard_error(contrast)
 
     def ratio(
@@ -202,15 +236,25 @@ class Fit:
         """`unit` times the exponential of a weighted sum of terms."""
         contrast = np.zeros(len(self.values))
         for name, weight in weights.items():
-            contrast[self.model.design.unknowns[name]] = weight
+            contrast[self.model.unknowns.places[name]] = weight
         logs = contrast @ self.values + self.margin(contrast, freedom) * np.array([0, -1, 1])
         with np.errstate(over="ignore"):  # per unit of a covariate whose whole range is minute
             return Estimate(*(unit * np.exp(logs)).tolist())
 
-    def _slope(self, name: str) -> np.ndarray:
-        """Of the drive, by the log of the reach or of the power."""
-        if name == "power":
-            return self.drive * np.log(np.where(self.drive > 0, self.drive, 1))
-        assert self.rule and self.rule.reach
-        further = replace(self.rule, reach=self.rule.reach * np.exp(_NUDGE))
-        return (self.response(further.share(self.model.design.risk.view)) - self.drive) / _NUDGE
+    def _slopes(self, social: bool) -> Columns:
+        """By the log of each fitted parameter: those of the others' part, or those of the unprompted rate."""
+        own = [(k, key) for k, key in self.model.fitted if (self.terms[k].acts_on != "rate") == social]
+        places = self.model.unknowns.places
+        return Columns.of(len(self.use), *((places[key][0], self._slope(k, key)) for k, key in own))
+
+    def _slope(self, k: int, key: str) -> np.ndarray:
+        term, view = self.terms[k], self.risk.view
+        nudge = _NUDGE if term.acts_on in ("rate", "response") else _COARSE_NUDGE
+        nudged = term.shifted({key: nudge})
+        if term.acts_on == "rate":
+            return np.log(nudged.value(view) / term.value(view)) / nudge
+        if term.acts_on == "response":
+            drive = nudged.factor(self.share)
+        else:
+            drive = self.response(share([*self.terms[:k], nudged, *self.terms[k + 1 :]], view))
+        return (self.strength - 1) / self.factor * (drive - self.drive) / nudge

@@ -5,13 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stopgo.influence.risk import Moments, Scales, most_moments, numbered, spells_in, spread_evenly
+from stopgo.influence.risk import (
+    Moments,
+    Scales,
+    last_before,
+    most_moments,
+    numbered,
+    spells_in,
+    spread_evenly,
+)
 from stopgo.influence.scene import Scene
 from stopgo.influence.view import View
 
-_MOMENTS_PER_BLOCK = 10
+_MOMENTS_PER_BLOCK = 10  # beside each switch: they then give nine tenths of what all would
 MOST_RIVALS = 15  # a random few of a large herd tell nearly as much as all
-_MOST_STEPS, _TOLERANCE = 50, 1e-10
+_MOST_STEPS, _TOLERANCE = 50, 1e-10  # Newton's method needs a handful, and the test relies on the maximum
 
 
 @dataclass(frozen=True)
@@ -41,19 +49,19 @@ def same_block(scene: Scene, moving: bool, scales: Scales, rng: np.random.Genera
     opens, closes = _block(scene, at, scales)
     # Laid end to end, the spells make one clock of time at risk.
     begin, lasts = spells["begin"].to_numpy(), (spells["end"] - spells["begin"]).to_numpy()
-    key, before = spells["animal"].to_numpy() + 1j * begin, np.cumsum(lasts) - lasts
+    owner, before = spells["animal"].to_numpy(), np.cumsum(lasts) - lasts
 
     def clock(moment: np.ndarray) -> np.ndarray:
-        row = np.maximum(np.searchsorted(key, animal + 1j * moment) - 1, 0)  # by animal, then by time
-        passed = np.where(key.real[row] < animal, np.inf, moment - begin[row])
-        return before[row] + passed.clip(0, lasts[row])
+        row = last_before(owner, begin, animal, moment)
+        row = np.where(row >= 0, row, np.searchsorted(owner, animal))  # its first, if none has begun
+        return before[row] + (moment - begin[row]).clip(0, lasts[row])
 
     low, high = clock(opens), clock(closes)
     number, place = spread_evenly(np.full(len(at), _MOMENTS_PER_BLOCK), rng)
     reading = low[number] + place * (high - low)[number]
     row = np.searchsorted(before, reading, side="right") - 1
     moment = np.maximum(begin[row] + reading - before[row], np.nextafter(begin[row], np.inf))
-    valid = (high > low)[number] & (key.real[row] == animal[number])
+    valid = (high > low)[number] & (owner[row] == animal[number])
     return _sets(scene, moving, switches, number[valid], spells.index.to_numpy()[row[valid]], moment[valid])
 
 
@@ -82,9 +90,8 @@ def same_instant(
     group = scene.group_of(animal)
     number, member = numbered(scene.size[group])
     rival = scene.first_animal[group][number] + member
-    key = spells["animal"].to_numpy() + 1j * spells["begin"].to_numpy()
-    row = np.searchsorted(key, rival + 1j * at[number]) - 1
-    at_risk = (row >= 0) & (key.real[row] == rival) & (spells["end"].to_numpy()[row] >= at[number])
+    row = last_before(spells["animal"].to_numpy(), spells["begin"].to_numpy(), rival, at[number])
+    at_risk = (row >= 0) & (spells["end"].to_numpy()[row] >= at[number])
     chosen = np.flatnonzero(at_risk & (rival != animal[number]))
     chosen = chosen[np.argsort(number[chosen] + rng.random(len(chosen)))]
     chosen = chosen[numbered(np.bincount(number[chosen]))[1] < most_rivals]

@@ -5,35 +5,34 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from stopgo.estimate import Z_95
 from stopgo.influence.choice import sway_scores
 from stopgo.influence.estimates import animal_contrasts
 from stopgo.influence.fit import Fit
+from stopgo.influence.terms.share import own_weights, prompting, weights
+from stopgo.influence.terms.sway import SPREAD, Sway
 
 PAIR_COLUMNS = {"from": "str", "to": "str", "weight": float, "share": float, "group": "str"}
 ANIMAL_COLUMNS = ["group", "id", "switches"] + [
     name + end for name in ("following", "followed") for end in ("", "_low", "_high")
 ]
-_SWAY_SPREAD = (
-    0.7  # of the log, before the data: most animals weigh between a quarter and four times the usual
-)
-_SWAY_ROUNDS, _SWAY_TOLERANCE = 8, 0.03
-_Z = 1.96
+_SWAY_ROUNDS, _SWAY_TOLERANCE = 8, 0.03  # no study knows an animal's weight to 3 %
 
 
 def fit_sway(fit: Fit) -> tuple[Fit, np.ndarray]:
     """Give each animal a weight of its own. Returns that fit, and the standard errors of the logs."""
-    assert fit.rule
-    scene, rule = fit.model.design.risk.scene, fit.rule
-    guess = np.zeros(len(scene.animals)) if rule.sway is None else np.log(rule.sway)
-    logs, free = guess, tuple(name for name in fit.model.free if name != "reach")
+    scene, model = fit.risk.scene, fit.model
+    # The other weights stay as they were fitted, since each animal's place could pass for its sway.
+    held = {key for k, key in model.fitted if model.terms[k].acts_on in ("weight", "prompting")}
+    added = [fit.as_fitted(term) if term.acts_on != "rate" else term for term in model.added]
+    model, logs = replace(model, rule=fit.rule, free=model.free - held), np.zeros(len(scene.animals))
     for _ in range(_SWAY_ROUNDS):
-        rule = replace(rule, sway=np.exp(logs))
-        fit = replace(fit.model, rule=rule, free=free).fit(fit)
-        score, information = sway_scores(fit, rule, fit.use)
-        precision = information + _SWAY_SPREAD**-2
+        fit = replace(model, added=(*added, Sway(logs))).fit(fit)
+        score, information = sway_scores(fit, fit.use)
+        precision = information + SPREAD**-2
         # What one animal gains its fellows lose, so in a small group a whole step each would overshoot.
         size = scene.size[scene.animals["number"]]
-        step = (score - (logs - guess) / _SWAY_SPREAD**2) / precision * (1 - 1 / np.maximum(size - 1, 2))
+        step = (score - logs / SPREAD**2) / precision * (1 - 1 / np.maximum(size - 1, 2))
         if np.abs(step).max() < _SWAY_TOLERANCE:
             break
         logs = logs + step.clip(-1, 1)
@@ -42,29 +41,27 @@ def fit_sway(fit: Fit) -> tuple[Fit, np.ndarray]:
 
 def animal_table(fit: Fit, swayed: Fit, errors: np.ndarray) -> pd.DataFrame:
     """`followed` is unknown in a pair, where nobody has a choice of whom to follow."""
-    design = fit.model.design
-    scene, own = design.risk.scene, animal_contrasts(fit, fit.model.strength_columns)
+    unknowns = fit.model.unknowns
+    scene, own = unknowns.risk.scene, animal_contrasts(fit, fit.model.strength_columns)
     covariance = fit.information.inverse(own.index[:, :, None], own.index[:, None, :])
     variance = np.einsum("ia,iab,ib->i", own.value, covariance, own.value)
     variance[~own.value.any(axis=1)] = np.nan  # never seen at risk
-    assert swayed.rule and swayed.rule.sway is not None
-    sway = pd.Series(np.log(swayed.rule.sway))
+    sway = pd.Series(np.log(own_weights(swayed.terms, np.arange(len(scene.animals)))))
     sway -= sway.groupby(scene.animals["number"]).transform("median")
     table = scene.animals[["group", "id"]].assign(switches=_switches(fit))
     for name, logs, error in ("following", own.times(fit.values), variance**0.5), ("followed", sway, errors):
-        for end, side in ("", 0), ("_low", -_Z), ("_high", _Z):
+        for end, side in ("", 0), ("_low", -Z_95), ("_high", Z_95):
             table[name + end] = np.exp(logs + side * error)
     return table
 
 
 def pair_table(fit: Fit) -> pd.DataFrame:
     """`weight` is how many switches of `to` are put down to `from`, and `share` is that over all of them."""
-    assert fit.rule
-    risk = fit.model.design.risk
+    risk = fit.risk
     scene, switched = risk.scene, risk.switched
     view = risk.view_of(switched)
     due = np.maximum(0, 1 - 1 / fit.factor[switched]) / np.maximum(fit.share[switched], 1e-30)
-    parts = fit.rule.weights(view) * fit.rule.prompting(view) * due[:, None]
+    parts = weights(fit.terms, view) * prompting(fit.terms, view) * due[:, None]
     totals = np.zeros((len(scene.animals), parts.shape[1]))
     np.add.at(totals, risk.animal[switched], parts)
     to, member = np.nonzero(totals)
@@ -80,7 +77,7 @@ def no_pairs() -> pd.DataFrame:
 
 
 def _switches(fit: Fit) -> np.ndarray:
-    risk = fit.model.design.risk
+    risk = fit.risk
     spells = risk.scene.spells
     closed = spells["closed"] & (spells["moving"] == risk.moving)
     return np.bincount(spells["animal"][closed], minlength=len(risk.scene.animals))

@@ -1,20 +1,14 @@
-"""What the influence model finds, and the plain words for it. Every interval is 95 %; units are s and m."""
+"""What the influence model finds. Every interval is 95 %; units are s and m."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from stopgo.estimate import Estimate
 from stopgo.influence.terms import Law
+from stopgo.influence.terms.near import Near
 
-# Each completes "An animal is prompted by ...".
-RULES = {
-    "everyone": "all the others alike",
-    "near": "its near neighbours",
-    "ahead": "those ahead of it",
-    "behind": "those behind it",
-    "leader": "one leader above all",
-}
+REACH = Near.parameters()[0].key  # it has a field of its own among the findings
 
 
 @dataclass(frozen=True)
@@ -64,6 +58,27 @@ class Effect:
 
 
 @dataclass(frozen=True)
+class TermEstimate:
+    """One `parameter` of a `term` that `acts_on` the rate or a weight, or the `reason` why it has none.
+
+    `uncorrected` is the estimate before the correction for observation, if one was made.
+    """
+
+    term: str
+    acts_on: str
+    words: str
+    parameter: str
+    unit: str
+    estimate: Estimate | None
+    reason: str | None = None
+    uncorrected: Estimate | None = None
+
+    @property
+    def key(self) -> str:
+        return f"{self.term}.{self.parameter}"
+
+
+@dataclass(frozen=True)
 class Pictures:
     """Tables to draw. `low` and `high` bound the column before them. All but `memory` may be empty.
 
@@ -99,6 +114,7 @@ class Finding:
 
     evidence: the highest key of `RUNGS` reached, by the `tests`.
     rule: the best key of `RULES`, by the `ranking`; `settled` if it beats every other by more than chance.
+    stated: whether the user fixed the rule, which then need not be the best.
     strength: the rate when all who count are in the other state, over the rate when none is.
     reach: the metres over which a neighbour's weight falls to 1/e, if it falls with distance.
     nearest: how many neighbours count, if rank predicts clearly better than distance.
@@ -106,6 +122,7 @@ class Finding:
     prompted: the share of switches that is due to the others.
     uncorrected: strength, reach and that share before the correction for observation, if one was made.
     shape: a key of `SHAPES`. `power` is the exponent of the share when that is left free; 1 is linear.
+    terms: the parameters of the terms that the user added.
     switches: how many were seen. `used` is fewer where a very large study was sampled.
     animals: `group, id, switches`, then `following` (the animal's own strength) and `followed` (its weight
         in the others' eyes, 1 being typical), each with `_low` and `_high`. Empty without evidence.
@@ -114,6 +131,7 @@ class Finding:
     evidence: str
     rule: str | None = None
     settled: bool = False
+    stated: bool = False
     strength: Estimate | None = None
     reach: Estimate | None = None
     nearest: int | None = None
@@ -123,11 +141,23 @@ class Finding:
     shape: str | None = None
     power: Estimate | None = None
     effects: list[Effect]
+    terms: list[TermEstimate] = field(default_factory=list)
     switches: int
     used: int
     tests: list[RungTest]
     ranking: list[RuleScore]
     animals: pd.DataFrame
+
+    @property
+    def curved(self) -> bool:
+        """Whether the response was fitted with its `power`."""
+        return self.shape not in (None, "linear")
+
+    @property
+    def parameters(self) -> dict[str, Estimate]:
+        """The estimates of the rule and of the added terms, by key."""
+        every = {REACH: self.reach} | {own.key: own.estimate for own in self.terms}
+        return {key: value for key, value in every.items() if value}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -18,8 +18,10 @@ MOST_SIGHTINGS = 16_000_000  # moments times the size of the largest group
 
 _BOUTS_PER_BLOCK = 5  # a block must hold a few bouts, or nothing in it can be compared
 _LEAST_WINDOWS_PER_BLOCK = 10  # and be long beside the errors of timing
-_BLOCKS_PER_SPAN = 3
+_BLOCKS_PER_SPAN = 3  # as between knots of the slow term, so that two spans share little of it
+# Shorter spans make up the first, which a standard error needs; more than the second would only cost time.
 _FEWEST_SPANS, _MOST_SPANS = 40, 400
+_NEAR_A_SWITCH = 1 / 8  # of a block: under one bout, in which a cascade passes on
 
 
 @dataclass(frozen=True)
@@ -53,8 +55,12 @@ def period(scene: Scene, at: np.ndarray, seconds: float) -> np.ndarray:
 
 def periods_in(scene: Scene, seconds: float) -> np.ndarray:
     """How many periods each group has."""
-    # Not 0.5, at which round numbers of seconds would fall either way with the unit of time.
-    return np.maximum(1, np.diff(scene.first_frame) * scene.interval / seconds + 0.499).astype(np.int64)
+    return np.maximum(1, _whole(np.diff(scene.first_frame) * scene.interval / seconds))
+
+
+def _whole(count: np.ndarray) -> np.ndarray:
+    """Rounded, but a half always down: exact halves would fall either way with the unit of time."""
+    return np.floor(count + 0.499).astype(np.int64)
 
 
 @dataclass(frozen=True)
@@ -167,9 +173,20 @@ def numbered(count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return item, np.arange(len(item)) - (np.cumsum(count) - count)[item]
 
 
+def last_before(owner: np.ndarray, begins: np.ndarray, animal: np.ndarray, at: np.ndarray) -> np.ndarray:
+    """Of rows in order of `owner` and then of time, each animal's last that `begins` before `at`; or -1."""
+    moments, rank = np.unique(begins, return_inverse=True)
+    rows, wanted = (
+        owner * (len(moments) + 1) + rank,
+        animal * (len(moments) + 1) + np.searchsorted(moments, at),
+    )
+    row = np.searchsorted(rows, wanted) - 1
+    return np.where((row >= 0) & (owner[row] == animal), row, -1)
+
+
 def _density(scene: Scene, scales: Scales) -> np.ndarray:
     """Half of the effort goes evenly to all frames, and half to those near a switch."""
     busy = np.bincount(scene.switches["at"].to_numpy().astype(np.int64), minlength=len(scene.time))
-    width = 1 + 2 * int(scales.block / np.median(scene.interval) / 8 + 0.499)
-    near = uniform_filter1d(busy.astype(float), width)
+    each_side = int(_whole(_NEAR_A_SWITCH * scales.block / np.median(scene.interval)))
+    near = uniform_filter1d(busy.astype(float), 2 * each_side + 1)
     return 1 + near / near.mean()

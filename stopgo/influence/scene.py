@@ -1,4 +1,4 @@
-"""A study's positions and states as flat arrays, from which any animal's view at any moment can be had.
+"""The record as flat arrays, from which any animal's view at any moment can be had.
 
 A moment is a fractional frame, counted through all groups in turn: 7.5 is midway from frame 7 to frame 8.
 """
@@ -12,23 +12,22 @@ import pandas as pd
 from stopgo.compiled import helper, kernel
 from stopgo.errors import NotEstimable
 from stopgo.influence.view import View
-from stopgo.tracks.groups import Group, split_groups
+from stopgo.record.group import UNKNOWN
+from stopgo.record.record import Record
+from stopgo.record.tables import make_record
 
-UNKNOWN = -1
 _SPACING_FRAMES = 200  # enough to measure how far apart a group keeps
 _HEADING_WINDOWS = 3  # an animal's heading is that of its last few windows of walking
 
 
 @dataclass(frozen=True)
 class Scene:
-    """`animals` has `group, id` and the group's `number`; an animal is known by its row there.
+    """`animals` has `group, id` and the group's `number`; its rows are those of `Record.members`.
 
     By group: `interval` (s), `size`, and where it begins in `first_frame`, `first_animal` and `first_fix`.
     `records` has the first frame of each unbroken record, and then the number of frames in all.
     By frame: `time`, `group` and `course`. By fix: `position`, `state` and `heading`.
-    `switches` has `at, animal, moving`, in order. `spells` has a row for each stretch that an animal was
-    seen in one state: `animal, moving, begin, end`, whether a switch `opened` and `closed` it, and when the
-    animal last `appeared`.
+    `switches` has `at, animal, moving`, in order. `spells` is as in `Record`, less those of no length.
     """
 
     animals: pd.DataFrame
@@ -77,7 +76,7 @@ class Scene:
         )  # fmt: skip
         frame = placed.astype(np.int64)
         heading = self.heading[zero + frame * size + animal - first]
-        return View(offset, present, other, first, self.course[frame], heading)
+        return View(offset, present, other, first, self.course[frame], heading, self.seconds(at))
 
 
 def make_scene(
@@ -88,101 +87,52 @@ def make_scene(
     leave_out: Collection[str] = (),
 ) -> Scene:
     """`skip` (`group, start, end`) lists times to treat as unseen, and `leave_out` whole groups."""
-    groups = [group for group in split_groups(tracks) if group.name not in leave_out]
+    record = make_record(tracks, switches, leave_out)
+    return scene_of(record if skip is None else record.hiding(skip), smoothing)
+
+
+def scene_of(record: Record, smoothing: float) -> Scene:
+    """A group without positions has all its members at one point, where no rule of place tells them apart."""
+    groups = record.groups
     if not any(len(group.ids) > 1 for group in groups):
         raise NotEstimable(
             "No group has a continuous record of two or more animals, so nothing shows who prompts whom."
         )
-    size, frames = np.array([[len(group.ids), len(group.time)] for group in groups]).T
+    frames, size = np.array([group.state.shape for group in groups]).T
     first_frame, first_animal, first_fix = (np.r_[0, np.cumsum(n)] for n in (frames, size, size * frames))
-    position, state = np.empty(first_fix[-1], complex), np.empty(first_fix[-1], np.int8)
-    heading, course = np.zeros(first_fix[-1], np.complex64), np.zeros(first_frame[-1], np.complex64)
-    by_group = switches.groupby("group", observed=True).indices
-    switched = [
-        switches["id"].to_numpy(object),
-        switches["time"].to_numpy(float),
-        switches["moving"].to_numpy(bool),
-    ]
-    spells, records = [], []
+    position, heading = np.zeros(first_fix[-1], complex), np.zeros(first_fix[-1], np.complex64)
+    course = np.zeros(first_frame[-1], np.complex64)
     for number, group in enumerate(groups):
-        fixes = slice(*first_fix[number : number + 2])
-        place, moving, facing = (a[fixes].reshape(-1, size[number]) for a in (position, state, heading))
-        place.real, place.imag = group.matrix("x"), group.matrix("y")
-        moving[:] = np.where(np.isfinite(place), np.fmax(group.matrix("moving"), UNKNOWN), UNKNOWN)
-        for row in [] if skip is None else skip[skip["group"] == group.name].itertuples():
-            moving[(group.time >= row.start) & (group.time <= row.end)] = UNKNOWN
-        joined = np.ones(len(moving), bool)  # to the frame before
-        joined[group.records[:, 0]] = False
-        records.append(first_frame[number] + group.records[:, 0])
-        keep = np.exp(-1 / (_HEADING_WINDOWS * max(1.0, smoothing / group.interval)))
-        own_course = course[slice(*first_frame[number : number + 2])]
-        _directions(place, moving, joined, _spacing(place), keep, own_course, facing)
-        own = _spells(group, moving, joined, *(column[by_group.get(group.name, [])] for column in switched))
-        own["animal"] += first_animal[number]
-        spells.append(own | {key: own[key] + first_frame[number] for key in ("begin", "end", "appeared")})
-    table = {key: np.concatenate([own[key] for own in spells]) for key in spells[0]}
-    opened, lasting = np.flatnonzero(table["opened"]), table["end"] > table["begin"]
-    opened = opened[np.argsort(table["begin"][opened], kind="stable")]
+        if group.positions:
+            fixes = slice(*first_fix[number : number + 2])
+            place, facing = (own[fixes].reshape(group.state.shape) for own in (position, heading))
+            place.real, place.imag = group.matrix("x"), group.matrix("y")
+            joined = np.ones(len(place), bool)  # to the frame before
+            joined[group.runs[:, 0]] = False
+            keep = np.exp(-1 / (_HEADING_WINDOWS * max(1.0, smoothing / group.interval)))
+            own_course = course[slice(*first_frame[number : number + 2])]
+            _directions(place, group.state, joined, _spacing(place), keep, own_course, facing)
+    spells = record.spells.rename(columns={"member": "animal"})
+    opened = spells[spells["opened"]].sort_values("begin", kind="stable", ignore_index=True)
+    runs = [first + group.runs[:, 0] for first, group in zip(first_frame[:-1], groups, strict=True)]
     return Scene(
-        animals=pd.DataFrame(
-            [(group.name, name, number) for number, group in enumerate(groups) for name in group.ids],
-            columns=["group", "id", "number"],
-        ),
+        animals=record.members[["group", "id", "number"]],
         interval=np.array([group.interval for group in groups]),
         size=size,
         first_frame=first_frame,
         first_animal=first_animal,
         first_fix=first_fix,
-        records=np.concatenate([*records, first_frame[-1:]]),
+        records=np.concatenate([*runs, first_frame[-1:]]),
         time=np.concatenate([group.time for group in groups]),
         group=np.repeat(np.arange(len(groups)), frames),
         course=course,
         position=position,
-        state=state,
+        state=np.concatenate([group.state.ravel() for group in groups]),
         heading=heading,
-        switches=pd.DataFrame(
-            {"at": table["begin"][opened]} | {key: table[key][opened] for key in ("animal", "moving")}
-        ),
-        spells=pd.DataFrame({key: column[lasting] for key, column in table.items()}),
+        switches=opened.rename(columns={"begin": "at"})[["at", "animal", "moving"]],
+        spells=spells[spells["end"] > spells["begin"]].reset_index(drop=True),
         smoothing=smoothing,
     )
-
-
-def _spells(
-    group: Group,
-    state: np.ndarray,
-    joined: np.ndarray,
-    ids: np.ndarray,
-    time: np.ndarray,
-    entered: np.ndarray,
-) -> dict[str, np.ndarray]:
-    """Cut each animal's unbroken runs of known states at its switches."""
-    known = state != UNKNOWN
-    linked = np.zeros((len(state) + 1, state.shape[1]), bool)  # row k: seen from frame k - 1 to frame k
-    linked[1:-1] = known[1:] & known[:-1] & joined[1:, None]
-    first, appears = np.divmod(np.flatnonzero(linked[1:] & ~linked[:-1]), len(group.ids))
-    last, vanishes = np.divmod(np.flatnonzero(linked[:-1] & ~linked[1:]), len(group.ids))
-    members = {name: member for member, name in enumerate(group.ids)}
-    who = np.array([members.get(name, -1) for name in ids], np.int64)
-    seen = linked[np.searchsorted(group.time, time), who] & (who >= 0)
-    when = np.interp(time[seen], group.time, np.arange(len(state)))
-    # At one moment, an animal appears before it switches, and switches before it vanishes.
-    appear, switch, vanish = range(3)
-    kind = np.repeat([appear, switch, vanish], [len(first), len(when), len(last)])
-    at, animal = np.r_[first, when, last], np.r_[appears, who[seen], vanishes]
-    moving = np.r_[state[first, appears] == 1, entered[seen], np.zeros(len(last), bool)]
-    order = np.lexsort((kind, at, animal))
-    kind, at, animal, moving = kind[order], at[order], animal[order], moving[order]
-    begins = np.flatnonzero(kind != vanish)
-    return {
-        "animal": animal[begins],
-        "moving": moving[begins],
-        "begin": at[begins],
-        "end": at[begins + 1],
-        "appeared": at[np.maximum.accumulate(np.where(kind == appear, np.arange(len(at)), 0))][begins],
-        "opened": kind[begins] == switch,
-        "closed": (kind[begins + 1] == switch) & (moving[begins + 1] != moving[begins]),
-    }
 
 
 def _spacing(place: np.ndarray) -> float:

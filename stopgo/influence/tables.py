@@ -17,12 +17,15 @@ def influence_tables(influence: Influence) -> dict[str, pd.DataFrame]:
     for kind, own in influence.kinds.items():
         words = {name: getattr(own, name) for name in ("evidence", "rule", "settled", "shape", "switches")}
         tables = {
-            "influence": [words | _spread(own, "strength", "reach", "prompted", "power")],
+            "influence": [
+                words | _spread(own, "strength", "reach", "prompted", "power") | {"stated": own.stated}
+            ],
             "influence_tests": [vars(test) for test in own.tests],
             "influence_rules": [vars(score) for score in own.ranking],
             "influence_effects": [
                 vars(e) | _spread(e, "rate", "strength", "strength_ratio") for e in own.effects
             ],
+            "influence_terms": [vars(term) | _spread(term, "estimate", "uncorrected") for term in own.terms],
             "influence_animals": own.animals.to_dict("records"),
         }
         for name, table in tables.items():

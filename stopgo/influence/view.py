@@ -5,6 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
+# What a user's term may read, by what it acts on. The simulator's loop measures each of these too.
+MEASURES = {
+    "rate": ("time", "others", "apart", "behind", "off_centre"),
+    "weight": ("distance", "beyond", "rank", "ahead", "left", "bearing"),
+}
+MAY_BE_UNKNOWN = {"apart", "behind", "off_centre", "bearing"}  # for one that is alone, or has not yet walked
+
 
 @dataclass(frozen=True)
 class View:
@@ -15,6 +22,7 @@ class View:
     other: whether it was present and in the other state than the animal.
     first: for each moment, the number of the group's first member among all animals.
     course, heading: for each moment, the direction of the group and of the animal; 0 until they have walked.
+    time: of each moment, in seconds on its group's clock.
     """
 
     offset: np.ndarray
@@ -23,9 +31,10 @@ class View:
     first: np.ndarray
     course: np.ndarray
     heading: np.ndarray
+    time: np.ndarray | None = None
 
     @cached_property
-    def who(self) -> np.ndarray:
+    def source(self) -> np.ndarray:
         """Each member's number among all animals; 0 where it is not present."""
         members = np.arange(self.present.shape[1], dtype=np.int32)
         return (self.first.astype(np.int32)[:, None] + members) * self.present
@@ -41,7 +50,7 @@ class View:
         return np.where(self.present, np.abs(self.offset), np.inf)
 
     @cached_property
-    def beyond_nearest(self) -> np.ndarray:
+    def beyond(self) -> np.ndarray:
         """Distance less that of the nearest, so that the weights of a straggler do not all round to 0."""
         nearest = np.where(self.others > 0, self.distance.min(axis=1), 0)
         return np.where(self.present, self.distance - nearest[:, None], 0)
@@ -53,6 +62,44 @@ class View:
         order = np.argsort(self.distance, axis=1, kind="stable")
         np.put_along_axis(rank, order, np.arange(rank.shape[1], dtype=np.int16), axis=1)
         return rank
+
+    @cached_property
+    def apart(self) -> np.ndarray:
+        """Metres to the nearest."""
+        return np.where(self.others > 0, self.distance.min(axis=1), np.nan).astype(float)
+
+    @cached_property
+    def behind(self) -> np.ndarray:
+        """Metres behind the group's centre, along its course; negative in front."""
+        return (self._centre * np.conj(self.course)).real
+
+    @cached_property
+    def off_centre(self) -> np.ndarray:
+        """Metres from the group's centre."""
+        return np.abs(self._centre)
+
+    @property
+    def ahead(self) -> np.ndarray:
+        """Metres that each member is ahead, along the group's course."""
+        return self.around(False).real
+
+    @property
+    def left(self) -> np.ndarray:
+        return self.around(False).imag
+
+    @property
+    def ahead_of_own(self) -> np.ndarray:
+        """Along the animal's own heading."""
+        return self.around(True).real
+
+    @cached_property
+    def bearing(self) -> np.ndarray:
+        """Degrees from the animal's own heading: 0 in front, 90 to the left, and -90 to the right."""
+        return np.where(self.heading[:, None] == 0, np.nan, np.angle(self.around(True), deg=True))
+
+    @property
+    def _centre(self) -> np.ndarray:
+        return np.where(self.others > 0, (self.offset * self.present).sum(axis=1) / (self.others + 1), np.nan)
 
     def around(self, own_heading: bool) -> np.ndarray:
         """The offsets, turned so that the real part is ahead and the imaginary part to the left."""

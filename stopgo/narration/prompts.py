@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from stopgo.analysis.outcome import Answer, NoEstimate
 from stopgo.analysis.results import Results
 from stopgo.estimate import Estimate
-from stopgo.influence.results import RULES, Finding, Influence
+from stopgo.influence.results import Finding, Influence
+from stopgo.influence.terms import RULES
 from stopgo.narration.rungs import RUNGS
 from stopgo.words import listed, number, percent, quoted
 
@@ -38,6 +39,8 @@ def prompt_answers(results: Results) -> Iterator[Answer]:
         yield _strength(kinds)
     if results.influence and any(own.effects for own in results.influence.kinds.values()):
         yield _effects(results.influence)
+    if results.influence and any(own.terms for own in results.influence.kinds.values()):
+        yield _terms(results.influence)
 
 
 def imitation(results: Results) -> Answer:
@@ -74,12 +77,14 @@ def _whom(kinds: dict[str, Finding], pairs: bool) -> Answer:
             details.append(f"For {kind}s, the nearest {own.nearest} count.")
         if own.leaders and len(own.leaders) == 1:
             details.append(f"For {kind}s, the leader is “{next(iter(own.leaders.values()))}”.")
-    if unsettled := [f"{kind}s" for kind, own in kinds.items() if not own.settled]:
+    if stated := [f"{kind}s" for kind, own in kinds.items() if own.stated]:
+        headline = f"Assumed, not found. {headline}" if len(stated) == len(kinds) else headline
+        details.append(f"For {listed(stated)}, you stated the rule: it was not chosen from the data.")
+    if unsettled := [f"{kind}s" for kind, own in kinds.items() if not own.settled and not own.stated]:
         headline = f"Not settled. {headline}" if len(unsettled) == len(kinds) else headline
         details.append(f"That is the best guess for {listed(unsettled)}; another rule does nearly as well.")
-    return Answer(
-        "Whom do they follow?", headline, " ".join(details), "mixed" if unsettled else "yes", "whom"
-    )
+    tone = "plain" if stated else "mixed" if unsettled else "yes"
+    return Answer("Whom do they follow?", headline, " ".join(details), tone, "whom")
 
 
 def _strength(kinds: dict[str, Finding]) -> Answer:
@@ -115,6 +120,20 @@ def _effects(influence: Influence) -> Answer:
     sentences += [f"The table has {len(clear) - _MOST_EFFECTS} more."] * (len(clear) > _MOST_EFFECTS)
     headline = f"{listed(quoted(dict.fromkeys(name for name, _ in clear)))}."
     return Answer("What makes a difference?", headline, " ".join(sentences), "yes", "effects")
+
+
+def _terms(influence: Influence) -> Answer:
+    sentences = [
+        f"For {kind}s, {term.parameter} of “{term.term}” "
+        + (
+            f"is {_interval(term.estimate, f' {term.unit}'.rstrip())}."
+            if term.estimate
+            else "has no estimate."
+        )
+        for kind, own in influence.kinds.items()
+        for term in own.terms
+    ]
+    return Answer("What do the added terms give?", "", " ".join(sentences), "plain", "influence")
 
 
 def _interval(value: Estimate, unit: str = "") -> str:

@@ -14,9 +14,7 @@ _KIND: dict[str, Any] = {"Switch": "kind"}
 FINDINGS: dict[str, Any] = _KIND | {
     "Seen": "switches",
     "Evidence": "evidence",
-    "Best rule": lambda row: (
-        f"{row['rule']}{'' if row['settled'] else ' (not settled)'}" if row["rule"] else NOTHING
-    ),
+    "Rule": lambda row: _rule(row) if row["rule"] else NOTHING,
     "Strength": gathered("strength"),
     "Reach (m)": gathered("reach"),
     "Share prompted": gathered("prompted"),
@@ -25,7 +23,7 @@ FINDINGS_NOTE = (
     "Strength is the rate when all who count are in the other state, over the rate when none is. Reach is "
     "the distance over which a neighbour's weight falls to 1/e. Brackets hold 95 % intervals."
 )
-FINDINGS_WORDS = ("Switch", "Evidence", "Best rule")
+FINDINGS_WORDS = ("Switch", "Evidence", "Rule")
 
 
 def influence_tables(results: Results) -> Iterator[tuple[str, Table]]:
@@ -48,7 +46,7 @@ def influence_tables(results: Results) -> Iterator[tuple[str, Table]]:
     columns = _KIND | {
         "Rule": "rule",
         "Gain over no influence": "gain",
-        "Behind the best": lambda row: f"{number(row['behind'])} ± {number(row['standard_error'], 2)}",
+        "Behind the one used": lambda row: f"{number(row['behind'])} ± {number(row['standard_error'], 2)}",
     }
     note = "Log-likelihood of blocks of time that the fit had not seen, with standard errors."
     ranking = rows.get("influence_rules", [])
@@ -64,6 +62,17 @@ def influence_tables(results: Results) -> Iterator[tuple[str, Table]]:
     }
     effects = rows.get("influence_effects", [])
     yield "influence-effects", Table("Effects", effects, columns, words=("Switch", "Covariate", "Level"))
+
+    columns = _KIND | {
+        "Term": "term",
+        "Acts on": "acts_on",
+        "Parameter": lambda row: f"{row['parameter']} ({row['unit']})" if row["unit"] else row["parameter"],
+        "Estimate": gathered("estimate"),
+        "Before the correction": gathered("uncorrected"),
+    }
+    terms, words = rows.get("influence_terms", []), ("Switch", "Term", "Acts on", "Parameter")
+    note = " ".join(dict.fromkeys(f"{row['term']}: {row['words']}" for row in terms if row["words"]))
+    yield "influence-terms", Table("The added terms", terms, columns, note, words=words)
 
     columns = _KIND | {
         "Group": "group",
@@ -91,6 +100,10 @@ def influence_tables(results: Results) -> Iterator[tuple[str, Table]]:
     pairs = plain(results.pairs.sort_values("weight", ascending=False, kind="stable").head(_MOST_PAIRS))
     note = "The heaviest first. pairs.csv has every pair, as network packages read them."
     yield "influence-pairs", Table("Pairs", pairs, columns, note, words=("Switch", "Group", "From", "To"))
+
+
+def _rule(row: Row) -> str:
+    return row["rule"] + (" (stated)" if row["stated"] else "" if row["settled"] else " (not settled)")
 
 
 def _factor(name: str) -> Any:

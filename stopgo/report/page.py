@@ -14,7 +14,7 @@ from stopgo.cleaning.account import describe_input
 from stopgo.cleaning.labels import FAULT_LABELS
 from stopgo.files import plain, read_json, write_text
 from stopgo.inference.by_likelihood.points import PRIOR_WIDTHS
-from stopgo.influence.results import RULES
+from stopgo.influence.terms import RULES
 from stopgo.model.rules import MODELS, PAPERS_RULE, UNINHIBITED
 from stopgo.narration.answers import answers, within_paper
 from stopgo.narration.cautions import cautions

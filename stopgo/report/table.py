@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from stopgo.estimate import Estimate
-from stopgo.words import NOTHING, absent, estimate, number
+from stopgo.words import NOTHING, SIMULATED, absent, estimate, number
 
 Row: TypeAlias = Mapping[str, Any]
 _MOST_ROWS = 300
@@ -50,7 +50,7 @@ class Table:
         """All its rows, labelled if the tracks are `simulated` or the values come from the model."""
         frame = pd.DataFrame(self.rows, dtype=object)
         if simulated:
-            frame["tracks"] = "SIMULATED, not field data"
+            frame["tracks"] = SIMULATED
         if self.modelled:
             frame["note"] = "includes simulations of the model"
         return frame
@@ -58,7 +58,7 @@ class Table:
     def csv(self, simulated: bool) -> str:
         """With a byte-order mark, for Excel's accents, and no text that a spreadsheet would run."""
         # With both line ends as the terminator, a name that holds either is quoted.
-        return "\ufeff" + self.frame(simulated).map(_inert).to_csv(index=False, lineterminator="\r\n")
+        return "\ufeff" + self.frame(simulated).map(inert).to_csv(index=False, lineterminator="\r\n")
 
 
 def spread(prefix: str, value: Estimate | None) -> dict[str, float | None]:
@@ -86,7 +86,8 @@ def _text(value: Any) -> str:
     return value if isinstance(value, str) else number(value)
 
 
-def _inert(value: Any) -> str:
+def inert(value: Any) -> str:
+    """A cell of a CSV file that no spreadsheet would run."""
     if isinstance(value, str):
         return f"'{value}" if _FORMULA.match(value) else value
     return "" if absent(value) else f"{value:.10g}" if isinstance(value, float) else str(value)

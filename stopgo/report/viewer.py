@@ -14,7 +14,8 @@ import pandas as pd
 
 from stopgo.analysis.results import Results
 from stopgo.files import plain
-from stopgo.tracks.groups import Group, split_groups
+from stopgo.record.group import Group
+from stopgo.record.tables import split_groups
 
 MOST_FIXES = 500_000  # in whole groups; as many again in events, when the groups had to be thinned
 MOST_GROUPS = 400

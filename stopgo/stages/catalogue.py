@@ -19,6 +19,7 @@ from stopgo.files import file_hash, read_yaml
 from stopgo.readers.files import study_files
 from stopgo.schema import validate
 from stopgo.settings import Settings, load_settings, merge_settings
+from stopgo.stages.code import code_files
 from stopgo.stages.layout import FILES
 
 _PACKED = {".gz", ".bz2", ".xz", ".zip", ".parquet", ".xlsx", ".npz"}
@@ -31,7 +32,7 @@ class Config(Settings):
 
 
 @dataclass(frozen=True)
-class Study:
+class Listed:
     """A study that cannot be loaded has a `fault`. A job reports that, and the other studies go on."""
 
     source: Path
@@ -76,7 +77,7 @@ def load_config(config_files: Iterable[str | Path], overrides: Mapping[str, Any]
     return values | {"studies": checked.studies, "seed": checked.seed}
 
 
-def load_studies(config: Mapping[str, Any], folder: Path = Path()) -> dict[str, Study]:
+def load_studies(config: Mapping[str, Any], folder: Path = Path()) -> dict[str, Listed]:
     """The listed studies by name, for a run whose working directory is `folder`."""
     shared = {key: value for key, value in config.items() if key != "studies"}
     sources: dict[str, Path] = {}
@@ -117,22 +118,26 @@ def _keep_outputs_apart(sources: Mapping[str, Path], folder: Path) -> None:
                 )
 
 
-def _load_study(name: str, source: Path, shared: Mapping[str, Any], folder: Path) -> Study:
+def _load_study(name: str, source: Path, shared: Mapping[str, Any], folder: Path) -> Listed:
     try:
         settings = load_settings(source, shared)
-        study = Study(source, settings, tuple(study_files(source, settings.input.ignore)))
+        study = Listed(source, settings, tuple(study_files(source, settings.input.ignore)))
         for path in study.files:
             if not path.is_file():
                 raise InputError(f"{path}: not a file, or a link that leads nowhere. Mend or remove it.")
             if not os.access(path, os.R_OK):
                 raise InputError(f"{path}: you have no permission to read it.")
+        if settings.influence.rule or settings.influence.terms:
+            from stopgo.influence.stated import check_model
+
+            check_model(settings.influence)
         _check_owner(name, source, folder)
         if study.parameters_file:
             from stopgo.model.parameters import read_parameters
 
             read_parameters(study.parameters_file)
     except (StopgoError, OSError) as error:
-        return Study(source, Settings(), fault=str(error))
+        return Listed(source, Settings(), fault=str(error))
     return study
 
 
@@ -155,15 +160,9 @@ def python_command(folder: Path) -> list[str]:
 
 
 @cache
-def code_hash(*packages: str) -> str:
-    """Of the shared modules and the named sub-packages; Snakemake does not see imported code change."""
-    root = Path(stopgo.__file__).parent
-    paths = [*root.glob("*.py"), *(path for name in packages for path in (root / name).rglob("*"))]
-    return _digest(
-        path.read_bytes()
-        for path in sorted(paths)
-        if path.is_file() and "__pycache__" not in path.relative_to(root).parts
-    )
+def code_hash(job: str) -> str:
+    """Of the code that a kind of job runs, since Snakemake does not see imported code change."""
+    return _digest(path.read_bytes() for path in code_files(job))
 
 
 def _digest(pieces: Iterable[bytes]) -> str:

@@ -4,8 +4,8 @@ import numpy as np
 
 from stopgo.inference.by_likelihood.tally import tally_switches
 from stopgo.model import SHEEP, simulate_trajectory, solve_density
+from stopgo.record.bouts import Bout
 from stopgo.stages.job import Job
-from stopgo.tracks import Bout
 
 
 def compile_loops(job: Job) -> None:

@@ -1,20 +1,10 @@
-"""The field around the one-dimensional model: a winding route, and errors that wander."""
+"""The field around the one-dimensional model: a winding route."""
 
 import cmath
 
 import numpy as np
 
-
-def wander(rng: np.random.Generator, shape: tuple[int, ...], memory: float) -> np.ndarray:
-    """Stationary Gaussian noise of unit variance, correlated along axis 0 over `memory` steps."""
-    draws = rng.standard_normal(shape)
-    if memory == 0:
-        return draws
-    from scipy.signal import lfilter
-
-    keep = np.exp(-1 / memory)
-    draws[1:] *= np.sqrt(1 - keep**2)
-    return lfilter([1.0], [1.0, -keep], draws, axis=0)
+from stopgo.observation.noise import wander
 
 
 def follow_route(rng: np.random.Generator, s: np.ndarray, beside: np.ndarray, pen: float) -> np.ndarray:

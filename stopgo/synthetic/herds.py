@@ -8,7 +8,8 @@ import pandas as pd
 import yaml
 
 from stopgo.influence.herd.model import Herd
-from stopgo.influence.herd.simulation import NORMALS, simulate_herd, with_noise
+from stopgo.influence.herd.simulation import NORMALS, simulate_herd
+from stopgo.observation.noise import even_noise, make_errors
 from stopgo.synthetic.design import Plan
 from stopgo.synthetic.herd_file import HerdModel
 from stopgo.synthetic.study import write_simulated
@@ -22,7 +23,7 @@ def generate_herds(model: HerdModel, plan: Plan | None = None, seed: int = 1) ->
     """Simulated fixes, `group, time, id, x, y`, with a column `treatment` if the plan has an effect."""
     plan = plan or model.design
     frames = int(plan.duration / plan.interval + 1e-9) + 1
-    settling, noise = int(_SETTLING * frames), np.array([*plan.noise.items()], float).reshape(-1, 2)
+    settling, noise = int(_SETTLING * frames), even_noise(plan.noise)
     walls = plan.pen / 2 * (abs(NORMALS.real) + abs(NORMALS.imag)) if plan.pen else None
     tables = []
     for order, (name, size, number) in enumerate(_groups(plan)):
@@ -32,9 +33,20 @@ def generate_herds(model: HerdModel, plan: Plan | None = None, seed: int = 1) ->
         width = min(1 / model.walking.cohesion, plan.pen or np.inf) / 4
         huddle, course = rng.normal(0, width, (size, 2)) @ [1, 1j], np.exp(2j * np.pi * rng.random())
         resting = np.zeros(size, bool)
-        run = simulate_herd(herd, huddle, resting, settling + frames, plan.interval, rng, course, walls)
+        run = simulate_herd(
+            herd,
+            huddle,
+            resting,
+            settling + frames,
+            plan.interval,
+            rng,
+            course,
+            walls,
+            begins=-settling * plan.interval,
+        )
         tracked = rng.permutation(size)[: plan.collars]  # so the leader may have no collar
-        place = with_noise(run.place[settling:, tracked], noise, plan.interval, rng).ravel()
+        along, across = make_errors(noise, (frames, len(tracked)), plan.interval, rng)
+        place = (run.place[settling:, tracked] + along + 1j * across).ravel()
         ids = [f"a{animal + 1:0{len(str(size))}}" for animal in range(len(tracked))]
         time = (np.arange(frames) * plan.interval).repeat(len(ids))
         columns = {"group": name, "time": time, "id": np.tile(ids, frames), "x": place.real, "y": place.imag}

@@ -11,9 +11,10 @@ from stopgo.errors import InputError
 from stopgo.files import replacing, write_text
 from stopgo.model import Parameters, simulate_trajectory
 from stopgo.model.rules import PAPERS_RULE
+from stopgo.observation.noise import wander
 from stopgo.progress import progress
 from stopgo.synthetic.design import GRAZING_TIME, Design
-from stopgo.synthetic.field import follow_route, wander
+from stopgo.synthetic.field import follow_route
 
 _ABREAST = 0.4  # m; animals do not stand on one line, or start at one point
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from stopgo.compiled import kernel
+from stopgo.record.tables import split_groups
 from stopgo.settings import AbscissaSettings
-from stopgo.tracks.groups import split_groups
 from stopgo.tracks.path import Path, group_centre, mean_position, trace_path
 
 
@@ -18,7 +18,7 @@ def project_tracks(
     paths = []
     for group in split_groups(fixes):
         x, y = group.matrix("x"), group.matrix("y")
-        path, abscissa = _follow_group(x, y, group.records, settings.resolution)
+        path, abscissa = _follow_group(x, y, group.runs, settings.resolution)
         s[group.rows] = abscissa.ravel()
         vertices = {"leg": path.leg, "time": group.time[path.frame], "x": path.xy[:, 0], "y": path.xy[:, 1]}
         paths.append(pd.DataFrame({"group": group.name, **vertices, "s": path.arc}))

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from stopgo.tracks.groups import Group, split_groups
+from stopgo.record.group import Group
+from stopgo.record.tables import split_groups
 
 WINDOWS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128)  # frames
 QUANTA = 6  # a walker must cross this many steps of the coordinates' rounding within a window

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from stopgo.compiled import helper, kernel
+from stopgo.record.group import Group
+from stopgo.record.tables import split_groups
 from stopgo.tracks.cut import Cut
 from stopgo.tracks.gait import Gait
-from stopgo.tracks.groups import Group, split_groups
 
 UNKNOWN = -1
 
@@ -31,7 +32,7 @@ def classify_states(tracks: pd.DataFrame, gait: Gait | None) -> tuple[pd.DataFra
         if gait is None:
             continue
         scored = group.matrix("state") if gait.scored else None
-        states, frame, animal, entered = segment(x, y, group.records, group.interval, gait, scored, cuts)
+        states, frame, animal, entered = segment(x, y, group.runs, group.interval, gait, scored, cuts)
         state[group.rows] = states.ravel()
         whole = frame.astype(np.int64)
         time = group.time[whole] + (frame - whole) * group.interval
@@ -79,7 +80,7 @@ def segment(
 def _frame_speed(x: np.ndarray, y: np.ndarray, group: Group, window: int) -> np.ndarray:
     """Speed over the window, centred on each frame as nearly as the record and its gaps allow."""
     speed = np.full(x.shape, np.nan)
-    for first, last in group.records:
+    for first, last in group.runs:
         if last - first <= window:
             continue
         spans = np.hypot(*(p[first + window : last] - p[first : last - window] for p in (x, y)))

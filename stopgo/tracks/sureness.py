@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stopgo.record.group import Group
 from stopgo.tracks.cut import Cut, frames_for
 from stopgo.tracks.gait import Gait
-from stopgo.tracks.groups import Group
 from stopgo.tracks.pauses import ONWARD, onward
 from stopgo.tracks.speeds import SpeedSample
 from stopgo.tracks.states import UNKNOWN, segment
@@ -105,7 +105,7 @@ class _Stretch:
 
     def __init__(self, group: Group, position: np.ndarray, first: int) -> None:
         self.group, self.x, self.y = group, position.real.copy(), position.imag.copy()
-        records = np.clip(group.records - first, 0, len(position))
+        records = np.clip(group.runs - first, 0, len(position))
         self.records = records[records[:, 1] > records[:, 0]]
 
     def cut(self, gait: Gait) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

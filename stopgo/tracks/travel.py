@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from stopgo.tracks.groups import split_groups
+from stopgo.record.tables import split_groups
 
 _COLUMNS = ["group", "record", "size", "duration", "distance", "spread", "moving_fraction"]
 
@@ -18,7 +18,7 @@ def measure_travel(tracks: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for group in split_groups(tracks):
         abscissa, states = group.matrix("s"), group.matrix("moving")
-        for record, (first, last) in enumerate(group.records):
+        for record, (first, last) in enumerate(group.runs):
             s, moving = abscissa[first:last], states[first : last - 1]
             advance = np.diff(s, axis=0)
             seen = np.isfinite(advance).sum(axis=1)

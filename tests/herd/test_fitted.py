@@ -13,9 +13,10 @@ from stopgo.chain.memory import InMemory
 from stopgo.errors import InputError, NotEstimable
 from stopgo.influence import Memory, Rule
 from stopgo.influence.herd.checks import STATISTICS, describe
-from stopgo.influence.herd.observer import Record
 from stopgo.model import SHEEP
 from stopgo.narration.answers import herd_fit
+from stopgo.record.group import Group, Switches
+from stopgo.record.positions import Positions
 from stopgo.settings import Settings
 from stopgo.synthetic import Design, HerdModel, generate_herds, generate_study, read_herd
 from stopgo.words import number
@@ -114,14 +115,15 @@ def test_statistics_of_a_record_that_can_be_counted_on_paper():
     time = np.arange(60.0)[:, None]
     state = ((time >= begins) & (time < ends)).astype(np.int8)
     place = np.clip(time - begins, 0, ends - begins) + np.array([0, -2, -5]) + 0j
-    switches = np.r_[begins, ends] - 0.5, np.tile(np.arange(3), 2), np.arange(6) < 3
-    record = Record("g", [*"abc"], np.arange(3), 3, time[:, 0], 1.0, None, place, state, *switches)
+    switches = Switches(np.r_[begins, ends] - 0.5, np.tile(np.arange(3), 2), np.arange(6) < 3)
+    positions = Positions.of(time[:, 0], x=place.real, y=place.imag)
+    record = Group("g", (*"abc",), positions.time, 1.0, state, switches, np.arange(3), positions)
     found = dict(zip(STATISTICS, describe([record], quorum=1, lag=5, smoothing=1), strict=True))
     expected = {
         "walk_duration": 20,
         "moving_fraction": 1 / 3,
         "cascade_size": 3,
-        "departures": 60,
+        "departures": 3600 / 59,
         "aborted": 0,
     }
     expected |= {"start_spread": 0, "start_direction": 1}

@@ -136,15 +136,6 @@ def test_walls_hold_the_herd_and_it_does_not_stick_to_them():
     assert 9.9 < distance.max() < 10.25 and np.median(distance) < 9
 
 
-def test_noise_has_its_size_and_its_memory():
-    seen = simulation.with_noise(
-        np.zeros((2, 50_000)), np.array([[0, 0.3], [10, 0.4]]), 5, np.random.default_rng(1)
-    )
-    assert np.cov(seen.imag) == pytest.approx(
-        np.array([[0.25, 0.16 * np.exp(-0.5)], [0.16 * np.exp(-0.5), 0.25]]), abs=0.006
-    )
-
-
 def test_rates_too_high_to_compute_are_refused():
     with pytest.raises(NotEstimable, match="too high"):
         run(Herd(law(2, 1e6), law(2, 1e6), STRAIGHT), scattered(2), 10)

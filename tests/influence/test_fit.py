@@ -7,23 +7,26 @@ import pytest
 import statsmodels.api as sm
 from scipy.optimize import minimize
 
-from stopgo.influence import Rule
-from stopgo.influence.design import RANDOM, SLOW_CORRELATION, Design
+from stopgo.influence import Response, Rule
 from stopgo.influence.evidence import flip_test, highest_rung
 from stopgo.influence.fit import Model
 from stopgo.influence.matched import fit_matched, same_instant
 from stopgo.influence.results import RungTest
 from stopgo.influence.risk import find_scales, time_at_risk
+from stopgo.influence.terms.everyone import Everyone
+from stopgo.influence.terms.near import Near
+from stopgo.influence.terms.slow import CORRELATION
+from stopgo.influence.unknowns import Unknowns
 from tests.influence.herd import scene_of
 
 rng = np.random.default_rng
 
 
 @pytest.fixture(scope="module")
-def design():
+def unknowns():
     scene = scene_of("near", 3, size=4, groups=3, frames=500)
     scales = find_scales(scene)
-    return Design(time_at_risk(scene, False, scales, rng(1)), scales)
+    return Unknowns(time_at_risk(scene, False, scales, rng(1)), scales)
 
 
 def dense(columns, size):
@@ -32,41 +35,41 @@ def dense(columns, size):
     return matrix
 
 
-def prior_of(design):
-    band = design.prior(RANDOM)
+def prior_of(unknowns):
+    band = unknowns.prior(unknowns.first_spreads)
     return np.diag(band.diagonal) + np.diag(band.below, 1) + np.diag(band.below, -1)
 
 
-def test_the_slow_term_is_correlated_within_a_group_only(design):
-    slow = design.unknowns["slow"]
-    covariance = np.linalg.inv(prior_of(design))[np.ix_(slow, slow)]
-    together = design.first[slow][:, None] == design.first[slow]
-    expected = together * RANDOM["slow"] ** 2 * SLOW_CORRELATION ** abs(slow[:, None] - slow)
+def test_the_slow_term_is_correlated_within_a_group_only(unknowns):
+    slow = unknowns.places["slow"]
+    covariance = np.linalg.inv(prior_of(unknowns))[np.ix_(slow, slow)]
+    together = unknowns.first[slow][:, None] == unknowns.first[slow]
+    expected = together * unknowns.first_spreads["slow"] ** 2 * CORRELATION ** abs(slow[:, None] - slow)
     assert covariance == pytest.approx(expected, abs=1e-12)
 
 
-def test_the_sparse_equations_match_dense_ones(design):
-    fit = replace(Model.alone(design), rule=Rule()).fit()
-    gradient, prior = dense(fit.gradient, design.size), prior_of(design)
+def test_the_sparse_equations_match_dense_ones(unknowns):
+    fit = replace(Model.alone(unknowns), rule=Everyone()).fit()
+    gradient, prior = dense(fit.gradient, unknowns.size), prior_of(unknowns)
     inverse = np.linalg.inv(gradient.T @ (fit.expected[:, None] * gradient) + prior)
-    right = rng(0).normal(size=design.size)
+    right = rng(0).normal(size=unknowns.size)
     assert fit.information.solve(right) == pytest.approx(inverse @ right)
     assert fit.information.owed_to(fit.model.prior) == pytest.approx((inverse @ prior).diagonal())
-    i, j = design.unknowns["animal"], design.unknowns["strength"]
+    i, j = unknowns.places["animal"], unknowns.places["strength"]
     assert fit.information.inverse(i, j) == pytest.approx(inverse[i, j])
 
 
-def test_the_maximum_is_that_of_the_likelihood_written_out(design):
-    risk, model = design.risk, replace(Model.alone(design), rule=Rule(reach=3.0), free=("reach", "power"))
-    x, prior, view = dense(model.rate_columns, design.size), prior_of(design), risk.view
-    social = np.concatenate([design.unknowns[name] for name in ("strength", "reach", "power")])
+def test_the_maximum_is_that_of_the_likelihood_written_out(unknowns):
+    risk, model = unknowns.risk, replace(Model.alone(unknowns), rule=Near(3.0)).freeing(Near(), Response())
+    x, prior, view = dense(model.rate_columns, unknowns.size), prior_of(unknowns), risk.view
+    social = np.concatenate([unknowns.places[name] for name in ("strength", "near.reach", "response.power")])
     distance = view.distance.astype(float)
 
     def loss(values):
         strength, reach, power = np.exp(values[social])
         weight = np.exp(-distance / (3 * reach))
         share = (weight * view.other).sum(axis=1) / weight.sum(axis=1)
-        rate = design.mean_rate * np.exp(x @ values) * (1 + (strength - 1) * share**power)
+        rate = unknowns.mean_rate * np.exp(x @ values) * (1 + (strength - 1) * share**power)
         return rate @ risk.seconds - np.log(rate[risk.switched]).sum() + values @ prior @ values / 2
 
     fit = model.fit()

@@ -7,7 +7,7 @@ import pytest
 from stopgo.influence import Response, Rule, make_scene, risk
 from stopgo.influence.matched import same_block, same_instant
 from stopgo.influence.risk import Scales, find_scales, time_at_risk
-from stopgo.influence.terms import social_factor
+from stopgo.influence.terms.response import social_factor
 from stopgo.model import SHEEP
 from tests.influence.herd import herd
 

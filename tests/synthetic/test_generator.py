@@ -4,9 +4,9 @@ import pytest
 
 from stopgo.errors import InputError
 from stopgo.model import SHEEP
+from stopgo.observation.noise import wander
 from stopgo.settings import load_settings
 from stopgo.synthetic import Design, generate_study, write_study
-from stopgo.synthetic.field import wander
 
 SMALL = Design(sizes=(2, 5), groups=(1,), duration=300)
 

@@ -25,8 +25,6 @@ STAGE = (
 )
 # Progress bars go to the terminal and all else to the log, from which warnings and errors are relayed.
 LOGGED = " 3>&2 > {log:q} 2>&1"
-ANALYSIS = code_hash("stages", "analysis", "tracks", "events", "inference", "model", "synthetic")
-HERD = code_hash("stages", "analysis", "tracks", "inference", "influence", "synthetic")
 
 # In place of `configfile:`, which would take a misspelt key in silence.
 try:

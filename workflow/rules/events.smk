@@ -19,7 +19,7 @@ rule events:
     params:
         stage="events",
         settings=settings_of("events"),
-        code=code_hash("stages", "analysis", "tracks", "events"),
+        code=code_hash("states"),
     shell:
         STAGE + LOGGED
 
@@ -42,7 +42,7 @@ rule regression:
     params:
         stage="regression",
         settings=settings_of("regression"),
-        code=ANALYSIS,
+        code=code_hash("paper"),
     shell:
         STAGE + LOGGED
 
@@ -64,6 +64,6 @@ rule leaders:
     params:
         stage="leaders",
         settings=settings_of("leaders"),
-        code=ANALYSIS,
+        code=code_hash("paper"),
     shell:
         STAGE + LOGGED

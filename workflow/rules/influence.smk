@@ -19,7 +19,7 @@ rule covariates:
     params:
         stage="covariates",
         settings=settings_of("covariates"),
-        code=code_hash("stages", "analysis", "readers"),
+        code=code_hash("reading"),
         source=lambda wildcards: str(study(wildcards).source),
         table=covariate_table,
     shell:
@@ -45,7 +45,7 @@ rule influence:
     params:
         stage="influence",
         settings=settings_of("influence"),
-        code=HERD,
+        code=code_hash("prompting"),
     shell:
         STAGE + LOGGED
 
@@ -67,7 +67,7 @@ rule herd_checks_share:
     params:
         stage="replicates.herd_checks_share",
         settings=settings_of("herd_checks"),
-        code=HERD,
+        code=code_hash("prompting"),
     shell:
         stage("--part={wildcards.part:q}")
 
@@ -75,7 +75,7 @@ rule herd_checks_share:
 rule herd_checks:
     """Set the study beside herds simulated from who prompts whom."""
     input:
-        files("influence", "quality"),
+        files("influence", "quality", "gait"),
         lambda wildcards: numbered(["herd_replicates"], parts(study(wildcards).settings.checks.replicates)),
     output:
         makes("herd_checks"),
@@ -91,6 +91,6 @@ rule herd_checks:
     params:
         stage="herd_checks",
         settings=settings("checks.replicates"),
-        code=HERD,
+        code=code_hash("prompting"),
     shell:
         STAGE + LOGGED

@@ -19,7 +19,7 @@ rule likelihood:
     params:
         stage="likelihood",
         settings=settings_of("likelihood"),
-        code=ANALYSIS,
+        code=code_hash("paper"),
     shell:
         STAGE + LOGGED
 
@@ -41,7 +41,7 @@ rule comparison:
     params:
         stage="comparison",
         settings=settings_of("comparison"),
-        code=ANALYSIS,
+        code=code_hash("paper"),
     shell:
         STAGE + LOGGED
 
@@ -63,7 +63,7 @@ rule sweep:
     params:
         stage="sweep",
         settings=settings_of("sweep"),
-        code=ANALYSIS,
+        code=code_hash("paper"),
     shell:
         STAGE + LOGGED
 
@@ -85,7 +85,7 @@ rule replicates:
     params:
         stage="replicates.checks_share",
         settings=settings_of("checks"),
-        code=ANALYSIS,
+        code=code_hash("paper"),
     shell:
         stage("--part={wildcards.part:q}")
 
@@ -108,6 +108,6 @@ rule checks:
     params:
         stage="checks",
         settings=settings("checks.replicates"),
-        code=ANALYSIS,
+        code=code_hash("paper"),
     shell:
         STAGE + LOGGED

@@ -3,7 +3,6 @@
 from stopgo.stages.layout import COMPARED, COMPARISON, COMPARISON_FILES, READS
 from stopgo.stages.unfinished import compare_the_finished
 
-PAGES = code_hash("stages", "analysis", "report", "paper", "cleaning", "tracks", "inference", "model")
 FIGURES = dict(
     patterns=["{figure}.svg"],
     caption="../report/figure.rst",
@@ -30,7 +29,7 @@ rule data_figures:
     params:
         stage="report.data_figures",
         settings=settings(),
-        code=PAGES,
+        code=code_hash("pages"),
     shell:
         STAGE + LOGGED
 
@@ -52,7 +51,7 @@ rule model_figures:
     params:
         stage="report.model_figures",
         settings=settings(),
-        code=PAGES,
+        code=code_hash("pages"),
     shell:
         STAGE + LOGGED
 
@@ -77,7 +76,7 @@ rule study_report:
     params:
         stage="report.report",
         settings=settings(),
-        code=PAGES,
+        code=code_hash("pages"),
     shell:
         STAGE + LOGGED
 
@@ -100,7 +99,7 @@ rule compare_studies:
         runtime=5,
     params:
         studies=lambda wildcards: list(STUDIES),
-        code=PAGES,
+        code=code_hash("pages"),
     shell:
         logged("python -m stopgo.stages.report {params.studies:q}")
 

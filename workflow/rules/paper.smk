@@ -25,7 +25,7 @@ rule paper_part:
         mem_mb=800,
         runtime=15,
     params:
-        code=code_hash("model", "paper"),
+        code=code_hash("theory"),
         seed=config.get("seed", 1),
     shell:
         logged(
@@ -49,6 +49,6 @@ rule paper_page:
         mem_mb=400,
         runtime=5,
     params:
-        code=code_hash("paper"),
+        code=code_hash("theory"),
     shell:
         logged("python -m stopgo.paper page --out results/paper")

@@ -19,7 +19,7 @@ rule calibration:
     params:
         stage="calibration",
         settings=settings_of("calibration"),
-        code=ANALYSIS,
+        code=code_hash("paper"),
     shell:
         STAGE + LOGGED
 
@@ -43,7 +43,7 @@ rule parameters:
     params:
         stage="parameters",
         settings=settings_of("parameters"),
-        code=ANALYSIS,
+        code=code_hash("paper"),
         source=lambda wildcards: str(study(wildcards).source),
         fingerprint=lambda wildcards: (path := study(wildcards).parameters_file) and file_hash(path),
     shell:
@@ -70,7 +70,7 @@ rule simulation:
     params:
         stage="simulation",
         settings=settings_of("simulation"),
-        code=ANALYSIS,
+        code=code_hash("paper"),
     shell:
         STAGE + LOGGED
 
@@ -92,7 +92,7 @@ rule simulation_share:
     params:
         stage="replicates.simulation_share",
         settings=settings_of("simulation"),
-        code=ANALYSIS,
+        code=code_hash("paper"),
     shell:
         stage("--part={wildcards.part}")
 
@@ -114,6 +114,6 @@ rule density:
     params:
         stage="density",
         settings=settings_of("density"),
-        code=ANALYSIS,
+        code=code_hash("paper"),
     shell:
         STAGE + LOGGED

@@ -18,6 +18,6 @@ rule summary:
     params:
         stage="summary",
         settings=settings_of("summary"),
-        code=ANALYSIS,
+        code=code_hash("words"),
     shell:
         STAGE + LOGGED

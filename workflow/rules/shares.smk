@@ -19,7 +19,7 @@ rule abscissa_share:
     params:
         stage="shares.abscissa_share",
         settings=settings_of("abscissa"),
-        code=code_hash("stages", "analysis", "tracks"),
+        code=code_hash("states"),
         shares=lambda wildcards: study(wildcards).shares,
     shell:
         stage("--part={wildcards.part} --shares={params.shares}")
@@ -43,7 +43,7 @@ rule gait_fit:
     params:
         stage="shares.gait_fit",
         settings=settings_of("states"),
-        code=code_hash("stages", "analysis", "tracks"),
+        code=code_hash("states"),
     shell:
         STAGE + LOGGED
 
@@ -66,7 +66,7 @@ rule states_share:
     params:
         stage="shares.states_share",
         settings=settings(),
-        code=code_hash("stages", "analysis", "tracks"),
+        code=code_hash("states"),
         shares=lambda wildcards: study(wildcards).shares,
     shell:
         stage("--part={wildcards.part} --shares={params.shares}")

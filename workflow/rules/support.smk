@@ -37,7 +37,7 @@ rule compile:
         mem_mb=1000,
         runtime=10,
     params:
-        code=ANALYSIS,
+        code=code_hash("paper"),
     shell:
         logged("python -m stopgo.stages warmup.compile_loops --study=compile")
 

@@ -21,7 +21,7 @@ rule read:
     params:
         stage="read",
         settings=settings_of("read"),
-        code=code_hash("stages", "analysis", "readers", "cleaning"),
+        code=code_hash("reading"),
         source=lambda wildcards: str(study(wildcards).source),
         fingerprint=lambda wildcards: study(wildcards).fingerprint(),
     shell:
@@ -47,7 +47,7 @@ rule abscissa:
     params:
         stage="abscissa",
         settings=settings_of("abscissa"),
-        code=code_hash("stages", "analysis", "tracks"),
+        code=code_hash("states"),
         shares=lambda wildcards: study(wildcards).shares,
     shell:
         stage("--shares={params.shares}")
@@ -72,7 +72,7 @@ rule states:
     params:
         stage="states",
         settings=settings_of("states"),
-        code=code_hash("stages", "analysis", "tracks"),
+        code=code_hash("states"),
         shares=lambda wildcards: study(wildcards).shares,
     shell:
         stage("--shares={params.shares}")

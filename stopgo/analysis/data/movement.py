@@ -1,6 +1,4 @@
-"""From clean positions to each animal's place on the path, its states, and the bouts."""
-
-from collections.abc import Collection
+"""From clean positions to each animal's place on the path, and its states."""
 
 import numpy as np
 import pandas as pd
@@ -9,8 +7,9 @@ from stopgo.analysis.data.state_warnings import judge_states, lack_of_pace
 from stopgo.analysis.outcome import NoEstimate, attempt
 from stopgo.analysis.results import Study
 from stopgo.analysis.results.states import Histogram, States
+from stopgo.observation.noise import measure_noise
 from stopgo.settings import AbscissaSettings, StateSettings
-from stopgo.tracks import Bout, Gait, classify_states, fit_gait, measure_travel, project_tracks, split_bouts
+from stopgo.tracks import Gait, classify_states, fit_gait, measure_travel, project_tracks
 
 Tables = tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]
 _FIRST_COLUMNS = ["group", "time", "id", "x", "y", "s", "speed", "moving"]
@@ -63,15 +62,9 @@ def assemble(
         starts=int(switches["moving"].sum()),
         sureness=sureness,
         no_pace=lack_of_pace(gait, settings) if gait else None,
+        noise=measure_noise(tracks, gait) if gait else None,
     )
     return tracks, switches, travel, states
-
-
-def continuous_bouts(
-    tracks: pd.DataFrame, switches: pd.DataFrame, skip: pd.DataFrame | None, events_only: Collection[str]
-) -> list[Bout]:
-    """The bouts whose time at risk is known: none of groups in `events_only`, or in the times to `skip`."""
-    return [bout for bout in split_bouts(tracks, switches, skip) if bout.group not in events_only]
 
 
 def _histogram(speeds: np.ndarray, gait: Gait | None) -> Histogram:

@@ -17,10 +17,11 @@ def read(study: Study) -> tuple[pd.DataFrame, Quality]:
     from stopgo.readers import read_study
 
     clean = clean_fixes(read_study(study.source, study.settings.input), study.settings.cleaning)
-    return clean.table, stored.load(Quality, clean.quality | {"inputs": _hashes(study)})
+    return clean.table, stored.load(Quality, clean.quality | {"inputs": input_hashes(study)})
 
 
-def _hashes(study: Study) -> dict[str, str]:
+def input_hashes(study: Study) -> dict[str, str]:
+    """Of each file of tracks as it is now, or of the data frame."""
     if not isinstance(study.source, Path):
         from stopgo.readers.frames import frame_hash
 

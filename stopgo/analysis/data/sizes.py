@@ -1,11 +1,27 @@
-"""Animals that were in a group but not tracked."""
+"""The record that both models are set against, with the animals that were in a group but not tracked."""
+
+from dataclasses import replace
 
 import numpy as np
 
+from stopgo.analysis.outcome import need
 from stopgo.analysis.results import Results
 from stopgo.errors import InputError
+from stopgo.record.record import Record
+from stopgo.record.tables import make_record, split_groups
 from stopgo.settings import Settings
-from stopgo.tracks.groups import split_groups
+
+
+def real_record(results: Results, settings: Settings) -> Record:
+    """Without the events and groups that are left out. Raises NotEstimable if there are no states."""
+    need(results.gait)
+    record, sizes = (
+        make_record(results.tracks, results.switches, results.events_only),
+        true_sizes(results, settings),
+    )
+    groups = [replace(own, true_size=sizes.get(own.name, 0)) for own in record.groups]
+    record = replace(record, groups=groups)
+    return record.hiding(results.excluded) if settings.events.exclude else record
 
 
 def true_sizes(results: Results, settings: Settings) -> dict[str, int]:

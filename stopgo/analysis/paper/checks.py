@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from stopgo.analysis.batches import numbers_in, parts
-from stopgo.analysis.data.sizes import true_sizes
-from stopgo.analysis.outcome import need
+from stopgo.analysis.data.sizes import real_record, true_sizes
+from stopgo.analysis.outcome import attempt, need
 from stopgo.analysis.results import Study
 from stopgo.analysis.results.verdicts import FitChecks
 from stopgo.inference.by_likelihood.observation import Observer
 from stopgo.inference.predicting import predictive
 from stopgo.inference.predicting.effort import as_parameters
+from stopgo.observation.stretches import sample_stretches, unbroken_stretches
 
 
 def check(study: Study) -> FitChecks:
@@ -23,12 +24,16 @@ def check(study: Study) -> FitChecks:
 def replicate_batch(study: Study, part: int) -> np.ndarray:
     """A row that describes the real study, then one for each simulated study of this batch."""
     fit, gait, settings = need(study.likelihood), need(study.paced_gait), study.settings
-    observer = Observer(study.bouts, gait, fit.noise, settings.seed, true_sizes(study, settings))
+    # Those of the herd's checks, so that both count the same spells. If animals come and go, the bouts serve.
+    whole = attempt(unbroken_stretches, real_record(study, settings), gait.smoothing)
+    placed = [own for own in whole or () if np.isfinite(own.matrix("s")).any()]
+    stretches, sizes = sample_stretches(placed, settings.seed), true_sizes(study, settings)
+    observer = Observer(study.bouts, gait, study.noise, settings.seed, sizes, stretches)
     _, draws = as_parameters(pd.DataFrame(fit.draws), gait.walking_speed, settings.checks.replicates)
     numbers = numbers_in(part, settings.checks.replicates)
     seen = fit.apparent, settings.events.quorum
     simulated = predictive.replicate(observer, draws, *seen, settings.seed, numbers)
-    return np.vstack([predictive.describe(observer.bouts, *seen), simulated])
+    return np.vstack([predictive.describe(observer.stretches, *seen), simulated])
 
 
 def judge_batches(batches: Sequence[np.ndarray]) -> FitChecks:

@@ -10,7 +10,7 @@ from stopgo.analysis.results.verdicts import Imitation
 from stopgo.inference.by_likelihood.comparison import compare_models
 from stopgo.inference.synchrony import measure_synchrony
 from stopgo.model.rules import AS_IN_THE_PAPER, INDEPENDENT, MODELS, PAPERS_RULE
-from stopgo.tracks import Bout
+from stopgo.record.bouts import Bout
 
 
 def compare(study: Study) -> Imitation:

@@ -6,7 +6,7 @@ from stopgo.analysis.results import Results, Study
 from stopgo.analysis.results.fits import LikelihoodFit
 from stopgo.inference.by_likelihood.correction import correct_likelihood
 from stopgo.inference.by_likelihood.likelihood import Likelihood, fit_likelihood
-from stopgo.inference.by_likelihood.observation import Observer, measure_noise
+from stopgo.inference.by_likelihood.observation import Observer
 
 _TURNED_OFF = NoEstimate(
     "The likelihood is not corrected for frame rate, smoothing and noise (likelihood.correct is off), and "
@@ -18,10 +18,10 @@ def fit_switches(study: Study) -> LikelihoodFit:
     """Fit all eight rates, and correct for how they were observed."""
     gait, settings = need(study.paced_gait), study.settings
     fit = fit_likelihood(study.bouts, settings.likelihood, settings.seed)
-    noise, sizes = measure_noise(study.tracks, gait), true_sizes(study, settings)
+    sizes = true_sizes(study, settings)
     corrected: Likelihood | NoEstimate = _TURNED_OFF
     if settings.likelihood.correct:
-        observer = Observer(study.bouts, gait, noise, settings.seed, sizes)
+        observer = Observer(study.bouts, gait, study.noise, settings.seed, sizes)
         corrected = attempt(correct_likelihood, fit, observer, settings.seed)
     final, failure = corrected or fit, corrected.reason if isinstance(corrected, NoEstimate) else None
     warnings = [failure] if failure else []
@@ -46,7 +46,6 @@ def fit_switches(study: Study) -> LikelihoodFit:
         widening=fit.widening,
         convergence=fit.convergence,
         cells=fit.cells,
-        noise=noise,
         gamma_bias=final.gamma_bias,
         apparent=fit.parameters(gait.walking_speed, fit.mode),
         draws={name: column.to_numpy() for name, column in final.draws.items()},

@@ -4,7 +4,6 @@ from collections.abc import Collection, Sequence
 
 import pandas as pd
 
-from stopgo.analysis.data.movement import continuous_bouts
 from stopgo.analysis.outcome import attempt, need
 from stopgo.analysis.paper.imitation import judge_imitation
 from stopgo.analysis.paper.likelihood import gamma_bias
@@ -16,9 +15,10 @@ from stopgo.inference.by_likelihood.likelihood import likeliest, parameter_names
 from stopgo.inference.by_likelihood.points import natural, size_exponents
 from stopgo.inference.by_likelihood.tally import tally_switches
 from stopgo.progress import progress
+from stopgo.record.bouts import continuous_bouts
+from stopgo.record.tables import split_groups
 from stopgo.settings import EventSettings, LikelihoodSettings
 from stopgo.tracks import Gait, classify_states
-from stopgo.tracks.groups import split_groups
 
 _OTHER_SHIFTS = 99  # in the time-shift test, at settings other than the study's own
 

@@ -1,44 +1,42 @@
 """Who prompts whom: the covariates, the influence model, and what `summary.json` keeps of it."""
 
 from dataclasses import fields, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from stopgo.analysis.data.sizes import real_record
 from stopgo.analysis.data.state_warnings import BRIEF
-from stopgo.analysis.outcome import Correction, NoEstimate
-from stopgo.analysis.prompting.herd import fit_herd, real_scene
+from stopgo.analysis.outcome import Correction, NoEstimate, need
+from stopgo.analysis.prompting.herd import fit_herd
 from stopgo.analysis.results import Study
 from stopgo.analysis.results.prompting import CheckFigures, HerdChecks, InfluenceFigures, InfluenceFit
 from stopgo.errors import NotEstimable
+from stopgo.influence.find import find_influence
+from stopgo.influence.network import no_pairs
 from stopgo.influence.results import Finding, Prompting
-
-if TYPE_CHECKING:
-    from stopgo.influence.scene import Scene
+from stopgo.influence.scene import Scene, scene_of
 
 _UNCORRECTED = "Strength, reach and the prompted share are as observed, which tends to understate strength."
 
 
 def fit_influence(study: Study) -> tuple[InfluenceFit | NoEstimate, pd.DataFrame]:
     """Find who prompts whom, and how much the evidence rules out."""
-    from stopgo.influence.find import find_influence
-    from stopgo.influence.network import no_pairs
-
     settings, covariates = study.settings, study.covariates
     try:
-        scene = real_scene(study, settings)
+        record = real_record(study, settings)
+        scene = scene_of(record, need(study.gait).smoothing)
         found, pairs = find_influence(scene, settings.influence, covariates, settings.seed)
     except NotEstimable as error:
         return NoEstimate(str(error)), no_pairs().assign(kind=pd.Series(dtype="str"))
-    found, fitted, failure = fit_herd(study, scene, found)
+    found, fitted, failure = fit_herd(study, record, scene, found)
     if any(own.strength for own in found.kinds.values()):
-        uncorrected = [f"{_UNCORRECTED} {failure}"] * bool(failure)
+        uncorrected = [f"{_UNCORRECTED} {failure}"] if failure else []
         found = replace(found, warnings=[*found.warnings, *_too_brief(scene), *uncorrected])
     return InfluenceFit(**vars(found), correction=Correction(not failure, failure), fitted=fitted), pairs
 
 
-def _too_brief(scene: "Scene") -> list[str]:
+def _too_brief(scene: Scene) -> list[str]:
     """Missed bouts are mostly unprompted and so raise the strength. False ones lower it."""
     spells = scene.spells
     interval = scene.interval[scene.group_of(spells["animal"].to_numpy())]

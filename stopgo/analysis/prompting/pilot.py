@@ -4,13 +4,12 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from stopgo.analysis.outcome import NoEstimate, attempt, need
 from stopgo.analysis.results import Results
-from stopgo.influence.terms import Law
+from stopgo.observation.noise import sds_by_memory
 from stopgo.synthetic.design import MOST_FIXES
 from stopgo.synthetic.herd_file import HerdModel, write_herd
+from stopgo.synthetic.switching import stated
 
 _DIGITS = 4
 
@@ -28,10 +27,10 @@ def pilot_model(results: Results) -> HerdModel:
         "duration": max(duration, 3 * interval),
         "interval": interval,
         "collars": int(records["tracked"].max()) if (records["tracked"] < records["size"]).any() else None,
-        "noise": {float(time): float(sd) for time, sd in fitted.noise if sd > 0},
+        "noise": sds_by_memory(results.noise),
         "pen": float(records["pen"].median()) if records["pen"].notna().mean() > 0.5 else None,
     }
-    values = {kind: _switching(law, records["tracked"].max()) for kind, law in herd.laws.items()} | {
+    values = {kind: stated(law) for kind, law in herd.laws.items()} | {
         "walking": vars(herd.movement) | {"speeds": herd.movement.speeds.tolist()},
         "slow": {"interval": herd.start.slow_interval, "correlation": herd.slow_correlation},
         "design": design,
@@ -51,33 +50,23 @@ def write_pilot(results: Results, path: str | Path) -> None:
 def herd_warnings(results: Results) -> list[str]:
     """Why herds simulated from this study may not be like the next real one."""
     influence, checks = need(results.influence), results.herd_checks
-    notes = ["Fitted to SIMULATED tracks, not field data."] * results.simulated
+    notes = ["Fitted to SIMULATED tracks, not field data."] if results.simulated else []
     notes += [
         f"The evidence for {kind}s was only 'slow'. The simulation still takes the others for the cause."
         for kind, own in influence.kinds.items()
         if own.evidence == "slow"
+    ]
+    notes += [
+        f"For {kind}s, {term.key} is little more than its first guess: the data gave no estimate."
+        for kind, own in influence.kinds.items()
+        for term in own.terms
+        if not term.estimate and (own.rule or term.acts_on == "rate")
     ]
     if not influence.correction.applied:
         notes.append("The rates are not corrected for observation, so the strength is likely too low.")
     if checks and not checks.fits:
         notes += checks.warnings
     return notes
-
-
-def _switching(law: Law, size: int) -> dict[str, Any]:
-    rates = law.memory.rates * np.exp(np.log(law.habits).mean())
-    values = {
-        "rate": float(rates[-1]),
-        "memory": dict(zip(law.memory.ages.tolist(), (rates / rates[-1]).tolist(), strict=True)),
-        "spreads": law.spreads,
-    }
-    if rule := law.rule:
-        values |= {name: getattr(rule, name) for name in ("reach", "nearest", "own_heading")}
-        values |= {"rule": rule.name, "power": law.response.power}
-        values["strength"] = float(np.exp(np.log(law.strengths).mean()))
-        if rule.sway is not None:
-            values["lead"] = max(1.0, float(rule.sway.max() / max(1, size - 1)))
-    return values
 
 
 def _rounded(value: Any) -> Any:

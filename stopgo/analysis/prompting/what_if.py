@@ -11,10 +11,10 @@ from stopgo.analysis.prompting.herd import observer_of, passing_lag
 from stopgo.analysis.results import Results
 from stopgo.errors import InputError, NotEstimable
 from stopgo.influence.herd.checks import STATISTICS, describe
-from stopgo.influence.herd.correction import redrawn
-from stopgo.influence.herd.observer import Record
 from stopgo.influence.herd.scenario import resized, without_animal
+from stopgo.influence.herd.shifts import redrawn
 from stopgo.progress import progress
+from stopgo.record.group import Group
 from stopgo.settings import Settings
 
 _DRAWS = 40  # of the fitted terms; one more would fall between the extremes of so many 95 % of the time
@@ -42,9 +42,9 @@ def what_if(
         raise NotEstimable(f"A forecast needs the corrected herd. {influence.correction.reason}")
     observer = observer_of(results, settings, _group(results, group, without))
     # The longest record stands for the group, so that the time taken does not grow with the study.
-    real = max(observer.records, key=lambda own: (str(without) in own.ids, len(own.time)))
+    real = max(observer.stretches, key=lambda own: (str(without) in own.ids, len(own.time)))
     if without is not None:
-        _known(str(without), real.ids, f"an animal of '{real.group}'")
+        _known(str(without), list(real.ids), f"an animal of '{real.name}'")
     seen = settings.events.quorum, passing_lag(influence), observer.gait.smoothing
     rng, runs = np.random.default_rng([settings.seed, 5]), []
     for _ in progress(range(_DRAWS), "Simulating what if"):
@@ -53,7 +53,7 @@ def what_if(
             changed = resized(real, size, herd, rng) if size else (without_animal(real, str(without)), herd)
             slow = int(rng.integers(2**62))  # the same for both, so that it adds nothing to their difference
             pair = (observer.repeat(*each, rng, slow)[0] for each in ((real, herd), changed))
-            runs.append([describe([record], *seen) for record in pair])
+            runs.append([describe([stretch], *seen) for stretch in pair])
     table = _table(np.array(runs).reshape(_DRAWS, -1, 2, len(STATISTICS)), real)
     return table.assign(extrapolated=(size or real.size - 1) not in set(fitted.groups["size"]))
 
@@ -76,7 +76,7 @@ def _known(name: str, names: list[str], what: str) -> str:
     return name
 
 
-def _table(runs: np.ndarray, real: Record) -> pd.DataFrame:
+def _table(runs: np.ndarray, real: Group) -> pd.DataFrame:
     """`runs` is by draw, replicate, as fitted or changed, and statistic."""
     fitted, changed = (pd.DataFrame(runs[:, :, k].reshape(-1, len(STATISTICS))) for k in range(2))
     change = (changed - fitted).groupby(np.arange(len(fitted)) // runs.shape[1]).mean()
@@ -90,5 +90,5 @@ def _table(runs: np.ndarray, real: Record) -> pd.DataFrame:
         change_high=change.max(),
         simulated=True,
     )
-    table.attrs = {"group": real.group, "size": real.size, "duration": len(real.time) * real.interval}
+    table.attrs = {"group": real.name, "size": real.size, "duration": len(real.time) * real.interval}
     return table.set_axis(pd.Index(list(STATISTICS), name="statistic"))

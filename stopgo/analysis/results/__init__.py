@@ -22,8 +22,9 @@ if TYPE_CHECKING:
     from stopgo.analysis.results.states import States
     from stopgo.analysis.results.summary import Summary
     from stopgo.analysis.results.verdicts import FitChecks, Imitation, Leadership, Sweep
+    from stopgo.record.bouts import Bout
     from stopgo.settings import Settings
-    from stopgo.tracks import Bout, Gait
+    from stopgo.tracks import Gait
 
 T = TypeVar("T")
 PARTS: dict[str, Part[Any]] = {}
@@ -114,6 +115,13 @@ class Results:
         return NoEstimate(self.states.no_pace) if self.states.no_pace else self.gait
 
     @property
+    def noise(self) -> pd.DataFrame:
+        """The errors of position. Raises NotEstimable if there are no states to measure them in."""
+        need(self.gait)
+        assert self.states.noise is not None
+        return self.states.noise
+
+    @property
     def excluded(self) -> pd.DataFrame:
         """The events that the user left out."""
         return self.cascades[self.cascades["outcome"] == "excluded"]
@@ -134,7 +142,7 @@ class Study(Results):
     @cached_property
     def bouts(self) -> list[Bout]:
         """The bouts of continuous records, without the events left out. Raises NotEstimable if no states."""
-        from stopgo.analysis.data.movement import continuous_bouts
+        from stopgo.record.bouts import continuous_bouts
 
         need(self.gait)
         return continuous_bouts(self.tracks, self.switches, self.excluded, self.events_only)

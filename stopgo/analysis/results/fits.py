@@ -68,7 +68,6 @@ class LikelihoodFit(Result):
     widening: dict[str, float]
     convergence: dict[str, Convergence]
     cells: pd.DataFrame = field(repr=False)
-    noise: pd.DataFrame = field(repr=False)
     gamma_bias: tuple[float, float]
     apparent: Parameters
     draws: dict[str, np.ndarray] = field(repr=False)

@@ -12,14 +12,13 @@ from stopgo.influence.results import Finding, Influence
 
 @dataclass(frozen=True)
 class FittedHerd:
-    """The `herd`, and the `noise` of its tracks as `with_noise` takes it.
+    """The `herd`, and `twins`: a stretch of the real one beside its simulation.
 
     `errors` are those of `Corrected`, or None if the laws are as they were observed. `groups` has a row
     for each: its `size`, how many were `tracked`, its `duration` and `interval`, and the side of its `pen`.
     """
 
     herd: Herd
-    noise: np.ndarray
     groups: pd.DataFrame
     twins: Twins
     errors: dict[str, np.ndarray] | None

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from stopgo.tracks import Gait
 from stopgo.tracks.sureness import Sureness
@@ -20,7 +21,8 @@ class Histogram:
 class States:
     """The study's speeds, and its `gait` or else the `reason` why speed could not be cut into states.
 
-    `no_pace` says why the paper's model cannot be used on these states, if it cannot.
+    `no_pace` says why the paper's model cannot be used on these states, if it cannot. `noise` is what
+    `measure_noise` gives, if there is a gait.
     """
 
     reason: str | None
@@ -31,3 +33,4 @@ class States:
     starts: int
     sureness: Sureness | None = None
     no_pace: str | None = None
+    noise: pd.DataFrame | None = None

@@ -11,7 +11,7 @@ from stopgo.inference.by_likelihood.points import Law
 from stopgo.inference.by_likelihood.poisson import Cells, Prior, posterior_mode
 from stopgo.inference.by_likelihood.tally import KINDS, Tally, tally_switches
 from stopgo.model.rules import INDEPENDENT, MODELS, PAPERS_RULE, UNINHIBITED, Rule
-from stopgo.tracks.bouts import Bout
+from stopgo.record.bouts import Bout
 
 _MOST_FOLDS = 30
 

@@ -14,8 +14,8 @@ from stopgo.inference.by_likelihood.poisson import Cells, Prior, posterior_mode
 from stopgo.inference.by_likelihood.tally import KINDS, Tally, tally_switches
 from stopgo.inference.sampling import Convergence, sample
 from stopgo.model import Parameters
+from stopgo.record.bouts import Bout
 from stopgo.settings import LikelihoodSettings
-from stopgo.tracks.bouts import Bout
 
 _DRAWS = 4000
 

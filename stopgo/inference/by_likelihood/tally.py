@@ -8,7 +8,7 @@ import numpy as np
 
 from stopgo.compiled import helper, kernel
 from stopgo.model.rules import Heeds
-from stopgo.tracks.bouts import Bout
+from stopgo.record.bouts import Bout
 
 KINDS = ("start", "stop")  # indexed by the state that is left
 _BLOCKS = 12

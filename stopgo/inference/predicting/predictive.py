@@ -1,37 +1,30 @@
 """Does the model fit? The study beside simulated ones, drawn from the posterior and seen in the same way."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from stopgo.errors import NotEstimable
-from stopgo.events.cascades import find_cascades
 from stopgo.inference.by_likelihood.observation import Observer
 from stopgo.inference.by_likelihood.tally import rescaled_waits
 from stopgo.model import Parameters
 from stopgo.model.rates import start_rate, stop_rate
+from stopgo.observation.statistics import count_states, labelled
+from stopgo.observation.verdicts import verdicts
 from stopgo.progress import progress
-from stopgo.tracks.bouts import Bout
+from stopgo.record.bouts import bouts_of
+from stopgo.record.group import Group
 
-STATISTICS = {
-    "departures": ("Collective departures", "per hour"),
-    "stops": ("Collective stops", "per hour"),
-    "aborted": ("Aborted departures", "per hour"),
-    "departure_duration": ("Length of a collective departure", "s"),
-    "stop_duration": ("Length of a collective stop", "s"),
-    "walk_duration": ("Median walk of one animal", "s"),
-    "rest_duration": ("Median rest of one animal", "s"),
-    "moving_fraction": ("Share of time walking", ""),
+STATISTICS = labelled("departures", "stops", "aborted", "departure_duration", "stop_duration")
+STATISTICS |= labelled("walk_duration", "rest_duration", "moving_fraction") | {
     "distance": ("Distance travelled", "m per hour"),
     "spread": ("Spread along the path", "m"),
     "start_residuals": ("Misfit of waits before starts", "Kolmogorov distance"),
     "stop_residuals": ("Misfit of waits before stops", "Kolmogorov distance"),
 }
 PROBABILITIES = (np.arange(40) + 0.5) / 40
-# Twelve checks are made at once, so only a miss this many standard deviations wide counts against the model.
-_FAR = 3.5
 
 
 @dataclass(frozen=True)
@@ -48,46 +41,32 @@ class Checks:
     residuals: pd.DataFrame
 
 
-def describe(bouts: Sequence[Bout], apparent: Parameters, quorum: float) -> np.ndarray:
+def describe(stretches: Sequence[Group], apparent: Parameters, quorum: float) -> np.ndarray:
     """The STATISTICS of a study, then the quantiles of its residuals for starts and for stops.
 
     `apparent` is the uncorrected fit, which gives the rates of switches as they are observed.
     """
-    lengths: dict[tuple[str, str], list[float]] = {}
-    spells, waits, entered = [], [], []
-    time = animal_time = walking = distance = scatter = 0.0
-    for bout in bouts:
-        for cascade in find_cascades(bout, quorum):
-            length = bout.switch_time[cascade.last] - bout.switch_time[cascade.first]
-            lengths.setdefault((cascade.kind, cascade.outcome), []).append(length)
+    waits, entered = [], []
+    time = distance = scatter = 0.0
+    for bout in (bout for stretch in stretches for bout in bouts_of(stretch)):
         stimuli = np.arange(bout.size)
         rates = np.array([rate(apparent, stimuli, bout.size) for rate in (start_rate, stop_rate)])
         order = np.argsort(bout.switch_animal, kind="stable")
         whole = np.diff(bout.switch_animal[order]) == 0
-        spells.append(np.diff(bout.switch_time[order])[whole])
         waits.append(rescaled_waits(bout, rates)[order][1:][whole])
         entered.append(bout.switch_moving[order][1:][whole])
-        time, animal_time = time + bout.duration, animal_time + bout.duration * bout.size
-        walking += bout.moving.mean() * bout.duration * bout.size
+        time += bout.duration
         distance += (bout.s[-1] - bout.s[0]).mean()
         scatter += bout.s.var(axis=1).mean() * bout.duration
-    spell, started = np.concatenate(spells), np.concatenate(entered)
-    uniform = -np.expm1(-np.concatenate(waits))
-    quantiles = [_quantiles(uniform[kind], PROBABILITIES) for kind in (started, ~started)]
-    events = [
-        lengths.get(key, [])
-        for key in (("departure", "complete"), ("stop", "complete"), ("departure", "aborted"))
-    ]
-    values = [
-        *(3600 * len(kind) / time for kind in events),
-        *(_quantiles(np.array(kind), 0.5) for kind in events[:2]),
-        *(_quantiles(spell[kind], 0.5) for kind in (~started, started)),
-        walking / animal_time,
-        3600 * distance / time,
-        np.sqrt(scatter / time),
-        *(np.abs(kind - PROBABILITIES).max() for kind in quantiles),
-    ]
-    return np.concatenate([values, *quantiles])
+    uniform, started = -np.expm1(-np.concatenate(waits)), np.concatenate(entered)
+    starts, stops = (_quantiles(uniform[kind]) for kind in (started, ~started))
+    found = count_states(stretches, quorum) | {
+        "distance": 3600 * distance / time,
+        "spread": np.sqrt(scatter / time),
+        "start_residuals": np.abs(starts - PROBABILITIES).max(),
+        "stop_residuals": np.abs(stops - PROBABILITIES).max(),
+    }
+    return np.concatenate([[found[name] for name in STATISTICS], starts, stops])
 
 
 def replicate(
@@ -102,7 +81,7 @@ def replicate(
     rows = []
     for number in progress(list(numbers), "Checking the fit"):
         try:
-            study = observer.observe(draws[number % len(draws)], np.random.default_rng([seed, number]))
+            study = observer.repeat(draws[number % len(draws)], np.random.default_rng([seed, number]))
         except NotEstimable:  # a draw from the far tail, too fast to simulate
             continue
         rows.append(describe(study, apparent, quorum))
@@ -127,30 +106,6 @@ def judge(observed: np.ndarray, simulated: np.ndarray) -> Checks:
     )
 
 
-def verdicts(
-    labels: Mapping[str, tuple[str, str]], observed: np.ndarray, simulated: np.ndarray
-) -> pd.DataFrame:
-    """`Checks.statistics`, for the first columns: one for each name, label and unit."""
-    rows = []
-    for k, (name, (label, unit)) in enumerate(labels.items()):
-        values = simulated[np.isfinite(simulated[:, k]), k]
-        row = {"name": name, "label": label, "unit": unit, "observed": observed[k], "verdict": "unknown"}
-        if len(values) >= 15 and np.isfinite(observed[k]):
-            low, lower, median, upper, high = np.quantile(
-                values, [0.025, 0.1, 0.5, 0.9, 0.975], method="weibull"
-            )
-            tails = (np.sum(values <= observed[k]) + 1, np.sum(values >= observed[k]) + 1)
-            # Each side has its own width, since these distributions are skewed.
-            sd = max((upper - median if observed[k] > median else median - lower) / 1.28, values.std() / 2)
-            far = min(tails) == 1 and abs(observed[k] - median) > _FAR * sd
-            verdict = "fails" if far else "ok" if low <= observed[k] <= high else "doubtful"
-            p_value = min(1.0, 2 * min(tails) / (len(values) + 1))
-            row |= {"median": median, "low": low, "high": high, "p_value": p_value, "verdict": verdict}
-        rows.append(row)
-    columns = ["name", "label", "unit", "observed", "median", "low", "high", "p_value", "verdict"]
-    return pd.DataFrame(rows, columns=columns)
-
-
 def check_fit(
     observer: Observer,
     draws: Sequence[Parameters],
@@ -161,8 +116,8 @@ def check_fit(
 ) -> Checks:
     """Posterior predictive checks of `draws`, on the bouts of `observer`."""
     simulated = replicate(observer, draws, apparent, quorum, seed, range(replicates))
-    return judge(describe(observer.bouts, apparent, quorum), simulated)
+    return judge(describe(observer.stretches, apparent, quorum), simulated)
 
 
-def _quantiles(values: np.ndarray, probabilities: np.ndarray | float) -> np.ndarray:
-    return np.quantile(values, probabilities) if len(values) else np.nan * np.asarray(probabilities)
+def _quantiles(values: np.ndarray) -> np.ndarray:
+    return np.quantile(values, PROBABILITIES) if len(values) else np.nan * PROBABILITIES

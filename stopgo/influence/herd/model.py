@@ -64,12 +64,7 @@ class Herd:
         members = np.r_[animals, rng.choice(animals, size - len(animals))]
 
         def cast(law: Law) -> Law:
-            rule = law.rule
-            if rule and rule.sway is not None:
-                sway = np.r_[rule.sway[animals], np.ones(size - len(animals))]
-                # A leader keeps its share of the whole, however many there are to lead.
-                sway[sway > 1] *= max(1, size - 1) / max(1, (fitted or len(animals)) - 1)
-                rule = replace(rule, sway=sway)
-            return replace(law, rule=rule, habits=law.habits[members], strengths=law.strengths[members])
+            law = law.changed(lambda term: term.among(animals, size, fitted or len(animals)))
+            return replace(law, habits=law.habits[members], strengths=law.strengths[members])
 
         return replace(self, start=cast(self.start), stop=cast(self.stop))

@@ -7,13 +7,14 @@ import numpy as np
 
 from stopgo.errors import NotEstimable
 from stopgo.influence.herd.model import Movement
-from stopgo.influence.herd.observer import Record
-from stopgo.influence.scene import UNKNOWN
+from stopgo.observation.stretches import FEWEST_WINDOWS
+from stopgo.record.group import UNKNOWN, Group
 from stopgo.tracks.gait import Gait
 
+MOST_SIGHTINGS = 40_000  # of one animal by another: ample for a median or a decile of a stretch
 _SPEEDS = 32  # quantiles that stand for the spread of walking speeds
 _LEAST_LIKENESS = 0.02  # a mean cosine below this is no likeness of direction at all
-_LEAST_STRAYING = 0.02
+_LEAST_STRAYING = 0.02  # radians; it is tuned by factors, so from 0 it could never grow
 _SHARP = 0.99  # the quantile of turns that is taken for the sharpest
 _LEAST_AGILITY = 0.5  # radians in a window; animals that were never seen to turn still can
 _MEDIAN_DEVIATION = 0.6745  # of a normal variable, in standard deviations
@@ -36,20 +37,20 @@ class Formation:
     chord: float
 
 
-def formation(records: Sequence[Record], gait: Gait, chord: float | None = None) -> Formation:
+def formation(stretches: Sequence[Group], gait: Gait, chord: float | None = None) -> Formation:
     """What the steering is tuned to. The `chord` is by default the width of the group."""
     logs, weights, cosines, pairs = [], [], 0.0, 0.0
-    steps = [_steps(record, gait) for record in records]
-    for record, own in zip(records, steps, strict=True):
-        rows = slice(None, None, max(1, len(record.place) // _FRAMES))
-        place, seen = np.nan_to_num(record.place[rows]), record.state[rows] != UNKNOWN
+    steps = [_steps(stretch, gait) for stretch in stretches]
+    for stretch, own in zip(stretches, steps, strict=True):
+        rows = slice(None, None, max(1, len(stretch.place) // _FRAMES))
+        place, seen = np.nan_to_num(stretch.place[rows]), stretch.state[rows] != UNKNOWN
         count = seen.sum(axis=1, keepdims=True)
         apart = np.abs(place - place.sum(axis=1, keepdims=True) / np.maximum(count, 1))[seen & (count > 1)]
         if apart.any():
-            nearest = neighbour_distances(record)
+            nearest = neighbour_distances(stretch)
             nearest = nearest[nearest > 0] if nearest.any() else apart[apart > 0]
             logs.append(np.log([np.median(apart[apart > 0]), np.median(nearest)]))
-            weights.append(record.state.size)
+            weights.append(stretch.state.size)
         heading = _unit(own)
         walkers = np.count_nonzero(heading, axis=1)
         cosines += np.sum(np.abs(heading.sum(axis=1)) ** 2 - walkers)
@@ -64,18 +65,33 @@ def formation(records: Sequence[Record], gait: Gait, chord: float | None = None)
     return Formation(distance, neighbour, alignment, bending, chord)
 
 
-def neighbour_distances(record: Record) -> np.ndarray:
+def neighbour_distances(stretch: Group) -> np.ndarray:
     """To the nearest, for a sample of animals and frames."""
-    nearest = record.apart(*record.sample())
+    nearest = distances(stretch, *sample(stretch))
     return nearest.min(axis=1)[np.isfinite(nearest).any(axis=1)]
 
 
-def measure_movement(records: Sequence[Record], gait: Gait) -> Movement:
+def sample(stretch: Group) -> tuple[np.ndarray, np.ndarray]:
+    """Frames and columns, spread evenly over the stretch."""
+    frames, size = stretch.state.shape
+    count = max(1, min(frames * size // FEWEST_WINDOWS, MOST_SIGHTINGS // size))
+    return np.linspace(0, frames - 1, count).astype(int), np.arange(count) % size
+
+
+def distances(stretch: Group, frame: np.ndarray, who: np.ndarray) -> np.ndarray:
+    """From each of these animals to every other; infinite if either is unseen."""
+    offset = stretch.place[frame] - stretch.place[frame, who][:, None]
+    apart = np.sqrt(offset.real**2 + offset.imag**2)
+    apart[np.isnan(apart)] = apart[np.arange(len(who)), who] = np.inf
+    return apart
+
+
+def measure_movement(stretches: Sequence[Group], gait: Gait) -> Movement:
     """Speeds and turning as measured, and a first guess at what `nearer` then tunes."""
-    shape = formation(records, gait)
+    shape = formation(stretches, gait)
     speeds, turns = [], []
-    for record in records:
-        steps, seconds = _steps(record, gait), gait.window(record.interval) * record.interval
+    for stretch in stretches:
+        steps, seconds = _steps(stretch, gait), gait.window(stretch.interval) * stretch.interval
         speeds.append(_walk_speeds(steps.T.ravel()) / seconds)
         turn = _unit(steps[1:]) * np.conj(_unit(steps[:-1]))
         turns.append(np.abs(np.angle(turn[turn != 0])))
@@ -115,12 +131,12 @@ def nearer(movement: Movement, simulated: Formation, real: Formation, gain: floa
     )
 
 
-def _steps(record: Record, gait: Gait) -> np.ndarray:
+def _steps(stretch: Group, gait: Gait) -> np.ndarray:
     """The move in each window, by animal; 0 unless it walked from the frame before to the frame after."""
-    window = gait.window(record.interval)
-    idle = np.cumsum(np.pad(record.state != 1, ((2, 1), (0, 0)), constant_values=True), axis=0)
+    window = gait.window(stretch.interval)
+    idle = np.cumsum(np.pad(stretch.state != 1, ((2, 1), (0, 0)), constant_values=True), axis=0)
     steady = (idle[window + 3 :] == idle[: -window - 3])[::window]
-    return np.where(steady, np.diff(record.place[::window], axis=0), 0)
+    return np.where(steady, np.diff(stretch.place[::window], axis=0), 0)
 
 
 def _unit(steps: np.ndarray) -> np.ndarray:

@@ -5,18 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from stopgo.errors import NotEstimable
-from stopgo.influence.design import SLOW_CORRELATION
 from stopgo.influence.herd.model import Herd
-from stopgo.influence.herd.walk import Steering, Tables, blur, walk
-from stopgo.influence.terms import Rule
+from stopgo.influence.herd.tables import Extent, tabulate
+from stopgo.influence.herd.walk import Steering, Tables, walk
+from stopgo.influence.terms.slow import fresh_courses
 
-NORMALS = np.exp(2j * np.pi * np.arange(16) / 16)  # an arena has a wall square to each of these
-_ENTRIES = 256
-_REACHES = 8  # beyond the nearest neighbour; in an even crowd, those further off weigh 0.3 % together
-_FEWEST_FOR_GRID = 50
+NORMALS = np.exp(2j * np.pi * np.arange(16) / 16)  # an arena has a wall square to each: a circle, within 2 %
+_FEWEST_FOR_GRID = 50  # with fewer animals, it is as quick to look at them all
 _LONGEST_STEP = 0.5  # of the distance at which the centre pulls as hard as the course, lest walkers overshoot
-_MOST_STEPS = 10  # in a frame
-_MOST_CANDIDATES = 1000  # for each fix
+_MOST_STEPS = 10  # in a frame, which bounds the time that sparse fixes take
+_MOST_CANDIDATES = 1000  # for each fix: no track could show so many switches
 
 
 @dataclass(frozen=True)
@@ -42,16 +40,21 @@ def simulate_herd(
     course: complex = 1,
     walls: np.ndarray | None = None,
     slow_seed: int | None = None,
+    begins: float = 0.0,
 ) -> Run:
     """One group, whose laws have an entry for each animal, from a first `place`, state and `course`.
 
     `walls` says how far the arena reaches along each of the `NORMALS`. Runs with one `slow_seed` share their
-    slow terms. Raises NotEstimable if the animals would switch too often to compute.
+    slow terms. The clock `begins` at so many seconds. Raises NotEstimable if the animals would switch too
+    often to compute.
     """
     slow_rng = rng if slow_seed is None else np.random.default_rng(slow_seed)
-    tables, movement = _tabulate(herd, frames, interval, slow_rng), herd.movement
-    if not tables.ceilings.mean(axis=1) @ tables.slow.mean(axis=1) * interval < _MOST_CANDIDATES:
-        raise NotEstimable("The rates are too high to simulate: animals could switch many times in a frame.")
+    place, walking, movement = np.array(place, complex), np.array(walking, bool), herd.movement
+    laws, spacing = list(herd.laws.values()), herd.start.slow_interval / interval
+    spreads = [law.spreads.get("slow", 0) for law in laws]
+    slow = fresh_courses(spreads, herd.slow_correlation, frames, spacing, slow_rng)
+    width = max(float(np.median(np.abs(place - place.mean()))), float(np.mean(movement.speeds)) * interval)
+    tables, factors = tabulate(laws, slow, Extent(begins + np.arange(frames) * interval, width))
     steering = Steering(
         np.array(movement.speeds, float),
         float(movement.cohesion),
@@ -64,68 +67,25 @@ def simulate_herd(
     )
     stride = steering.speeds.mean() * interval * movement.cohesion
     steps = int(np.clip(np.ceil(stride / _LONGEST_STEP), 1, _MOST_STEPS))
-    place, walking = np.array(place, complex), np.array(walking, bool)
     cells, cell = _grid(place, tables)
-    return Run(
-        *walk(tables, steering, place, walking, complex(course), float(interval), steps, cells, cell, rng)
+    most = float(_MOST_CANDIDATES * len(place) * frames)
+    *run, finished = walk(
+        tables,
+        factors,
+        steering,
+        place,
+        walking,
+        complex(course),
+        float(interval),
+        steps,
+        cells,
+        cell,
+        most,
+        rng,
     )
-
-
-def with_noise(place: np.ndarray, noise: np.ndarray, interval: float, rng: np.random.Generator) -> np.ndarray:
-    """As recorded. A row of `noise` is an error's correlation time (s) and its size on each axis (m)."""
-    memory, sd = noise[noise[:, 1] > 0].T
-    with np.errstate(divide="ignore"):
-        keep = np.exp(-interval / memory)
-    seen = np.array(place, complex, order="C")
-    blur(seen, keep, sd.copy(), rng)
-    return seen
-
-
-def _tabulate(herd: Herd, frames: int, interval: float, rng: np.random.Generator) -> Tables:
-    rows = []
-    for law, slow in zip(herd.laws.values(), _slow_terms(herd, frames, interval, rng), strict=True):
-        rule, size = law.rule or Rule(), len(law.habits)
-        others = max(1, size - 1)
-        ages = np.log([law.memory.ages[0], 2 * law.memory.ages[-1]])
-        memory = law.memory(np.exp(np.linspace(ages[0], ages[1], _ENTRIES)))
-        # Every whole number of animals falls on an entry, so that a law of counts is exact.
-        response = law.response(np.linspace(0, 1, others * -(-_ENTRIES // others) + 1), others)
-        farthest = _REACHES * float(rule.reach or 0)
-        counting = int(rule.by_rank(np.arange(others)).sum())
-        gains = law.strengths - 1.0 if law.rule else np.zeros(size)
-        sway = np.ones(size) if rule.sway is None else rule.sway.astype(float)
-        rows.append(
-            Tables(
-                memory=memory,
-                ages=ages,
-                response=response,
-                by_distance=rule.by_distance(np.linspace(0, farthest, _ENTRIES)),
-                farthest=np.array(farthest),
-                nearest=np.array(counting if counting < others else 0, np.int64),
-                by_side=rule.by_side(np.array([-1.0, 0.0, 1.0])),
-                own_heading=np.array(rule.own_heading),
-                sway=sway,
-                heaviest=np.array(sway.max() * (np.diff(response) >= 0).all()),
-                habits=law.habits.astype(float),
-                gains=gains,
-                ceilings=memory.max() * law.habits * (1 + np.maximum(gains, 0)),
-                slow=slow,
-            )
-        )
-    return Tables(*map(np.array, zip(*rows, strict=True)))
-
-
-def _slow_terms(herd: Herd, frames: int, interval: float, rng: np.random.Generator) -> list[np.ndarray]:
-    """A fresh course of each slow term, by frame."""
-    spacing = herd.start.slow_interval / interval
-    knots = rng.standard_normal((int(frames / spacing) + 2, 2))
-    knots[:, 1] = herd.slow_correlation * knots[:, 0] + np.sqrt(1 - herd.slow_correlation**2) * knots[:, 1]
-    for k in range(1, len(knots)):
-        knots[k] = SLOW_CORRELATION * knots[k - 1] + np.sqrt(1 - SLOW_CORRELATION**2) * knots[k]
-    return [
-        np.exp(law.spreads.get("slow", 0) * np.interp(np.arange(frames) / spacing, np.arange(len(own)), own))
-        for law, own in zip(herd.laws.values(), knots.T, strict=True)
-    ]
+    if not finished:
+        raise NotEstimable("The rates are too high to simulate: animals could switch many times in a frame.")
+    return Run(*run)
 
 
 def _grid(place: np.ndarray, tables: Tables) -> tuple[int, float]:

@@ -1,7 +1,8 @@
-"""The compiled loop. It knows no rate: it looks up tables that `simulation.py` makes from the terms.
+"""The compiled loop. It knows no rate: it looks up tables that `tables.py` makes from the terms.
 
 Switches come in continuous time, by thinning: candidates arrive at a rate that no animal exceeds, and each
-is taken with the chance that its true rate bears to that. Headings change only from step to step.
+is taken with the chance that its true rate bears to that. Headings, and the terms on the rate, change
+only from step to step.
 """
 
 from typing import NamedTuple
@@ -10,6 +11,16 @@ import numpy as np
 
 from stopgo.compiled import helper, kernel
 
+ROLES = ("rate", "weight", "prompting")
+_RATE, _WEIGHT, _PROMPTING = range(len(ROLES))
+# As in `View`: first those of the animal, and then those of a neighbour.
+MEASURES: tuple[str, ...] = ("time", "others", "apart", "behind", "off_centre")
+_TIME, _OTHERS, _APART, _BEHIND, _OFF_CENTRE = range(len(MEASURES))
+MEASURES += ("source", "distance", "beyond", "rank", "ahead", "left", "ahead_of_own", "bearing")
+_SOURCE, _DISTANCE, _BEYOND, _RANK, _AHEAD, _LEFT, _AHEAD_OF_OWN, _BEARING = range(
+    _OFF_CENTRE + 1, len(MEASURES)
+)
+
 
 class Tables(NamedTuple):
     """Row 0 of each array is for starts, and row 1 for stops."""
@@ -17,17 +28,27 @@ class Tables(NamedTuple):
     memory: np.ndarray  # evenly in the log of age, between the two `ages`
     ages: np.ndarray
     response: np.ndarray  # evenly in the share
-    by_distance: np.ndarray  # evenly in the distance beyond the nearest, up to `farthest`
-    farthest: np.ndarray  # 0 where distance does not matter
+    # These five only save time: they say when the neighbours not yet seen cannot matter.
+    falloff: np.ndarray  # of weight, evenly in the distance beyond the nearest, up to `farthest`
+    farthest: np.ndarray  # 0 where distance sets no bound
     nearest: np.ndarray  # how many count; 0 for all
-    by_side: np.ndarray  # whether one behind, abreast and ahead can prompt
-    own_heading: np.ndarray
-    sway: np.ndarray
-    heaviest: np.ndarray  # the most sway; 0 where the response can fall, so that no bound on it holds
+    ranked: np.ndarray  # how many of the least distances must be known
+    heaviest: np.ndarray  # the most that an animal's own weight can be; 0 where that bounds nothing
     habits: np.ndarray
     gains: np.ndarray  # strength less 1
-    ceilings: np.ndarray  # each animal's highest rate, with the slow term at 1
+    ceilings: np.ndarray  # each animal's highest rate, with the slow term and the terms on the rate at 1
     slow: np.ndarray  # by frame
+
+
+class Factors(NamedTuple):
+    """A table for each term: those of starts in each of the `ROLES`, and then those of stops."""
+
+    first: np.ndarray  # where the terms of each kind and role begin
+    measure: np.ndarray  # of its rows and of its columns; -1 if it has one column
+    scale: np.ndarray  # of each of those axes
+    begins: np.ndarray  # where it begins in `values`
+    columns: np.ndarray
+    values: np.ndarray
 
 
 class Steering(NamedTuple):
@@ -46,6 +67,7 @@ class Steering(NamedTuple):
 @kernel
 def walk(
     tables: Tables,
+    factors: Factors,
     steering: Steering,
     place: np.ndarray,
     walking: np.ndarray,
@@ -54,9 +76,11 @@ def walk(
     steps: int,
     cells: int,
     cell: float,
+    most: float,
     rng: np.random.Generator,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Places and states by frame, then each animal's switches and prompted switches, by kind.
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, bool]:
+    """Places and states by frame, each animal's switches and prompted switches by kind, and whether it
+    finished within the `most` candidates.
 
     There are `steps` in a frame. Neighbours are sought on a grid of `cells` by `cells`, each `cell` wide,
     which wraps around so that no herd can leave it. `place` and `walking` are changed.
@@ -69,6 +93,9 @@ def walk(
     first, following = np.empty(cells * cells, np.int64), np.empty(n, np.int64)
     found, apart, closest = np.empty(n, np.int64), np.empty(n), np.empty(n)
     running, slack = np.zeros((2, n + 1)), 0.0
+    on_rate, seen = np.ones((2, n)), np.zeros(_BEARING + 1)
+    varying = _count(factors, 0, _RATE) + _count(factors, 1, _RATE) > 0
+    spaced, aimed = (factors.measure == _APART).any(), (factors.measure == _BEARING).any()
     for i in range(n):
         pace[i] = steering.speeds[int(rng.random() * len(steering.speeds))]
         stray[i] = steering.straying * rng.standard_normal()
@@ -84,8 +111,6 @@ def walk(
     for frame in range(frames):
         for i in range(n):
             places[frame, i], states[frame, i] = place[i], walking[i]
-        starting = running[0, n] * tables.slow[0, frame]
-        total = starting + running[1, n] * tables.slow[1, frame]
         for part in range(steps if frame + 1 < frames else 0):
             centre, covered = 0j, 0.0
             for i in range(n):
@@ -100,6 +125,20 @@ def walk(
                     heading[i] = _towards(heading[i], aim, sharpest)
                     velocity[i] = pace[i] * heading[i]
             _fill_grid(place, cells, cell, first, following)
+            for i in range(n if varying else 0):
+                seen[_TIME], seen[_OTHERS], seen[_OFF_CENTRE] = frame, n - 1, abs(centre - place[i])
+                seen[_BEHIND], seen[_APART] = (
+                    _along(centre - place[i], course),
+                    _apart(place, i) if spaced else 0,
+                )
+                for kind in range(2):
+                    on_rate[kind, i] = _product(factors, kind, _RATE, seen)
+                    running[kind, i + 1] = running[kind, i] + tables.ceilings[kind, i] * on_rate[kind, i]
+            starting = running[0, n] * tables.slow[0, frame]
+            total = starting + running[1, n] * tables.slow[1, frame]
+            most -= total * step
+            if not most > 0:
+                return places, states, switches, prompted, False
 
             begun, now = (frame * steps + part) * step, 0.0
             while wait < total * (step - now):
@@ -113,16 +152,16 @@ def walk(
                 draw -= running[kind, i]  # what is left of it is uniform below this animal's ceiling
                 young, old = tables.ages[kind, 0], tables.ages[kind, 1]
                 age = (np.log(begun + now - switched[i]) - young) / (old - young)
-                own, gain = tables.habits[kind, i] * _at(tables.memory, kind, age), tables.gains[kind, i]
+                own = tables.habits[kind, i] * _at(tables.memory, kind, age) * on_rate[kind, i]
+                gain = tables.gains[kind, i]
                 if draw >= own * (1 + max(gain, 0.0)):
                     continue
-                if draw >= own * (1 + min(gain, 0.0)):  # only now do the others matter
-                    facing = heading[i] if tables.own_heading[kind] else course
-                    if not _taken(
-                        tables, kind, i, draw, own, place, velocity, now, walking, facing,
-                        cells, cell, slack, first, following, found, apart, closest,
-                    ):  # fmt: skip
-                        continue
+                others_matter = draw >= own * (1 + min(gain, 0.0))
+                if others_matter and not _taken(
+                    tables, factors, kind, i, draw, own, place, velocity, now, walking, course, heading[i],
+                    aimed, cells, cell, slack, first, following, found, apart, closest, seen,
+                ):  # fmt: skip
+                    continue
                 switches[kind, i] += 1
                 prompted[kind, i] += draw >= own
                 walking[i], switched[i] = kind == 0, begun + now
@@ -144,7 +183,7 @@ def walk(
                     if beyond > 0:
                         place[i] -= beyond * normal
                         course = _reflected(course, normal)
-    return places, states, switches, prompted
+    return places, states, switches, prompted, True
 
 
 @helper
@@ -187,6 +226,55 @@ def _at(table: np.ndarray, kind: int, through: float) -> float:
 
 
 @helper
+def _apart(place: np.ndarray, i: int) -> float:
+    least = np.inf if len(place) > 1 else 0.0
+    for j in range(len(place)):
+        if j != i:
+            least = min(least, _along(place[j] - place[i], place[j] - place[i]))
+    return np.sqrt(least)
+
+
+@helper
+def _count(factors: Factors, kind: int, role: int) -> int:
+    return factors.first[kind * len(ROLES) + role + 1] - factors.first[kind * len(ROLES) + role]
+
+
+@helper
+def _entry(measure: float, scale: float, count: int) -> float:
+    """Where a measure falls among the entries of an axis, which are closest near 0 and reach to any size."""
+    if scale == 0:
+        return measure
+    root = np.sqrt(abs(measure) / scale)
+    return (1 + np.sign(measure) * root / (1 + root)) * (count - 1) / 2
+
+
+@helper
+def _product(factors: Factors, kind: int, role: int, seen: np.ndarray) -> float:
+    """Of the terms in one role, at the measures that were `seen`: straight between entries."""
+    product, first = 1.0, factors.first[kind * len(ROLES) + role]
+    for k in range(first, first + _count(factors, kind, role)):
+        begins, columns, across = factors.begins[k], factors.columns[k], 0.0
+        down = _entry(
+            seen[factors.measure[k, 0]], factors.scale[k, 0], (factors.begins[k + 1] - begins) // columns
+        )
+        if columns > 1:
+            across = _entry(seen[factors.measure[k, 1]], factors.scale[k, 1], columns)
+        at = begins + int(down) * columns + int(across)
+        value = _between(factors.values, at, across - int(across))
+        if down > int(down):
+            value += (down - int(down)) * (
+                _between(factors.values, at + columns, across - int(across)) - value
+            )
+        product *= value
+    return product
+
+
+@helper
+def _between(values: np.ndarray, at: int, part: float) -> float:
+    return values[at] + part * (values[at + 1] - values[at]) if part > 0 else values[at]
+
+
+@helper
 def _owner(running: np.ndarray, kind: int, draw: float) -> int:
     """The animal in whose part of the running total the draw falls."""
     low, left = 0, running.shape[1] - 1
@@ -214,6 +302,7 @@ def _fill_grid(place: np.ndarray, cells: int, cell: float, first: np.ndarray, fo
 @helper
 def _taken(
     tables: Tables,
+    factors: Factors,
     kind: int,
     i: int,
     draw: float,
@@ -222,7 +311,9 @@ def _taken(
     velocity: np.ndarray,
     now: float,
     walking: np.ndarray,
-    facing: complex,
+    course: complex,
+    heading: complex,
+    aimed: bool,
     cells: int,
     cell: float,
     slack: float,
@@ -231,15 +322,17 @@ def _taken(
     found: np.ndarray,
     apart: np.ndarray,
     closest: np.ndarray,
+    seen: np.ndarray,
 ) -> bool:
     """Whether the draw is below the animal's rate. It looks outwards until the rest cannot change that.
 
-    `found`, `apart` and `closest` are room for the others, their distances, and the least of those.
+    `found`, `apart` and `closest` are room for the others, their distances, and the least of those, and
+    `seen` for the measures of one. Its bearing is slow to find, and is left out unless a term is `aimed`.
     """
     here, count, weighed, prompting, whole = place[i] + velocity[i] * now, 0, 0, 0.0, 0.0
     farthest, nearest, gain = tables.farthest[kind], tables.nearest[kind], tables.gains[kind, i]
-    local, ranked = farthest > 0 or nearest > 0, max(nearest, 1)
-    gridded = local and cells > 1
+    ranked, gridded = tables.ranked[kind], (farthest > 0 or nearest > 0) and cells > 1
+    alike = _count(factors, kind, _WEIGHT) + _count(factors, kind, _PROMPTING) == 0
     for k in range(ranked):
         closest[k] = np.inf
     column, row = int(np.floor(place[i].real / cell)), int(np.floor(place[i].imag / cell))
@@ -256,7 +349,7 @@ def _taken(
             for j in range(len(place)):
                 found[count] = j
                 count += j != i
-        for k in range(before, count if local else 0):
+        for k in range(before, count if ranked else 0):
             offset = place[found[k]] + velocity[found[k]] * now - here
             distance = apart[k] = np.sqrt(_along(offset, offset))
             for rank in range(ranked):
@@ -268,37 +361,30 @@ def _taken(
         if not complete and (nearest or clear < closest[0] or not tables.heaviest[kind]):
             continue
         for k in range(weighed, count):
-            j = found[k]
-            weight = tables.sway[kind, j]
-            if nearest and apart[k] > closest[nearest - 1]:
+            j, weight, prompts = found[k], 1.0, 1.0
+            if (nearest and apart[k] > closest[nearest - 1]) or 0 < farthest < apart[k] - closest[0]:
                 continue
-            if farthest > 0:
-                if apart[k] - closest[0] > farthest:
-                    continue
-                weight *= _at(tables.by_distance, kind, (apart[k] - closest[0]) / farthest)
+            if not alike:
+                offset, rank = place[j] + velocity[j] * now - here, 0
+                while rank < ranked - 1 and closest[rank] < apart[k]:
+                    rank += 1
+                seen[_SOURCE], seen[_RANK] = j, rank
+                seen[_DISTANCE], seen[_BEYOND] = apart[k], apart[k] - closest[0]
+                seen[_AHEAD], seen[_LEFT] = _along(offset, course), _along(offset, 1j * course)
+                seen[_AHEAD_OF_OWN] = _along(offset, heading)
+                if aimed:
+                    seen[_BEARING] = np.degrees(np.arctan2(_along(offset, 1j * heading), seen[_AHEAD_OF_OWN]))
+                weight = _product(factors, kind, _WEIGHT, seen)
+                if walking[j] != walking[i]:
+                    prompts = _product(factors, kind, _PROMPTING, seen)
             whole += weight
-            if walking[j] != walking[i]:
-                forward = _along(place[j] + velocity[j] * now - here, facing)
-                prompting += weight * tables.by_side[kind, 1 + int(forward > 0) - int(forward < 0)]
+            prompting += weight * prompts * (walking[j] != walking[i])
         if complete:
             break
         weighed, unseen = count, (len(place) - 1 - count) * tables.heaviest[kind]
-        unseen *= _at(tables.by_distance, kind, (clear - closest[0]) / farthest)
+        unseen *= _at(tables.falloff, kind, (clear - closest[0]) / farthest)
         least = 1 + gain * _at(tables.response, kind, prompting / (whole + unseen))
         most = 1 + gain * _at(tables.response, kind, (prompting + unseen) / (whole + unseen))
         if (draw < own * least) == (draw < own * most):
             return draw < own * least
     return draw < own * (1 + gain * _at(tables.response, kind, prompting / whole if whole > 0 else 0.0))
-
-
-@kernel
-def blur(places: np.ndarray, keeps: np.ndarray, sds: np.ndarray, rng: np.random.Generator) -> None:
-    """Add errors to the places, each with its standard deviation, and its correlation from frame to frame."""
-    error = np.zeros(places.shape[1], np.complex128)
-    for k in range(len(sds)):
-        for frame in range(len(places)):
-            keep = keeps[k] if frame else 0.0
-            jolt = sds[k] * np.sqrt(1 - keep**2)
-            for i in range(len(error)):
-                error[i] = keep * error[i] + jolt * complex(rng.standard_normal(), rng.standard_normal())
-                places[frame, i] += error[i]

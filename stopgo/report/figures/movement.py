@@ -8,6 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 
 from stopgo.analysis.results import Results
+from stopgo.record.group import Group
+from stopgo.record.tables import split_groups
 from stopgo.report.figures.style import (
     COLOURS,
     INK,
@@ -20,7 +22,6 @@ from stopgo.report.figures.style import (
     logarithmic,
     panels,
 )
-from stopgo.tracks.groups import Group, split_groups
 from stopgo.words import count, number, span
 
 MOST_ANIMALS = 24
@@ -42,8 +43,8 @@ class Extract:
     @classmethod
     def of(cls, group: Group, around: float, start: float = -np.inf, end: float = np.inf) -> "Extract":
         """From `start` to `end`, within the unbroken record that holds the time `around`."""
-        record = max(0, int(np.searchsorted(group.time[group.records[:, 0]], around, side="right")) - 1)
-        first, last = np.clip(np.searchsorted(group.time, [start, end]), *group.records[record])
+        record = max(0, int(np.searchsorted(group.time[group.runs[:, 0]], around, side="right")) - 1)
+        first, last = np.clip(np.searchsorted(group.time, [start, end]), *group.runs[record])
         frames = slice(first, last, max(1, -(-(last - first) // _MOST_FRAMES)))
         arrays = (group.matrix(name)[frames, :MOST_ANIMALS] for name in ("x", "y", "s", "moving"))
         return cls(group.ids[:MOST_ANIMALS], group.time[frames], *arrays)
@@ -51,7 +52,7 @@ class Extract:
 
 def longest_record(group: Group) -> float:
     """The time at which it begins."""
-    return float(group.time[group.records[np.diff(group.records).argmax(), 0]])
+    return float(group.time[group.runs[np.diff(group.runs).argmax(), 0]])
 
 
 def time_space(ax: Axes, time: np.ndarray, s: np.ndarray, title: str, unit: str = "min") -> None:

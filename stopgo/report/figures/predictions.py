@@ -7,6 +7,8 @@ import pandas as pd
 
 from stopgo.analysis.paper import distances as predicted
 from stopgo.analysis.results import Results
+from stopgo.record.group import Group
+from stopgo.record.tables import split_groups
 from stopgo.report.figures.movement import Extract, longest_record, time_space
 from stopgo.report.figures.style import (
     COLOURS,
@@ -19,7 +21,6 @@ from stopgo.report.figures.style import (
     panels,
     whiskers,
 )
-from stopgo.tracks.groups import Group, split_groups
 from stopgo.words import count, listed, span
 
 _BINS = 36
@@ -157,7 +158,7 @@ def _courses(groups: list[Group], travel: pd.DataFrame, durations: dict[int, flo
         sizes.setdefault((row.group, row.record), []).append(row.size)
     for group in groups:
         s = group.matrix("s")
-        for record, (first, last) in enumerate(group.records):
+        for record, (first, last) in enumerate(group.runs):
             own, steps = sizes.get((group.name, record), [0]), np.diff(s[first:last], axis=0)
             seen = np.isfinite(steps).sum(axis=1)
             step = np.nansum(steps, axis=1) / np.maximum(seen, 1)

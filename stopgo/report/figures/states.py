@@ -6,9 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from stopgo.analysis.results import Results
+from stopgo.record.group import Group
+from stopgo.record.tables import split_groups
 from stopgo.report.figures.style import INK, WALKING, Drawing, label, panels
 from stopgo.tracks.cut import Cut
-from stopgo.tracks.groups import Group, split_groups
 from stopgo.words import count, number, span
 
 _MOST_ANIMALS = 80
@@ -85,7 +86,7 @@ def _trace(
 ) -> _Trace:
     length = max(2, round(seconds / group.interval))
     stretches = [
-        slice(k, min(k + length, last)) for first, last in group.records for k in range(first, last, length)
+        slice(k, min(k + length, last)) for first, last in group.runs for k in range(first, last, length)
     ]
     known = np.array([np.isfinite(speed[own]).sum() for own in stretches])
     switches = np.array([np.nansum(np.abs(np.diff(moving[own]))) for own in stretches])

@@ -1,0 +1,58 @@
+"""The time at risk as a data frame, with each term of the fit beside it, for other software."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from stopgo.influence.covariates import Covariate
+from stopgo.influence.estimates import model_of
+from stopgo.influence.risk import AtRisk, Scales
+from stopgo.influence.terms import Law
+from stopgo.influence.terms.everyone import Everyone
+from stopgo.influence.terms.share import acting_on
+
+FIRST_COLUMNS = ["kind", "group", "id", "time", "switched", "seconds", "age", "share"]
+
+
+def risk_table(law: Law, risk: AtRisk, scales: Scales, covariates: Sequence[Covariate]) -> pd.DataFrame:
+    """A row for each switch and sampled moment, in order of group, animal and time."""
+    fit, scene = model_of(law, risk, scales, covariates).fit(), risk.scene
+    unknowns, time = fit.model.unknowns, scene.seconds(risk.at)
+    columns = {
+        "kind": "stop" if risk.moving else "start",
+        "group": scene.animals["group"].to_numpy()[risk.animal],
+        "id": scene.animals["id"].to_numpy()[risk.animal],
+        "time": time,
+        "switched": risk.switched.astype(int),
+        "seconds": risk.seconds,
+        "age": risk.age,
+        "share": fit.share if fit.rule else Everyone().share(risk.view),
+        "age_known": risk.of_spell("opened").astype(int),
+        "others": risk.view.others,
+        "span": risk.span,
+        "rate": fit.unprompted * fit.factor,
+        "unprompted": fit.unprompted,
+        "strength": fit.strength if fit.rule else 1.0,
+        "response": fit.drive,
+    }
+    for linear in unknowns.linear:
+        if np.any(linear.count) and linear.name != "strength" and (fit.rule or linear.acts_on == "rate"):
+            factor = np.exp(unknowns.columns(risk, [linear.name]).times(fit.values))
+            columns[f"by_{linear.name}"] = factor * (unknowns.mean_rate if linear is unknowns.memory else 1)
+    for term in acting_on("rate", fit.terms):
+        columns |= {name: getattr(risk.view, name) for name in term.measures}
+        columns[_free(f"by_{term.name}", "term", columns)] = term.value(risk.view)
+    for own in covariates:
+        values = own.values(risk.animal, time)
+        columns[_free(own.name, "covariate", columns)] = (
+            np.array(own.levels)[values] if own.levels else values
+        )
+    return pd.DataFrame(columns).iloc[np.lexsort((risk.at, risk.animal))].reset_index(drop=True)
+
+
+def _free(name: str, prefix: str, taken: dict[str, object]) -> str:
+    """A covariate may well be called `age`."""
+    while name in taken or name == "tracks":  # which labels simulated data
+        name = f"{prefix}_{name}"
+    return name

@@ -1,0 +1,35 @@
+"""Terms with many unknowns, whose weighted sum is part of the log of the rate, or of the strength."""
+
+import numpy as np
+
+from stopgo.influence.risk import Moments
+from stopgo.influence.skyline import Band
+
+Entry = tuple[np.ndarray | int, np.ndarray | float]
+
+
+class Linear:
+    """`spread` is the standard deviation of an unknown before the data are seen.
+
+    A `random` term has a `count` of unknowns for each group, and its spread is then fitted. Any other has
+    one count for the whole study.
+    """
+
+    name: str
+    acts_on = "rate"
+    count: np.ndarray | int
+    spread = 4.0  # a factor of 3,000: it only keeps an unknown finite where the data say nothing
+    random = False
+
+    def entries(self, places: np.ndarray, moments: Moments) -> list[Entry]:
+        """Which of its unknowns, at these `places` among all, bear on each moment, and by how much."""
+        raise NotImplementedError
+
+    def link(self, prior: Band, places: np.ndarray, spread: float) -> None:
+        """Change the `prior` precision, if successive unknowns are not independent."""
+
+
+def between(places: np.ndarray, position: np.ndarray) -> list[Entry]:
+    """Straight lines between successive unknowns."""
+    low = np.minimum(position.astype(np.int64), len(places) - 2)
+    return [(places[low], 1 - (position - low)), (places[low + 1], position - low)]

@@ -1,0 +1,81 @@
+"""Which unknowns the model has, and which of them bear on each moment."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from stopgo.influence.columns import Columns
+from stopgo.influence.covariates import Covariate, covariate_columns
+from stopgo.influence.risk import AtRisk, Moments, Scales, numbered
+from stopgo.influence.skyline import Band
+from stopgo.influence.terms import RULE_FORMS, Response, Term
+from stopgo.influence.terms.effects import Effects
+from stopgo.influence.terms.habits import habits
+from stopgo.influence.terms.memory import MemoryKnots
+from stopgo.influence.terms.response import Strength
+from stopgo.influence.terms.slow import Slow
+
+
+class Unknowns:
+    """One vector for every model of this time at risk, so that one fit can start from another.
+
+    `places` says where each linear term's unknowns are, by its name, and each parameter's, by its key. Each
+    group's own lie side by side, from its `first`.
+    """
+
+    def __init__(
+        self,
+        risk: AtRisk,
+        scales: Scales,
+        covariates: Sequence[Covariate] = (),
+        added: Sequence[Term] = (),
+        knots: np.ndarray | None = None,
+    ) -> None:
+        self.risk, self.covariates, self.added = risk, covariates, tuple(added)
+        self.mean_rate = risk.switched.sum() / risk.seconds.sum()
+        self.centre = np.average(covariate_columns(covariates, risk), axis=0, weights=risk.seconds)
+        self.memory, self.slow = MemoryKnots(risk, knots), Slow(risk.scene, scales)
+        effects = [Effects(covariates, self.centre, acts_on) for acts_on in ("rate", "strength")]
+        self.linear = [self.slow, *habits(risk.scene), self.memory, Strength(), *effects]
+        random = [term for term in self.linear if term.random]
+        self.first_spreads = {term.name: term.spread for term in random}
+
+        forms: list[type[Term]] = [*RULE_FORMS, *map(type, added), Response]
+        shared = {term.name: (int(term.count), term.spread) for term in self.linear if not term.random}
+        shared |= {own.key: (1, own.spread) for form in forms for own in form.parameters()}
+        self._spreads = {name: spread for name, (_, spread) in shared.items()}
+        each = np.sum([np.asarray(term.count) for term in random], axis=0)
+        start, end = np.cumsum(each) - each, each.sum()
+        self.first = np.r_[np.repeat(start, each), np.zeros(sum(n for n, _ in shared.values()), np.int64)]
+        self.size, self.places = len(self.first), {}
+        for term in random:
+            group, number = numbered(np.asarray(term.count))
+            self.places[term.name], start = start[group] + number, start + term.count
+        for name, (count, _) in shared.items():
+            self.places[name], end = np.arange(end, end + count), end + count
+
+    def prior(self, spreads: dict[str, float]) -> Band:
+        """The precision of the unknowns before the data, given the spreads of the random terms."""
+        prior, spreads = Band(np.empty(self.size), np.zeros(self.size - 1)), self._spreads | spreads
+        for name, spread in spreads.items():
+            prior.diagonal[self.places[name]] = spread**-2
+        for term in self.linear:
+            term.link(prior, self.places[term.name], spreads[term.name])
+        return prior
+
+    def columns(self, moments: Moments, names: Collection[str]) -> Columns:
+        """Of the linear terms that have these names."""
+        terms = [term for term in self.linear if term.name in names]
+        entries = [entry for term in terms for entry in term.entries(self.places[term.name], moments)]
+        return Columns.of(len(moments.at), *entries)
+
+    def rate_columns(self, moments: Moments, without: Collection[str] = ()) -> Columns:
+        """Of the log of the unprompted rate, over the mean rate."""
+        return self.columns(
+            moments, {term.name for term in self.linear if term.acts_on == "rate"} - {*without}
+        )
+
+    def strength_columns(self, moments: Moments, individual: bool = False) -> Columns:
+        """Of the log of the strength. If `individual`, animals and groups each have their own."""
+        own = [term for term in self.linear if term.acts_on == "strength" and (individual or not term.random)]
+        return self.columns(moments, [term.name for term in own])

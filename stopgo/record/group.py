@@ -1,0 +1,121 @@
+"""What was seen of one group, or of a stretch of it, whether real or simulated."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from stopgo.errors import NotEstimable
+from stopgo.record.positions import GAP, Positions
+
+UNKNOWN = -1
+
+
+class Switches(NamedTuple):
+    """In order: at each `time` (s), the member in this `column` `entered` walking (true) or standing."""
+
+    time: np.ndarray = np.empty(0)
+    column: np.ndarray = np.empty(0, np.int64)
+    entered: np.ndarray = np.empty(0, bool)
+
+    def only(self, which: np.ndarray | slice) -> "Switches":
+        return Switches(self.time[which], self.column[which], self.entered[which])
+
+
+@dataclass(frozen=True)
+class Group:
+    """`state` is frames by members: 1 walking, 0 standing, or UNKNOWN. Frames are `interval` s apart.
+
+    members: the row of each in `Record.members`.
+    true_size: how many were there, if more than were tracked.
+    rows: its rows in the table of fixes, if it was read from one.
+    """
+
+    name: str
+    ids: tuple[str, ...]
+    time: np.ndarray
+    interval: float
+    state: np.ndarray
+    switches: Switches
+    members: np.ndarray
+    positions: Positions | None = None
+    true_size: int = 0
+    rows: slice | None = None
+
+    @property
+    def size(self) -> int:
+        """With the untracked."""
+        return max(len(self.ids), self.true_size)
+
+    @cached_property
+    def runs(self) -> np.ndarray:
+        """The first frame, and the one past the last, of each run without a break in the clock."""
+        steps = np.diff(self.time)
+        return run_bounds(steps >= GAP * steps.min(initial=np.inf))
+
+    @cached_property
+    def switch_frames(self) -> np.ndarray:
+        """When each switch was made: 7.5 is midway from frame 7 to frame 8."""
+        return np.interp(self.switches.time, self.time, np.arange(len(self.time)))
+
+    @cached_property
+    def place(self) -> np.ndarray:
+        """x + iy, and NaN wherever the state is unknown."""
+        place = np.empty(self.state.shape, complex)
+        place.real, place.imag = self.matrix("x"), self.matrix("y")
+        place[self.state == UNKNOWN] = complex(np.nan, np.nan)
+        return place
+
+    def matrix(self, column: str) -> np.ndarray:
+        """A column of the positions at this group's frames."""
+        if self.positions is None:
+            raise NotEstimable(f"Group '{self.name}' has no positions.")
+        return self.positions.at(self.time, column)
+
+    def followed(self) -> np.ndarray:
+        """Row k says who was seen from frame k - 1 to frame k. The first and the last row have nobody."""
+        known, followed = self.state != UNKNOWN, np.zeros((len(self.time) + 1, len(self.ids)), bool)
+        followed[1:-1] = known[1:] & known[:-1]
+        followed[self.runs[:, 0]] = False
+        return followed
+
+    def with_states(self, state: np.ndarray, switches: Switches) -> "Group":
+        """A switch counts only if its animal was seen in the frames on both sides of it."""
+        group = replace(self, state=state)
+        seen = group.followed()[np.searchsorted(self.time, switches.time), switches.column]
+        return replace(group, switches=switches.only(seen))
+
+    def part(self, first: int, last: int, columns: np.ndarray | None = None) -> "Group":
+        """From the `first` frame up to the `last`, of the members in these `columns`, in rising order."""
+        columns = np.arange(len(self.ids)) if columns is None else columns
+        time = self.time[first:last]
+        switches = self.switches.only(slice(*np.searchsorted(self.switches.time, time[[0, -1]], "right")))
+        switches = switches.only(np.isin(switches.column, columns))
+
+        def column(name: str) -> np.ndarray:
+            if name not in self._loaded:
+                self._loaded[name] = self.matrix(name)
+            return self._loaded[name][first:last].take(columns, axis=1)
+
+        return replace(
+            self,
+            ids=tuple(self.ids[k] for k in columns),
+            time=time,
+            state=self.state[first:last].take(columns, axis=1),
+            switches=switches._replace(column=np.searchsorted(columns, switches.column)),
+            members=self.members[columns],
+            positions=self.positions and Positions(time, column),
+            rows=None,
+        )
+
+    @cached_property
+    def _loaded(self) -> dict[str, np.ndarray]:
+        """So that a column is read once, however many parts are cut."""
+        return {}
+
+
+def run_bounds(breaks: np.ndarray) -> np.ndarray:
+    """(first, past the last) of each run, where `breaks[k]` parts item k from item k + 1."""
+    edges = np.concatenate([[0], np.flatnonzero(breaks) + 1, [len(breaks) + 1]])
+    return np.column_stack([edges[:-1], edges[1:]])

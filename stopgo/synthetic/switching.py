@@ -1,0 +1,142 @@
+"""Starts, or stops, as `herd.yaml` states them. Each rule and each term brings its own keys."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from pydantic import (
+    Field,
+    PositiveFloat,
+    TypeAdapter,
+    ValidationInfo,
+    create_model,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
+
+from stopgo.errors import InputError
+from stopgo.files import plain
+from stopgo.influence.stated import make_terms
+from stopgo.influence.terms import OPTIONAL, RULE_FORMS, RULES, Law, Memory, Response, Term, Whom
+from stopgo.schema import Section
+
+_RULE_KEYS: dict[str, Any] = {key: own for form in RULE_FORMS for key, own in form.file_keys().items()}
+
+
+class Spreads(Section):
+    """Standard deviations of the log of the rate, and of the strength."""
+
+    animal: float = Field(default=0, ge=0, le=3)
+    group: float = Field(default=0, ge=0, le=3)
+    slow: float = Field(default=0, ge=0, le=3)
+    animal_strength: float = Field(default=0, ge=0, le=3)
+    group_strength: float = Field(default=0, ge=0, le=3)
+
+
+class _Switching(Section):
+    """`rate` is unprompted and per second, and `memory` has factors on it by age (s).
+
+    `terms` are added ones: in Python the terms themselves, and in a file each one's fields under its name.
+    """
+
+    rate: PositiveFloat
+    memory: dict[PositiveFloat, PositiveFloat] = Field(default_factory=dict)
+    rule: str | None = None
+    strength: PositiveFloat | None = None
+    power: PositiveFloat = 1
+    terms: tuple[Any, ...] = ()
+    spreads: Spreads = Spreads()
+
+    @field_validator("terms", mode="before")
+    @classmethod
+    def _made(cls, given: Any, info: ValidationInfo) -> tuple[Term, ...]:
+        try:
+            if isinstance(given, Mapping):
+                forms = OPTIONAL | (info.context or {})
+                given = [
+                    _term(forms[name], own or {}) if name in forms else name for name, own in given.items()
+                ]
+            return make_terms(given if isinstance(given, list | tuple) else [given])
+        except (InputError, TypeError) as error:
+            raise ValueError(str(error)) from None
+
+    @field_serializer("terms")
+    def _by_name(self, terms: tuple[Term, ...]) -> dict[str, Any]:
+        return {term.name: plain(term) for term in terms}
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.rule is not None and self.rule not in RULES:
+            raise ValueError(f"there is no rule '{self.rule}'; the rules are {', '.join(RULES)}")
+        if (self.rule is None) != (self.strength is None):
+            raise ValueError("give both 'rule' and 'strength', or neither for animals that ignore each other")
+        if self.rule is None and any(term.acts_on != "rate" for term in self.terms):
+            raise ValueError("a term on the weights needs a 'rule' and a 'strength'")
+        self._form()
+        return self
+
+    def law(self, size: int, slow_interval: float, rng: np.random.Generator) -> Law:
+        """For a new group, with habits of its own."""
+        ages, factors = np.array(sorted(self.memory.items()) or [(1.0, 1.0)]).T
+        form, spreads = self._form(), self.spreads
+        rule = form.for_group(size, **{key: getattr(self, key) for key in form.file_keys()}) if form else None
+        habits = np.exp(rng.normal(0, spreads.group) + rng.normal(0, spreads.animal, size))
+        keenness = np.exp(
+            rng.normal(0, spreads.group_strength) + rng.normal(0, spreads.animal_strength, size)
+        )
+        memory, strengths = Memory(ages, self.rate * factors), (self.strength or 1) * keenness
+        response = Response(self.power)
+        return Law(
+            memory, rule, response, habits, strengths, spreads.model_dump(), slow_interval, added=self.terms
+        )
+
+    def _form(self) -> type[Whom] | None:
+        """The form of the rule that takes just the keys which are given."""
+        given = {key for key in _RULE_KEYS if getattr(self, key) != type(self).model_fields[key].default}
+        forms = [form for form in RULE_FORMS if form.name == self.rule]
+        if stray := given.difference(*(form.file_keys() for form in forms)):
+            key = min(stray)
+            owners = dict.fromkeys(repr(form.name) for form in RULE_FORMS if key in form.file_keys())
+            raise ValueError(f"'{key}' is only for the rule {' or '.join(owners)}")
+        for form in forms:
+            if given <= form.file_keys().keys() and all(
+                getattr(self, key) is not None for key in form.file_keys()
+            ):
+                return form
+        if forms:
+            ways = [" and ".join(map(repr, form.file_keys())) for form in forms]
+            raise ValueError(f"the rule '{self.rule}' takes {'either ' * (len(ways) > 1)}{' or '.join(ways)}")
+        return None
+
+
+if TYPE_CHECKING:
+    Switching = _Switching
+else:
+    Switching = create_model("Switching", __base__=_Switching, __module__=__name__, **_RULE_KEYS)
+
+
+def stated(law: Law) -> dict[str, Any]:
+    """The converse of `Switching.law`, for typical animals."""
+    rates = law.memory.rates * np.exp(np.log(law.habits).mean())
+    values = {
+        "rate": float(rates[-1]),
+        "memory": dict(zip(law.memory.ages.tolist(), (rates / rates[-1]).tolist(), strict=True)),
+        "spreads": law.spreads,
+        "terms": law.added,
+    }
+    if isinstance(rule := law.rule, Whom):
+        values |= {"rule": rule.name, "power": law.response.power}
+        values |= {key: getattr(rule, key) for key in rule.file_keys()}
+        values["strength"] = float(np.exp(np.log(law.strengths).mean()))
+    return values
+
+
+def _term(form: type[Term], given: Mapping[str, Any]) -> Term:
+    """A file must state every parameter: a first guess would pass for a fitted value."""
+    if missing := [own.name for own in form.parameters() if own.name not in given]:
+        raise InputError(f"'{form.name}' has no value for '{missing[0]}'")
+    if stray := given.keys() - {own.name for own in fields(form)}:
+        raise InputError(f"'{form.name}' has no field '{min(stray)}'")
+    return TypeAdapter(form).validate_python(dict(given))
