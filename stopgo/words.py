@@ -53,14 +53,19 @@ def number(value: Any, digits: int = 3, zeros: bool = False) -> str:
 
 
 def estimate(value: Estimate | None) -> str:
-    """A value with its interval if it has one, to two digits, or three where the interval is narrow."""
+    """A value with its interval if it has one."""
     if not value or absent(value.median):
         return NOTHING
     if absent(value.low) or absent(value.high):
         return number(value.median)
-    digits = 3 if value.high - value.low < 0.15 * abs(value.median) else 2
+    digits = digits_for(value)
     median, low, high = (number(each, digits, zeros=True) for each in (value.median, value.low, value.high))
     return f"{median} [{low},\u00a0{high}]"
+
+
+def digits_for(value: Estimate) -> int:
+    """Two, unless the interval is so narrow that its ends would then look alike."""
+    return 3 if value.high - value.low < 0.15 * abs(value.median) else 2
 
 
 def p_value(value: Any) -> str:

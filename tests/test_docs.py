@@ -4,6 +4,7 @@ import importlib
 import json
 import re
 import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -85,13 +86,37 @@ def test_the_real_study_runs_on_simulated_films_of_its_layout(tmp_path, monkeypa
     assert "What makes a difference?" in text_of(tmp_path / "termites.html")
 
 
+@pytest.fixture(scope="module")
+def own_model():
+    return run_cells("docs/your-model.md")
+
+
+def test_the_page_on_ones_own_model_runs_and_statsmodels_gives_back_the_strength(own_model):
+    assert own_model["waiting"].influence.start.terms[0].estimate.median == pytest.approx(1.6, rel=0.15)
+    observed = own_model["analysis"].influence.start.uncorrected.strength.median
+    assert own_model["strength"] == pytest.approx(observed, rel=0.05)
+
+
+@pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
+def test_r_gives_back_the_same_strength(own_model, tmp_path):
+    own_model["analysis"].at_risk("start").to_csv(tmp_path / "risk.csv", index=False)
+    [recipe] = re.findall(r"```r\n(.*?)```", text_of("docs/your-model.md"), re.S)
+    done = subprocess.run(
+        ["Rscript", "-"], input=recipe, cwd=tmp_path, capture_output=True, text=True, check=True
+    )
+    assert float(done.stdout.split()[-1]) == pytest.approx(own_model["strength"], rel=0.01)
+
+
 def test_the_readme_shows_only_python_that_the_tutorial_runs():
     cells = re.findall(r"```python\n(.*?)```", text_of("README.md"), re.S)
     lines = {line.partition("  #")[0] for cell in cells for line in cell.splitlines()}
     assert lines and lines <= set((text_of("docs/tutorial.md") + text_of("docs/termites.md")).splitlines())
 
 
-@pytest.mark.parametrize("package", ["tracks", "events", "inference", "synthetic", "analysis", "report"])
+@pytest.mark.parametrize(
+    "package",
+    ["tracks", "events", "inference", "synthetic", "analysis", "report", "influence", "influence.herd"],
+)
 def test_every_public_name_is_listed(package):
     module, page = importlib.import_module(f"stopgo.{package}"), text_of("docs/api.md")
     assert [name for name in module.__all__ if not (getattr(module, name) and f"`{name}" in page)] == []

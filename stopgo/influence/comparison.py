@@ -10,10 +10,13 @@ import pandas as pd
 from stopgo.influence.choice import best_variant, hold_out, try_rules
 from stopgo.influence.covariates import Covariate, same_within
 from stopgo.influence.estimates import model_of
+from stopgo.influence.fit import Model
 from stopgo.influence.results import Prompting
 from stopgo.influence.risk import AtRisk, Scales
 from stopgo.influence.terms import RULE_FORMS, Term
 from stopgo.influence.terms.everyone import Everyone
+
+_MOST_FOLDS = 20  # enough for a standard error, and each costs a fit
 
 
 class Rival(NamedTuple):
@@ -28,8 +31,8 @@ class Rival(NamedTuple):
 def compare_rivals(rivals: Sequence[Rival], risk: AtRisk, scales: Scales) -> pd.DataFrame:
     """For each, how far it is `behind` the best, the `standard_error` of that, and what was `held_out`."""
     name, unit = _held_out(rivals, risk)
-    unit = np.unique(unit, return_inverse=True)[1]
-    scores = np.array([_scores(rival, risk, scales, unit) for rival in rivals])
+    score = _by_span if name == "spans" else _by_newcomer
+    scores = np.array([score(_model(rival, risk, scales), unit) for rival in rivals])
     behind = scores[scores.sum(axis=1).argmax()] - scores
     error = behind.std(axis=1, ddof=1) * np.sqrt(behind.shape[1])
     return pd.DataFrame({"behind": behind.sum(axis=1), "standard_error": error, "held_out": name})
@@ -54,20 +57,33 @@ def _held_out(rivals: Sequence[Rival], risk: AtRisk) -> tuple[str, np.ndarray]:
     return "spans", risk.span
 
 
-def _scores(rival: Rival, risk: AtRisk, scales: Scales, unit: np.ndarray) -> np.ndarray:
-    """The log-likelihood of each unit. What the fit chose within its rule is chosen again in each fold."""
+def _model(rival: Rival, risk: AtRisk, scales: Scales) -> Model:
+    """With every parameter free. A stated rule is judged even where no test passed."""
     found, law = rival.found, rival.found.law
-    if found.rule is None and rival.rule:  # a stated rule is judged even where no test passed
-        law = replace(law, rule=Everyone(), added=rival.added)
-    model = model_of(law, risk, scales, rival.covariates).freeing(*law.added)
-    model = model.freeing(model.response) if found.curved else model
-    if model.rule is None:
-        return hold_out(model.fit(), unit).held_out
-    if found.rule is None:
+    if found.rule or not rival.rule:
+        model = model_of(law, risk, scales, rival.covariates).freeing(*law.added)
+    else:
+        model = model_of(replace(law, rule=Everyone(), added=rival.added), risk, scales, rival.covariates)
         forms = [form.variants(risk) for form in RULE_FORMS if form.name == rival.rule]
-        model = try_rules(model.fit(), forms)[str(rival.rule)].fit.model
+        model = try_rules(model.freeing(*rival.added).fit(), forms)[rival.rule].fit.model
+    model = model.freeing(model.response) if found.curved else model
+    return model.freeing(model.rule) if model.rule else model
+
+
+def _by_span(model: Model, span: np.ndarray) -> np.ndarray:
+    """The log-likelihood of each. What the fit chose within its rule is chosen again in each fold."""
     rule = model.rule
-    assert rule
-    variants = [rule] if rule.parameters() else rule.variants(risk)
-    start = replace(model.freeing(rule), rule=Everyone()).fit()
-    return best_variant(start, variants, unit).held_out
+    if rule is None or rule.parameters():
+        return hold_out(model.fit(), span).held_out
+    start = replace(model, rule=Everyone()).fit()
+    return best_variant(start, rule.variants(model.unknowns.risk), span).held_out
+
+
+def _by_newcomer(model: Model, unit: np.ndarray) -> np.ndarray:
+    """The log of the chance of each fold of animals, or groups, given the rest.
+
+    Nothing shows a newcomer's own habits, so that chance is averaged over all that it might have.
+    """
+    fold, whole = np.unique(unit, return_inverse=True)[1] % _MOST_FOLDS, model.fit()
+    rest = [model.fit(whole, fold != k).log_marginal for k in range(fold.max() + 1)]
+    return whole.log_marginal - np.array(rest)

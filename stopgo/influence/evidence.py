@@ -71,7 +71,7 @@ def selective_rung(common: Fit, rules: Sequence[Whom], scales: Scales, rng: np.r
     """Has the animal that switched a higher share than the others who might have, at that instant?"""
     unknowns = common.model.unknowns
     sets = same_instant(unknowns.risk.scene, unknowns.risk.moving, rng)
-    if not len(sets.at):
+    if not (len(sets.at) and rules):
         return RungTest("selective", None, None, False)
     assert common.rule
     strength = np.exp(unknowns.strength_columns(sets).times(common.values))

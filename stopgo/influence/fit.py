@@ -199,6 +199,11 @@ class Fit:
     def objective(self) -> float:
         return float(self.log_likelihood @ self.use - self.model.prior.times(self.values) @ self.values / 2)
 
+    @property
+    def log_marginal(self) -> float:
+        """The log-likelihood averaged over the prior, by Laplace's method, less a constant of that prior."""
+        return self.objective - self.information.log_determinant() / 2
+
     @cached_property
     def gradient(self) -> Columns:
         """Of the log of the rate, by the unknowns."""

@@ -34,10 +34,11 @@ def risk_table(law: Law, risk: AtRisk, scales: Scales, covariates: Sequence[Cova
         "rate": fit.unprompted * fit.factor,
         "unprompted": fit.unprompted,
         "strength": fit.strength if fit.rule else 1.0,
+        "keenness": fit.strength / np.exp(fit.logs("strength")) if fit.rule else 1.0,
         "response": fit.drive,
     }
     for linear in unknowns.linear:
-        if np.any(linear.count) and linear.name != "strength" and (fit.rule or linear.acts_on == "rate"):
+        if np.any(linear.count) and linear.acts_on == "rate":
             factor = np.exp(unknowns.columns(risk, [linear.name]).times(fit.values))
             columns[f"by_{linear.name}"] = factor * (unknowns.mean_rate if linear is unknowns.memory else 1)
     for term in acting_on("rate", fit.terms):

@@ -50,6 +50,9 @@ class Skyline:
         _substitute(self._packed, self._zero, self._first, solution)
         return solution
 
+    def log_determinant(self) -> float:
+        return 2 * float(np.log(self._packed[self._zero + np.arange(len(self._zero))]).sum())
+
     def inverse(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
         """Entries of the inverse, among those that are stored: within a group, or with a shared unknown."""
         return self._inverse[self._zero[np.maximum(i, j)] + np.minimum(i, j)]

@@ -8,7 +8,7 @@ from stopgo.estimate import Estimate
 from stopgo.influence.results import Finding, Influence
 from stopgo.influence.terms import RULES
 from stopgo.narration.rungs import RUNGS
-from stopgo.words import listed, number, percent, quoted
+from stopgo.words import digits_for, listed, number, percent, quoted
 
 _QUESTION = "Do they imitate each other?"
 _DOING = {"start": "starting", "stop": "stopping"}
@@ -137,7 +137,8 @@ def _terms(influence: Influence) -> Answer:
 
 
 def _interval(value: Estimate, unit: str = "") -> str:
-    return f"{number(value.median, 2)}{unit} ({number(value.low, 2)} to {number(value.high, 2)})"
+    median, low, high = (number(each, digits_for(value)) for each in (value.median, value.low, value.high))
+    return f"{median}{unit} ({low} to {high})"
 
 
 def _height(own: Finding) -> int:

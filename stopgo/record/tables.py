@@ -1,6 +1,7 @@
 """From the tables of fixes and of switches to the record."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -27,6 +28,7 @@ def make_record(tracks: pd.DataFrame, switches: pd.DataFrame, leave_out: Collect
             state = np.nan_to_num(group.matrix("moving"), copy=False, nan=UNKNOWN).astype(np.int8)
             for axis in {"x", "y"} & set(tracks):
                 state[~np.isfinite(group.matrix(axis))] = UNKNOWN
+            group = group if {"x", "y", "s"} & set(tracks) else replace(group, positions=None)
             groups.append(group.with_states(state, own.only(own.column >= 0)))
     return Record.of(groups)
 

@@ -55,6 +55,8 @@ def test_a_selective_test_gives_a_spatial_rule_even_if_its_lead_is_small(analysi
 
 def test_the_reach_that_drifting_positions_blur_is_restored(written):
     written["start"]["reach"] = 2
+    # Under such drift a reach for stops is often beyond correction, and then nothing is corrected.
+    written["stop"] |= {"rule": "everyone", "reach": None}
     written["design"]["noise"] = {0: 0.08, 60: 1.5}
     starts = [study_of(generate_herds(HerdModel(**written), seed=seed)).influence.start for seed in (1, 2, 3)]
     seen, corrected = np.mean([[own.uncorrected.reach.median, own.reach.median] for own in starts], axis=0)

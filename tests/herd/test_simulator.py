@@ -8,7 +8,7 @@ from scipy import stats
 from scipy.integrate import cumulative_trapezoid
 
 from stopgo.errors import NotEstimable
-from stopgo.influence import Response, Rule
+from stopgo.influence import Response, Rule, Term
 from stopgo.influence.herd import Herd, Movement, simulate_herd, simulation
 from stopgo.model import SHEEP, simulate
 from tests.herd.twin import law, plain_herds
@@ -24,6 +24,10 @@ def scattered(size, width=3.0):
 def run(herd, place, frames, interval=1.0, seed=1, **options):
     rng = np.random.default_rng(seed)
     return simulate_herd(herd, place, np.zeros(len(place), bool), frames, interval, rng, **options)
+
+
+def term(acts_on, factor):
+    return type("Own", (Term,), {"acts_on": acts_on, "factor": staticmethod(factor)})()
 
 
 def gaps(ours, theirs):
@@ -65,6 +69,12 @@ def test_the_prompted_are_those_that_the_unprompted_rate_leaves_over():
         (Rule("behind", side=-1, own_heading=True), {}),
         (Rule("leader", sway=np.array([8.0, 1, 1, 1, 1])), {"habits": np.array([3, 1, 1, 1, 1])}),
         (Rule(), {"strength": 0.2}),
+        (Rule(), {"added": (term("rate", lambda behind: 1.4**behind),)}),
+        (Rule(), {"added": (term("rate", lambda apart, time: (1 + apart) * np.exp(-time / 15)),)}),
+        (Rule(), {"added": (term("rate", lambda off_centre, others: others / (0.5 + off_centre)),)}),
+        (Rule(), {"added": (term("weight", lambda bearing: np.exp(3 * np.sin(np.radians(bearing)))),)}),
+        (Rule(), {"added": (term("weight", lambda distance, rank: distance**2 * (rank + 1)),)}),
+        (Rule("near", reach=4.0), {"added": (term("weight", lambda ahead, left: np.exp(ahead - left / 2)),)}),
     ],
 )
 def test_every_rule_agrees_with_the_slow_twin(rule, options):
@@ -134,6 +144,12 @@ def test_walls_hold_the_herd_and_it_does_not_stick_to_them():
     herd = Herd(law(5, 0.2), law(5, 0.05), WINDING)
     distance = abs(run(herd, scattered(5, 1), 5000, walls=np.full(16, 10.0)).place)
     assert 9.9 < distance.max() < 10.25 and np.median(distance) < 9
+
+
+def test_a_term_that_runs_away_is_refused_and_does_not_hang():
+    added = (term("rate", lambda time: np.exp(time)),)
+    with pytest.raises(NotEstimable, match="too high"):
+        run(Herd(law(2, 0.1, added=added), law(2, 0.1), STRAIGHT), scattered(2), 2000)
 
 
 def test_rates_too_high_to_compute_are_refused():

@@ -6,11 +6,11 @@ from stopgo.influence import Law, Memory, Response
 from stopgo.influence.view import View
 
 
-def law(size, rate, rule=None, strength=1.0, memory=None, response=None, habits=1.0, slow=0.0):
+def law(size, rate, rule=None, strength=1.0, memory=None, response=None, habits=1.0, slow=0.0, added=()):
     ages, factors = np.array(memory or [(1.0, 1.0)], float).T
     each = np.ones(size)
     terms = Memory(ages, rate * factors), rule, response or Response()
-    return Law(*terms, habits * each, strength * each, {"slow": slow}, 50.0)
+    return Law(*terms, habits * each, strength * each, {"slow": slow}, 50.0, added=added)
 
 
 def plain_herds(herd, first_place, seconds, step, copies, rng):
@@ -22,10 +22,18 @@ def plain_herds(herd, first_place, seconds, step, copies, rng):
     course, heading = np.ones((copies, 1), complex), np.ones(shape, complex)
     stray, keep = rng.normal(0, movement.straying, shape), np.exp(-step / movement.straying_time)
     animal, present = np.tile(np.arange(size), copies), np.tile(~np.eye(size, dtype=bool), (copies, 1))
-    for _ in range(round(seconds / step)):
+    for tick in range(round(seconds / step)):
         offset = (place[:, None, :] - place[:, :, None]).reshape(-1, size)
         other = (walking[:, None, :] != walking[:, :, None]).reshape(-1, size)
-        view = View(offset, present, other, 0 * animal, course.repeat(size), heading.ravel())
+        view = View(
+            offset,
+            present,
+            other,
+            0 * animal,
+            course.repeat(size),
+            heading.ravel(),
+            np.full(len(animal), tick * step),
+        )
         start, stop = (own.rate(animal, age.ravel(), view).reshape(shape) for own in herd.laws.values())
         switched = rng.random(shape) < np.where(walking, stop, start) * step
         counts += [switched & ~walking, switched & walking]

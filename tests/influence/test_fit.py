@@ -55,6 +55,7 @@ def test_the_sparse_equations_match_dense_ones(unknowns):
     right = rng(0).normal(size=unknowns.size)
     assert fit.information.solve(right) == pytest.approx(inverse @ right)
     assert fit.information.owed_to(fit.model.prior) == pytest.approx((inverse @ prior).diagonal())
+    assert fit.information.log_determinant() == pytest.approx(-np.linalg.slogdet(inverse)[1])
     i, j = unknowns.places["animal"], unknowns.places["strength"]
     assert fit.information.inverse(i, j) == pytest.approx(inverse[i, j])
 

@@ -8,8 +8,10 @@ from stopgo.influence import Response, Rule, make_scene, risk
 from stopgo.influence.matched import same_block, same_instant
 from stopgo.influence.risk import Scales, find_scales, time_at_risk
 from stopgo.influence.terms.response import social_factor
+from stopgo.influence.view import MEASURES, View
 from stopgo.model import SHEEP
 from tests.influence.herd import herd
+from tests.influence.own_terms import LeftBehind
 
 rng = np.random.default_rng
 
@@ -74,6 +76,17 @@ def test_shares_match_a_loop_over_the_tables(ragged, moving):
             np.average(other, weights=own_sway),
         ]
         assert shares[row] == pytest.approx(expected, abs=1e-5)
+
+
+def test_the_measures_of_a_view_that_can_be_worked_on_paper():
+    # The animal heads east while its group goes north. In the second moment it is alone.
+    offset, present = np.array([[0, 3, 4j], [0, 3, 4j]]), np.array([[0, 1, 1], [0, 0, 0]], bool)
+    view = View(offset, present, present, np.zeros(2), np.full(2, 1j), np.array([1 + 0j, 0]))
+    assert [view.apart[0], view.behind[0], view.off_centre[0]] == pytest.approx([3, 4 / 3, 5 / 3])
+    assert np.isnan([view.apart[1], view.behind[1], view.off_centre[1], view.bearing[1, 1]]).all()
+    measures = [getattr(view, name)[0, 1:].tolist() for name in MEASURES["weight"]]
+    assert measures == [[3, 4], [0, 1], [0, 1], [0, 4], [-3, 0], [0, 90]]
+    assert LeftBehind(2.0).value(view) == pytest.approx([2 ** (4 / 15)] * 2)
 
 
 def test_the_course_is_that_of_past_walking():

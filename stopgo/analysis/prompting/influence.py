@@ -18,6 +18,10 @@ from stopgo.influence.results import Finding, Prompting
 from stopgo.influence.scene import Scene, scene_of
 
 _UNCORRECTED = "Strength, reach and the prompted share are as observed, which tends to understate strength."
+_TERMS_UNCORRECTED = (
+    "The added terms are as observed, and their intervals leave out the blur of tracking. That can shrink "
+    "an effect several times, most of all one that depends on direction."
+)
 
 
 def fit_influence(study: Study) -> tuple[InfluenceFit | NoEstimate, pd.DataFrame]:
@@ -33,6 +37,8 @@ def fit_influence(study: Study) -> tuple[InfluenceFit | NoEstimate, pd.DataFrame
     if any(own.strength for own in found.kinds.values()):
         uncorrected = [f"{_UNCORRECTED} {failure}"] if failure else []
         found = replace(found, warnings=[*found.warnings, *_too_brief(scene), *uncorrected])
+    if failure and any(term.estimate for own in found.kinds.values() for term in own.terms):
+        found = replace(found, warnings=[*found.warnings, _TERMS_UNCORRECTED])
     return InfluenceFit(**vars(found), correction=Correction(not failure, failure), fitted=fitted), pairs
 
 
