@@ -1,6 +1,6 @@
 """Every analysis setting, with its default. `config.yaml` sets them; a study's `study.yaml` overrides."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -94,6 +94,13 @@ class GroupSettings(Section):
     )
 
 
+class GivenTable(str):
+    """Stands in the settings for a data frame, whose `text` it holds as CSV."""
+
+    NAME = "a data frame"
+    text: str
+
+
 class InfluenceSettings(Section):
     """Who prompts whom."""
 
@@ -107,7 +114,8 @@ class InfluenceSettings(Section):
     )
     table: str | None = Field(
         default=None,
-        description="A CSV file of covariates, absolute or relative to the study folder. Its columns "
+        description="A CSV file of covariates, absolute or relative to the study folder; or, from Python, a "
+        "data frame. Its columns "
         "`group`, `id` and `time`, or some of them, say whom each row is for and from when.",
     )
     rule: str | dict[str, str | None] | None = Field(
@@ -132,6 +140,15 @@ class InfluenceSettings(Section):
         description="Correct strength, reach and the prompted share for frame rate, smoothing, noise and "
         "untracked animals, by simulation.",
     )
+
+    @field_validator("table", mode="wrap")
+    @classmethod
+    def _table_may_be_given(cls, given: Any, as_text: Callable[[Any], Any]) -> Any:
+        if not hasattr(given, "columns"):
+            return given if isinstance(given, GivenTable) else as_text(given)
+        table = GivenTable(GivenTable.NAME)
+        table.text = given.to_csv(index=any(given.index.names))
+        return table
 
     @field_validator("rule", mode="before")
     @classmethod
@@ -280,7 +297,8 @@ class Settings(Section):
     @model_validator(mode="after")
     def _covariates_are_not_tracks(self) -> Self:
         """The table of covariates may lie among the tracks, and need not be listed under `input.ignore`."""
-        if self.influence.table and (name := Path(self.influence.table).name) not in self.input.ignore:
+        name = Path(self.influence.table or "").name
+        if name not in ("", GivenTable.NAME, *self.input.ignore):
             self.__dict__["input"] = self.input.model_copy(update={"ignore": [*self.input.ignore, name]})
         return self
 

@@ -22,7 +22,6 @@ LEVELS = {"slow": 0.005, "fast": 0.002, "selective": 0.005}
 _FLIPS = 4999  # the least p is then a tenth of the strictest level
 _MOST_SUMS = 1000  # spans are merged beyond this, which bounds the memory that the flips take
 _ROUNDING = 1e-5  # shares are of single precision
-_JUST_AFTER = 1e-6  # of a frame: a view is of what came strictly before
 _OWN_RIDGE = 1.0  # keeps a knot of memory finite where no instant compares it
 
 
@@ -41,9 +40,8 @@ def slow_rung(alone: Fit, rules: Sequence[Whom], rng: np.random.Generator) -> Ru
     unknowns, scores = alone.model.unknowns, []
     risk = unknowns.risk
     # States as at the last frame: switches are timed to favoured parts of a frame, which all animals share.
-    view = risk.scene.view(
-        risk.animal, np.ceil(risk.at) - 1 + _JUST_AFTER, risk.moving, risk.placed, risk.placed
-    )
+    just_after = np.nextafter(np.ceil(risk.at) - 1, np.inf)
+    view = risk.scene.view(risk.animal, just_after, risk.moving, risk.placed, risk.placed)
     for rule in rules:
         share = rule.share(view)
         # Only the part of the share that those terms could not have taken up.

@@ -19,9 +19,10 @@ from stopgo.influence.terms.share import acting_on, rate_factor, share
 from stopgo.influence.unknowns import Unknowns
 
 _TOLERANCE = 0.005  # of log-likelihood still to gain: a tenth of a standard error
-_MOST_STEPS, _MOST_HALVINGS = 100, 20  # a fit takes under 10 of each; these only end one that cannot settle
-_LONGEST_STEP = 2.0  # in logs: far from the maximum, a whole step can overflow
-_SPREAD_ROUNDS, _SPREAD_TOLERANCE = 12, 0.03  # no study knows a spread to 3 %
+MOST_STEPS = 100  # far more than a fit needs: it only ends one that cannot settle
+LONGEST_STEP = 2.0  # in logs: far from the maximum, a whole step can overflow
+# Spreads, and each animal's weight, are refined in rounds. No study knows either to 3 %.
+MOST_ROUNDS, SETTLED = 12, 0.03
 # Of the log of a parameter, to find a slope. Weights are of single precision, so theirs must be coarse.
 _NUDGE, _COARSE_NUDGE = 1e-6, 0.01
 
@@ -80,13 +81,13 @@ class Model:
             for key in {key for _, key in start.model.fitted} - {key for _, key in self.fitted}:
                 values[self.unknowns.places[key]] = 0
         fit = Fit(self, values, np.ones(len(self.rate_columns.index)) if use is None else use.astype(float))
-        for _ in range(_MOST_STEPS):
+        for _ in range(MOST_STEPS):
             slope = fit.gradient.total(fit.residual, len(values)) - self.prior.times(fit.values)
             step = fit.information.solve(slope)
             if slope @ step / 2 < _TOLERANCE:
                 return fit
-            step *= min(1, _LONGEST_STEP / np.abs(step).max())
-            for _ in range(_MOST_HALVINGS):
+            step *= min(1, LONGEST_STEP / np.abs(step).max())
+            for _ in range(MOST_STEPS):
                 trial = replace(fit, values=fit.values + step)
                 if trial.objective > fit.objective:
                     break
@@ -104,7 +105,7 @@ class Model:
     def fit_spreads(self, start: "Fit | None" = None) -> "Fit":
         """Fit the spreads of the random terms as well, by Fellner and Schall's update."""
         fit = self.fit(start)
-        for _ in range(_SPREAD_ROUNDS):
+        for _ in range(MOST_ROUNDS):
             old, spreads = fit.model.spreads, {}
             informed = 1 - fit.information.owed_to(fit.model.prior)
             squares = fit.values * fit.model.prior.times(fit.values)
@@ -114,7 +115,7 @@ class Model:
                 variance = (squares[own].sum() * old[name] ** 2 + guess**2) / (informed[own].sum() + 1)
                 spreads[name] = float(np.sqrt(variance))
             fit = replace(fit.model, spreads=spreads).fit(fit)
-            if max(abs(np.log(spreads[name] / old[name])) for name in old) < _SPREAD_TOLERANCE:
+            if max(abs(np.log(spreads[name] / old[name])) for name in old) < SETTLED:
                 break
         return fit
 

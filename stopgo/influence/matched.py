@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from stopgo.influence.fit import LONGEST_STEP, MOST_STEPS
 from stopgo.influence.risk import (
     Moments,
     Scales,
@@ -19,7 +20,7 @@ from stopgo.influence.view import View
 
 _MOMENTS_PER_BLOCK = 10  # beside each switch: they then give nine tenths of what all would
 MOST_RIVALS = 15  # a random few of a large herd tell nearly as much as all
-_MOST_STEPS, _TOLERANCE = 50, 1e-10  # Newton's method needs a handful, and the test relies on the maximum
+_TOLERANCE = 1e-10  # tight, since the test takes the score of these columns for 0
 
 
 @dataclass(frozen=True)
@@ -124,7 +125,7 @@ def fit_matched(
 
     values = np.zeros(columns.shape[1])
     objective, chances = evaluate(values)
-    for _ in range(_MOST_STEPS):
+    for _ in range(MOST_STEPS):
         weighted = chances[:, None] * columns
         means = sets.total(weighted)
         information = columns.T @ weighted - means.T @ means + ridge * np.eye(len(values))
@@ -132,7 +133,7 @@ def fit_matched(
         step = np.linalg.solve(information, slope)
         if slope @ step < _TOLERANCE:
             break
-        step /= max(1, np.abs(step).max() / 2)
+        step /= max(1, np.abs(step).max() / LONGEST_STEP)
         while (trial := evaluate(values + step))[0] < objective - _TOLERANCE:
             step /= 2
         values, (objective, chances) = values + step, trial

@@ -8,7 +8,7 @@ import pandas as pd
 from stopgo.estimate import Z_95
 from stopgo.influence.choice import sway_scores
 from stopgo.influence.estimates import animal_contrasts
-from stopgo.influence.fit import Fit
+from stopgo.influence.fit import MOST_ROUNDS, SETTLED, Fit
 from stopgo.influence.terms.share import own_weights, prompting, weights
 from stopgo.influence.terms.sway import SPREAD, Sway
 
@@ -16,7 +16,6 @@ PAIR_COLUMNS = {"from": "str", "to": "str", "weight": float, "share": float, "gr
 ANIMAL_COLUMNS = ["group", "id", "switches"] + [
     name + end for name in ("following", "followed") for end in ("", "_low", "_high")
 ]
-_SWAY_ROUNDS, _SWAY_TOLERANCE = 8, 0.03  # no study knows an animal's weight to 3 %
 
 
 def fit_sway(fit: Fit) -> tuple[Fit, np.ndarray]:
@@ -26,14 +25,14 @@ def fit_sway(fit: Fit) -> tuple[Fit, np.ndarray]:
     held = {key for k, key in model.fitted if model.terms[k].acts_on in ("weight", "prompting")}
     added = [fit.as_fitted(term) if term.acts_on != "rate" else term for term in model.added]
     model, logs = replace(model, rule=fit.rule, free=model.free - held), np.zeros(len(scene.animals))
-    for _ in range(_SWAY_ROUNDS):
+    for _ in range(MOST_ROUNDS):
         fit = replace(model, added=(*added, Sway(logs))).fit(fit)
         score, information = sway_scores(fit, fit.use)
         precision = information + SPREAD**-2
         # What one animal gains its fellows lose, so in a small group a whole step each would overshoot.
         size = scene.size[scene.animals["number"]]
         step = (score - logs / SPREAD**2) / precision * (1 - 1 / np.maximum(size - 1, 2))
-        if np.abs(step).max() < _SWAY_TOLERANCE:
+        if np.abs(step).max() < SETTLED:
             break
         logs = logs + step.clip(-1, 1)
     return fit, np.where(information > 1e-6, precision**-0.5, np.nan)

@@ -13,8 +13,8 @@ from stopgo.influence.terms.memory import knot_position
 _SHARE_EDGES = (0.02, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.95)
 _RING_QUANTILES = (0, 0.04, 0.1, 0.2, 0.35, 0.55, 0.75, 1)
 _MAP_QUANTILES, _SECTORS = (0, 0.15, 0.45, 1), 6
-_MEMORY_POINTS = 30
-_MOST_EDGES = 400
+_MEMORY_POINTS = 30  # several between two knots, where the band narrows
+_MOST_EDGES = 400  # more could not be told apart in a figure; the table of pairs has all
 _FEWEST_EXPECTED = 5  # switches with a neighbour in a cell, for the cell to be shown
 _BAND = ["observed", "low", "high", "fitted"]
 

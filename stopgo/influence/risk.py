@@ -18,7 +18,7 @@ MOST_SIGHTINGS = 16_000_000  # moments times the size of the largest group
 
 _BOUTS_PER_BLOCK = 5  # a block must hold a few bouts, or nothing in it can be compared
 _LEAST_WINDOWS_PER_BLOCK = 10  # and be long beside the errors of timing
-_BLOCKS_PER_SPAN = 3  # as between knots of the slow term, so that two spans share little of it
+BLOCKS_PER_SPAN = 3  # also between knots of the slow term: any closer, and it would take up the cascades
 # Shorter spans make up the first, which a standard error needs; more than the second would only cost time.
 _FEWEST_SPANS, _MOST_SPANS = 40, 400
 _NEAR_A_SWITCH = 1 / 8  # of a block: under one bout, in which a cascade passes on
@@ -41,7 +41,7 @@ def find_scales(scene: Scene, block: float | None = None) -> Scales:
         window = max(scene.smoothing, float(np.median(scene.interval)))
         block = float(np.fmax(_BOUTS_PER_BLOCK * bouts.min(), _LEAST_WINDOWS_PER_BLOCK * window))
     total = float(np.diff(scene.first_frame) @ scene.interval)
-    span = np.clip(total / _FEWEST_SPANS, block, _BLOCKS_PER_SPAN * block)
+    span = np.clip(total / _FEWEST_SPANS, block, BLOCKS_PER_SPAN * block)
     return Scales(block, float(max(span, total / _MOST_SPANS)))
 
 

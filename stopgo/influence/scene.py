@@ -16,7 +16,7 @@ from stopgo.record.group import UNKNOWN
 from stopgo.record.record import Record
 from stopgo.record.tables import make_record
 
-_SPACING_FRAMES = 200  # enough to measure how far apart a group keeps
+SPACING_FRAMES = 200  # enough to measure how far apart a group keeps
 _HEADING_WINDOWS = 3  # an animal's heading is that of its last few windows of walking
 
 
@@ -137,7 +137,7 @@ def scene_of(record: Record, smoothing: float) -> Scene:
 
 def _spacing(place: np.ndarray) -> float:
     """The usual distance from one side of the group to the other."""
-    some = place[:: max(1, len(place) // _SPACING_FRAMES)]
+    some = place[:: max(1, len(place) // SPACING_FRAMES)]
     seen = np.isfinite(some)
     apart = np.abs(some - (np.nansum(some, axis=1) / seen.sum(axis=1).clip(1))[:, None])[seen]
     return 2 * float(np.median(apart[apart > 0])) if apart.any() else np.inf

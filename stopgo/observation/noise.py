@@ -14,7 +14,7 @@ from stopgo.record.tables import split_groups
 from stopgo.tracks.gait import Gait
 
 _MOST_FIXES = 1_000_000  # of each group: ample for a variogram
-_LAGS = 2 ** np.arange(13)
+_LAGS = 2 ** np.arange(13)  # frames: at 1 Hz, up to an hour
 
 
 def wander(rng: np.random.Generator, shape: tuple[int, ...], memory: float) -> np.ndarray:

@@ -23,7 +23,7 @@ LABELS = {
     "departure_duration": ("Length of a collective departure", "s"),
     "stop_duration": ("Length of a collective stop", "s"),
 }
-LONG = 0.9
+LONG = 0.9  # the quantile that the labels call long
 
 
 def labelled(*names: str) -> dict[str, tuple[str, str]]:

@@ -137,7 +137,9 @@ def _influence(studies: Sequence[Results]) -> Table:
         for kind, own in (("start", influence.start), ("stop", influence.stop)) if influence else ():
             if own:
                 rows.append({"study": study.name, "simulated": study.simulated, "kind": kind})
-                rows[-1] |= {name: getattr(own, name) for name in ("switches", "evidence", "rule", "settled")}
+                rows[-1] |= {
+                    name: getattr(own, name) for name in ("switches", "evidence", "rule", "settled", "stated")
+                }
                 for name in ("strength", "reach", "prompted"):
                     rows[-1] |= spread(name, getattr(own, name))
     columns: dict[str, Any] = {"Study": lambda row: _marked(row["study"], row["simulated"]), **FINDINGS}

@@ -95,6 +95,15 @@ def test_a_refit_is_the_analysis_that_those_settings_give_and_keeps_the_rest(tra
     assert "Assumed, not found." in again.summary()
 
 
+def test_covariates_may_come_in_a_data_frame(plain, tracks):
+    table = tracks.groupby("group", observed=True)[["treatment"]].first().set_axis(["diet"], axis=1)
+    given, column = plain.refit(covariates=["diet"], table=table), plain.refit(covariates=["treatment"])
+    assert given.refit(rule="near").influence.start.effects[1].rate == column.influence.start.effects[1].rate
+    assert given.to_dict()["provenance"]["settings"]["influence"]["table"] == "a data frame"
+    with pytest.raises(InputError, match=r"^influence\.table: no column 'group'"):
+        plain.refit(covariates=["diet"], table=table.reset_index(drop=True).assign(pen=1))
+
+
 def test_a_refit_reads_no_covariate_from_files_that_have_changed(tracks, tmp_path):
     tracks.to_csv(tmp_path / "tracks.csv", index=False)
     analysis = lazily(tmp_path)

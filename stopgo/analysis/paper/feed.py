@@ -65,7 +65,7 @@ def choose_feed(study: Study) -> Feed:
 def write_feed(results: Results, path: str | Path) -> None:
     """Write the parameters file, which says where its values came from, or that there are none."""
     if feed := results.feed:
-        label = "From SIMULATED tracks, not field data.\n" * results.simulated
+        label = "From SIMULATED tracks, not field data.\n" if results.simulated else ""
         write_parameters(path, feed.parameters, label + feed.note, feed.source, feed.sizes)
     else:
         note = "# No parameters, so nothing was simulated. The report says why."

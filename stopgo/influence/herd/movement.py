@@ -7,6 +7,7 @@ import numpy as np
 
 from stopgo.errors import NotEstimable
 from stopgo.influence.herd.model import Movement
+from stopgo.influence.scene import SPACING_FRAMES
 from stopgo.observation.stretches import FEWEST_WINDOWS
 from stopgo.record.group import UNKNOWN, Group
 from stopgo.tracks.gait import Gait
@@ -18,7 +19,6 @@ _LEAST_STRAYING = 0.02  # radians; it is tuned by factors, so from 0 it could ne
 _SHARP = 0.99  # the quantile of turns that is taken for the sharpest
 _LEAST_AGILITY = 0.5  # radians in a window; animals that were never seen to turn still can
 _MEDIAN_DEVIATION = 0.6745  # of a normal variable, in standard deviations
-_FRAMES = 200  # enough to measure how far apart a group keeps
 _COHESION_RANGE = (0.01, 30.0)  # times the inverse of that distance: from hardly felt to all that counts
 
 
@@ -42,7 +42,7 @@ def formation(stretches: Sequence[Group], gait: Gait, chord: float | None = None
     logs, weights, cosines, pairs = [], [], 0.0, 0.0
     steps = [_steps(stretch, gait) for stretch in stretches]
     for stretch, own in zip(stretches, steps, strict=True):
-        rows = slice(None, None, max(1, len(stretch.place) // _FRAMES))
+        rows = slice(None, None, max(1, len(stretch.place) // SPACING_FRAMES))
         place, seen = np.nan_to_num(stretch.place[rows]), stretch.state[rows] != UNKNOWN
         count = seen.sum(axis=1, keepdims=True)
         apart = np.abs(place - place.sum(axis=1, keepdims=True) / np.maximum(count, 1))[seen & (count > 1)]

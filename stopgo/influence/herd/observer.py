@@ -14,7 +14,7 @@ from stopgo.record.group import UNKNOWN, Group
 from stopgo.record.record import Record
 from stopgo.tracks.gait import Gait
 
-_SHOWN_FIXES, _SHOWN_FRAMES = 20_000, 1800  # of the herd that is played on the page, to keep that small
+_SHOWN_FIXES, _SHOWN_FRAMES = 20_000, 1800  # of the herd that the page plays: to keep it small, and short
 _CROSSINGS = 8  # animals that walk so many times the width of their range are taken to be fenced in
 
 

@@ -11,7 +11,7 @@ from stopgo.influence.herd.walk import Steering, Tables, walk
 from stopgo.influence.terms.slow import fresh_courses
 
 NORMALS = np.exp(2j * np.pi * np.arange(16) / 16)  # an arena has a wall square to each: a circle, within 2 %
-_FEWEST_FOR_GRID = 50  # with fewer animals, it is as quick to look at them all
+_FEWEST_FOR_GRID = 50  # with fewer animals, a search outwards would reach most of them anyway
 _LONGEST_STEP = 0.5  # of the distance at which the centre pulls as hard as the course, lest walkers overshoot
 _MOST_STEPS = 10  # in a frame, which bounds the time that sparse fixes take
 _MOST_CANDIDATES = 1000  # for each fix: no track could show so many switches

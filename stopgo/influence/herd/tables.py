@@ -9,7 +9,7 @@ from stopgo.influence.herd.walk import MEASURES, ROLES, Factors, Tables
 from stopgo.influence.terms import Law, Term
 from stopgo.influence.terms.share import acting_on, own_weights
 
-_ENTRIES = 256  # of a smooth curve: straight lines between them are right to 1 in 1,000
+_ENTRIES = 256  # of a smooth curve: straight lines between so many err far less than any fit
 # By the number of measures: odd, so that 0 is an entry. From a hundredth of the herd's width to a hundred
 # times it, entries are then under 3 % apart, or under 20 % for two measures.
 _AXIS_ENTRIES = {1: 2049, 2: 257}

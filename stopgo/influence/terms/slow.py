@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stopgo.influence.risk import Moments, Scales, periods_in
+from stopgo.influence.risk import BLOCKS_PER_SPAN, Moments, Scales, periods_in
 from stopgo.influence.scene import Scene
 from stopgo.influence.skyline import Band
 from stopgo.influence.terms.linear import Entry, Linear, between
 
-_BLOCKS_PER_KNOT = 3  # any closer, and it would take up the cascades themselves
 _MOST_KNOTS = 200  # in the longest record, since a group's cost grows with their cube
 # Between successive knots. Were they independent, a smooth cue would be shrunk away and raise the strength.
 CORRELATION = 0.8
@@ -23,7 +22,7 @@ class Slow(Linear):
 
     def __init__(self, scene: Scene, scales: Scales) -> None:
         longest = (np.diff(scene.first_frame) * scene.interval).max()
-        self.interval = float(max(_BLOCKS_PER_KNOT * scales.block, longest / _MOST_KNOTS))
+        self.interval = float(max(BLOCKS_PER_SPAN * scales.block, longest / _MOST_KNOTS))
         self._stretches = periods_in(scene, self.interval)
         self.count = self._stretches + 1
 

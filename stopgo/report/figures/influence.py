@@ -69,7 +69,7 @@ def response(results: Results) -> Drawing | None:
     return Drawing(
         "The rate against the share of neighbours",
         "How much more readily an animal switches when others are in the other state. Each of them counts "
-        "by its weight under the best rule. Its own memory and habits, and slow changes, are allowed for.",
+        "by its weight under the fitted rule. Its own memory and habits, and slow changes, are allowed for.",
         figure,
     )
 
@@ -88,7 +88,7 @@ def distance(results: Results) -> Drawing | None:
     return Drawing(
         "Weight against distance",
         "What one neighbour adds to the rate, in multiples of the unprompted rate. The points assume no "
-        "rule; the line is what the best rule makes of them.",
+        "rule; the line is what the fitted rule makes of them.",
         figure,
     )
 
