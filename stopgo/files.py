@@ -44,6 +44,8 @@ def file_hash(path: Path) -> str:
 
 def plain(value: Any) -> Any:
     """Turn dataclasses, settings, arrays and data frames into JSON's types; NaN and infinity become None."""
+    if type(value) is float:  # first, since most values are
+        return value if math.isfinite(value) else None
     if is_dataclass(value) and not isinstance(value, type):
         return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
     if isinstance(value, Mapping):

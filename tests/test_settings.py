@@ -8,7 +8,7 @@ import pytest
 from stopgo.errors import InputError
 from stopgo.schema import Section
 from stopgo.settings import Settings, load_settings
-from stopgo.stages.catalogue import Study, load_config, load_studies
+from stopgo.stages.catalogue import Listed, load_config, load_studies
 
 SECTIONS = [name for name, value in Settings() if isinstance(value, Section)]
 
@@ -79,6 +79,6 @@ def test_a_wrong_value_is_refused_with_its_place(tmp_path, text, cause):
 
 def test_a_job_is_told_only_what_its_rule_names_and_loses_nothing_on_the_way(tmp_path):
     settings = settings_of(tmp_path, "cleaning: {start: 07:30:00}\nchecks: {replicates: 30}")
-    study = Study(tmp_path, settings)
+    study = Listed(tmp_path, settings)
     assert json.loads(study.job("seed", "checks.replicates")) == {"seed": 1, "checks": {"replicates": 30}}
     assert Settings.model_validate_json(study.job(*Settings.model_fields)) == settings

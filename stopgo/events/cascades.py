@@ -35,13 +35,14 @@ def find_cascades(bout: Bout, quorum: float = 1.0) -> Iterator[Cascade]:
         yield Cascade(_kind(side[settled[0]] > 0), "censored", 0, int(settled[0]) - 1, False)
     before, after = settled[:-1], settled[1:]
     stirred = (after > before + 1) | (side[before] != side[after])
+    side, entered, walkers = side.tolist(), entered.tolist(), walkers.tolist()  # the loop is then far quicker
     for first, end in zip(before[stirred].tolist(), after[stirred].tolist(), strict=True):
-        leaving, complete = bool(side[first] < 0), bool(side[first] != side[end])
+        leaving, complete = side[first] < 0, side[first] != side[end]
         # Below a full quorum, the cascade began before the consensus broke.
         while first > 0 and entered[first - 1] == leaving:
             first -= 1
         clean = complete and end - first == abs(walkers[end] - walkers[first])
-        yield Cascade(_kind(leaving), "complete" if complete else "aborted", first, end - 1, bool(clean))
+        yield Cascade(_kind(leaving), "complete" if complete else "aborted", first, end - 1, clean)
     if settled[-1] < len(entered):
         yield Cascade(_kind(side[settled[-1]] < 0), "censored", int(settled[-1]), len(entered) - 1, False)
 

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from stopgo.compiled import kernel
 from stopgo.record.group import Group
 from stopgo.record.tables import split_groups
 from stopgo.tracks.gait import Gait
@@ -20,13 +21,18 @@ _LAGS = 2 ** np.arange(13)  # frames: at 1 Hz, up to an hour
 def wander(rng: np.random.Generator, shape: tuple[int, ...], memory: float) -> np.ndarray:
     """Stationary Gaussian noise of unit variance, correlated along axis 0 over `memory` steps."""
     draws = rng.standard_normal(shape)
-    if memory == 0:
-        return draws
-    from scipy.signal import lfilter
+    if memory:
+        remember(draws.reshape(len(draws), -1), float(np.exp(-1 / memory)))
+    return draws
 
-    keep = np.exp(-1 / memory)
-    draws[1:] *= np.sqrt(1 - keep**2)
-    return lfilter([1.0], [1.0, -keep], draws, axis=0)
+
+@kernel
+def remember(draws: np.ndarray, keep: float) -> None:
+    """Correlate each row of independent draws with the last by `keep`, in place and at the same variance."""
+    fresh = np.sqrt(1 - keep**2)
+    for row in range(1, len(draws)):
+        for k in range(draws.shape[1]):
+            draws[row, k] = fresh * draws[row, k] + keep * draws[row - 1, k]
 
 
 def make_errors(

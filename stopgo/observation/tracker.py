@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from stopgo.compiled import kernel
 from stopgo.observation.noise import make_errors
 from stopgo.record.group import UNKNOWN, Group, Switches
 from stopgo.record.positions import Positions
@@ -32,13 +33,12 @@ class Tracker:
     ) -> Group:
         """From the truth, as frames by animals with the untracked last. Without `y`, the path is `x`."""
         (frames, tracked), bank = real.state.shape, self._banks[_rounded(real.interval)]
-        picks = rng.integers(bank.shape[1] - frames, size=(2, 1, tracked)) + np.arange(frames)[:, None]
-        seen_x, seen_y = bank[0][picks[0]], bank[1][picks[1]]
-        seen_x += x[:, :tracked]
-        if y is not None:
-            seen_y += y[:, :tracked]
+        along, across = rng.integers(bank.shape[1] - frames, size=(2, tracked))
         unseen = real.state == UNKNOWN
-        seen_x[unseen] = seen_y[unseen] = np.nan
+        seen_x = _blurred(np.ascontiguousarray(x), bank[0], along, unseen)
+        seen_y = _blurred(
+            np.zeros(x.shape) if y is None else np.ascontiguousarray(y), bank[1], across, unseen
+        )
         scored = np.where(unseen, np.nan, walking[:, :tracked]) if self.gait.scored else None
         cuts, whole = self.gait.cuts(real.name, real.ids), np.array([[0, frames]])
         state, frame, column, entered = segment(seen_x, seen_y, whole, real.interval, self.gait, scored, cuts)
@@ -49,14 +49,25 @@ class Tracker:
 
 def beginning(real: Group, places: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
     """The first `places` and states. One that was not yet seen, or never is, begins between two that were."""
-    known = (real.state != UNKNOWN) & np.isfinite(places)
-    frame = int(np.argmax(known.any(axis=1)))
-    place, walking, seen = places[frame], real.state[frame] == 1, np.flatnonzero(known[frame])
+    for place, state in zip(places, real.state, strict=True):
+        walking, seen = state == 1, np.flatnonzero((state != UNKNOWN) & np.isfinite(place))
+        if len(seen):
+            break
     if len(seen) == real.size:
         return place, walking
     one, other = rng.choice(seen, (2, real.size))
     one[seen] = other[seen] = seen
     return place[one] + rng.random(real.size) * (place[other] - place[one]), walking[one]
+
+
+@kernel
+def _blurred(true: np.ndarray, errors: np.ndarray, firsts: np.ndarray, unseen: np.ndarray) -> np.ndarray:
+    """Each animal's errors run on from its own first one."""
+    seen = np.empty(unseen.shape)
+    for frame in range(len(seen)):
+        for k in range(len(firsts)):
+            seen[frame, k] = np.nan if unseen[frame, k] else true[frame, k] + errors[firsts[k] + frame]
+    return seen
 
 
 def _rounded(interval: float) -> float:

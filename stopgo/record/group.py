@@ -1,7 +1,7 @@
 """What was seen of one group, or of a stretch of it, whether real or simulated."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -93,6 +93,7 @@ class Group:
         switches = self.switches.only(slice(*np.searchsorted(self.switches.time, time[[0, -1]], "right")))
         switches = switches.only(np.isin(switches.column, columns))
 
+        @cache
         def column(name: str) -> np.ndarray:
             if name not in self._loaded:
                 self._loaded[name] = self.matrix(name)

@@ -1,6 +1,6 @@
 """Starts, or stops, as `herd.yaml` states them. Each rule and each term brings its own keys."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any, Self
 
@@ -13,6 +13,7 @@ from pydantic import (
     create_model,
     field_serializer,
     field_validator,
+    model_serializer,
     model_validator,
 )
 
@@ -65,6 +66,13 @@ class _Switching(Section):
     @field_serializer("terms")
     def _by_name(self, terms: tuple[Term, ...]) -> dict[str, Any]:
         return {term.name: plain(term) for term in terms}
+
+    @model_serializer(mode="wrap")
+    def _without_empty_terms(self, dump: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
+        """With the rule's keys beside the rule."""
+        values = {key: own for key, own in dump(self).items() if key != "terms" or own}
+        last = {key: values.pop(key) for key in ("power", "terms", "spreads") if key in values}
+        return values | last
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

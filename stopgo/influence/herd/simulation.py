@@ -54,6 +54,7 @@ def simulate_herd(
     spreads = [law.spreads.get("slow", 0) for law in laws]
     slow = fresh_courses(spreads, herd.slow_correlation, frames, spacing, slow_rng)
     width = max(float(np.median(np.abs(place - place.mean()))), float(np.mean(movement.speeds)) * interval)
+    width = width or 1.0  # animals that stand on one point and cannot leave it
     tables, factors = tabulate(laws, slow, Extent(begins + np.arange(frames) * interval, width))
     steering = Steering(
         np.array(movement.speeds, float),
@@ -67,7 +68,7 @@ def simulate_herd(
     )
     stride = steering.speeds.mean() * interval * movement.cohesion
     steps = int(np.clip(np.ceil(stride / _LONGEST_STEP), 1, _MOST_STEPS))
-    cells, cell = _grid(place, tables)
+    cells, cell = _grid(len(place), width, tables)
     most = float(_MOST_CANDIDATES * len(place) * frames)
     *run, finished = walk(
         tables,
@@ -88,10 +89,9 @@ def simulate_herd(
     return Run(*run)
 
 
-def _grid(place: np.ndarray, tables: Tables) -> tuple[int, float]:
+def _grid(size: int, width: float, tables: Tables) -> tuple[int, float]:
     """An odd number of cells a side, and their width. Neither changes a rate; they only save time."""
-    across = 4 * float(np.median(np.abs(place - place.mean())))
-    cell = max(across / np.sqrt(len(place)), tables.farthest.max() / 4)
-    if len(place) < _FEWEST_FOR_GRID or not cell:
+    if size < _FEWEST_FOR_GRID:
         return 1, 1.0
-    return 2 * int(np.sqrt(len(place))) + 1, float(cell)
+    cell = max(4 * width / np.sqrt(size), tables.farthest.max() / 4)
+    return 2 * int(np.sqrt(size)) + 1, float(cell)

@@ -1,21 +1,25 @@
 """Any law as tables for the compiled loop. Each term gives its factor over the range of its measures."""
 
+import math
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from stopgo.influence.herd.walk import MEASURES, ROLES, Factors, Tables
 from stopgo.influence.terms import Law, Term
+from stopgo.influence.terms.response import response_table
 from stopgo.influence.terms.share import acting_on, own_weights
+from stopgo.influence.terms.term import ENTRIES
 
-_ENTRIES = 256  # of a smooth curve: straight lines between so many err far less than any fit
 # By the number of measures: odd, so that 0 is an entry. From a hundredth of the herd's width to a hundred
 # times it, entries are then under 3 % apart, or under 20 % for two measures.
 _AXIS_ENTRIES = {1: 2049, 2: 257}
 _DEGREES = 60.0  # the scale of an axis of bearings
 _SIGNED = {"behind", "ahead", "left", "ahead_of_own", "bearing"}
 _NEGLIGIBLE = np.exp(-8)  # of the nearest's weight; in an even crowd, all who weigh less add up to 0.3 %
+_EVENLY = np.linspace(0, 1, ENTRIES)
 _HUGE = 1e30  # stands for infinity, which cannot be interpolated
 
 
@@ -32,37 +36,36 @@ def tabulate(laws: Sequence[Law], slow: np.ndarray, extent: Extent) -> tuple[Tab
     by_role = [acting_on(role, law.terms) for law in laws for role in ROLES]
     terms = [term for own in by_role for term in own]
     measure, scale = np.full((len(terms), 2), -1), np.zeros((len(terms), 2))
-    values, columns = [np.empty(0)], np.ones(len(terms), np.int64)
+    values, shape = [np.empty(0)], np.ones((len(terms), 2), np.int64)
     for k, term in enumerate(terms):
         axes = [_axis(name, len(term.measures), len(laws[0].habits), extent) for name in term.measures]
         measure[k, : len(axes)] = [MEASURES.index(name) for name in term.measures]
         scale[k, : len(axes)] = [own for _, own in axes]
-        columns[k] = len(axes[1][0]) if len(axes) > 1 else 1
-        values.append(_values(term, *np.meshgrid(*(points for points, _ in axes), indexing="ij")).ravel())
+        shape[k, : len(axes)] = [len(points) for points, _ in axes]
+        grid = np.meshgrid(axes[0][0], axes[1][0], indexing="ij") if len(axes) > 1 else [axes[0][0]]
+        values.append(_values(term, *grid).ravel())
     first, begins = np.cumsum([0, *map(len, by_role)]), np.cumsum([len(own) for own in values])
-    factors = Factors(first, measure, scale, begins, columns, np.concatenate(values))
+    factors = Factors(first, measure, np.sqrt(scale), begins, shape, np.concatenate(values))
     return Tables(*map(np.array, zip(*rows, strict=True))), factors
 
 
 def _row(law: Law, slow: np.ndarray, extent: Extent) -> Tables:
     size = len(law.habits)
     others = max(1, size - 1)
-    ages = np.log([law.memory.ages[0], 2 * law.memory.ages[-1]])
-    memory = law.memory(np.exp(np.linspace(ages[0], ages[1], _ENTRIES)))
-    # Every whole number of animals falls on an entry, so that a law of counts is exact.
-    response = law.response(np.linspace(0, 1, others * int(np.ceil(_ENTRIES / others)) + 1), others)
+    (ages, memory), response = law.memory.table, response_table(law.response, others)
     gains = law.strengths - 1.0 if law.rule else np.zeros(size)
     weighing = acting_on("weight", law.terms)
-    farthest, nearest = _farthest(weighing, extent), _nearest(weighing, others)
     read = {name for term in [*weighing, *acting_on("prompting", law.terms)] for name in term.measures}
+    farthest, nearest = _farthest(weighing, extent), _nearest(weighing, others) if "rank" in read else 0
     ranked = nearest or (others if "rank" in read else int(bool(read & {"distance", "beyond"})))
-    # With a margin for interpolation. Where the response can fall, no bound on the share bounds the rate.
-    heaviest = 1.01 * own_weights(weighing, np.arange(size)).max() * (np.diff(response) >= 0).all()
+    heaviest = 0.0
+    if farthest and (np.diff(response) >= 0).all():  # if it can fall, no bound on the share bounds the rate
+        heaviest = 1.01 * own_weights(weighing, np.arange(size)).max()  # with a margin for interpolation
     return Tables(
         memory=memory,
         ages=ages,
         response=response,
-        falloff=_product(weighing, "beyond", np.linspace(0, farthest, _ENTRIES)),
+        falloff=_product(weighing, "beyond", farthest * _EVENLY),
         farthest=np.array(farthest),
         nearest=np.array(nearest, np.int64),
         ranked=np.array(ranked, np.int64),
@@ -92,13 +95,13 @@ def _nearest(weighing: Sequence[Term], others: int) -> int:
 
 def _product(terms: Sequence[Term], measure: str, points: np.ndarray) -> np.ndarray:
     """Of those that read this measure alone."""
-    own = [_values(term, points) for term in terms if term.measures == (measure,)]
-    return np.prod([np.ones(len(points)), *own], axis=0)
+    own = (_values(term, points) for term in terms if term.measures == (measure,))
+    return math.prod(own, start=np.ones(len(points)))
 
 
 def _values(term: Term, *points: np.ndarray) -> np.ndarray:
     with np.errstate(all="ignore"):  # the ends of an axis lie far beyond any herd
-        return np.nan_to_num(np.asarray(term.factor(*points), float), nan=0).clip(0, _HUGE)
+        return np.minimum(np.fmax(term.factor(*points), 0.0, dtype=float), _HUGE)
 
 
 def _axis(measure: str, axes: int, size: int, extent: Extent) -> tuple[np.ndarray, float]:
@@ -107,8 +110,13 @@ def _axis(measure: str, axes: int, size: int, extent: Extent) -> tuple[np.ndarra
         return extent.time, 0.0
     if measure in ("source", "rank", "others"):
         return np.arange(size), 0.0
-    # The inverse of `walk._entry`. Its ends would be at infinity.
-    scale, count = _DEGREES if measure == "bearing" else extent.width, _AXIS_ENTRIES[axes]
+    scale = _DEGREES if measure == "bearing" else extent.width
+    return scale * _unit_axis(_AXIS_ENTRIES[axes], measure in _SIGNED), scale
+
+
+@cache
+def _unit_axis(count: int, signed: bool) -> np.ndarray:
+    """The inverse of `walk._entry`, short of its ends, which would be at infinity."""
     through = np.linspace(-1, 1, count).clip(-1 + 1 / count, 1 - 1 / count)
-    points = scale * (through / (1 - np.abs(through))) ** 2
-    return points * np.sign(through) if measure in _SIGNED else points, scale
+    points = (through / (1 - np.abs(through))) ** 2
+    return points * np.sign(through) if signed else points

@@ -45,9 +45,9 @@ class Factors(NamedTuple):
 
     first: np.ndarray  # where the terms of each kind and role begin
     measure: np.ndarray  # of its rows and of its columns; -1 if it has one column
-    scale: np.ndarray  # of each of those axes
+    scale: np.ndarray  # the root of that of each axis; 0 where the measure is a count
     begins: np.ndarray  # where it begins in `values`
-    columns: np.ndarray
+    shape: np.ndarray
     values: np.ndarray
 
 
@@ -244,8 +244,8 @@ def _entry(measure: float, scale: float, count: int) -> float:
     """Where a measure falls among the entries of an axis, which are closest near 0 and reach to any size."""
     if scale == 0:
         return measure
-    root = np.sqrt(abs(measure) / scale)
-    return (1 + np.sign(measure) * root / (1 + root)) * (count - 1) / 2
+    root = np.sqrt(abs(measure))
+    return (1 + np.copysign(root / (scale + root), measure)) * (count - 1) * 0.5
 
 
 @helper
@@ -253,18 +253,16 @@ def _product(factors: Factors, kind: int, role: int, seen: np.ndarray) -> float:
     """Of the terms in one role, at the measures that were `seen`: straight between entries."""
     product, first = 1.0, factors.first[kind * len(ROLES) + role]
     for k in range(first, first + _count(factors, kind, role)):
-        begins, columns, across = factors.begins[k], factors.columns[k], 0.0
-        down = _entry(
-            seen[factors.measure[k, 0]], factors.scale[k, 0], (factors.begins[k + 1] - begins) // columns
-        )
-        if columns > 1:
-            across = _entry(seen[factors.measure[k, 1]], factors.scale[k, 1], columns)
-        at = begins + int(down) * columns + int(across)
-        value = _between(factors.values, at, across - int(across))
-        if down > int(down):
-            value += (down - int(down)) * (
-                _between(factors.values, at + columns, across - int(across)) - value
-            )
+        down = _entry(seen[factors.measure[k, 0]], factors.scale[k, 0], factors.shape[k, 0])
+        row, columns = int(down), factors.shape[k, 1]
+        if columns == 1:
+            product *= _between(factors.values, factors.begins[k] + row, down - row)
+            continue
+        across = _entry(seen[factors.measure[k, 1]], factors.scale[k, 1], columns)
+        at, part = factors.begins[k] + row * columns + int(across), across - int(across)
+        value = _between(factors.values, at, part)
+        if down > row:
+            value += (down - row) * (_between(factors.values, at + columns, part) - value)
         product *= value
     return product
 

@@ -1,12 +1,14 @@
 """An animal's memory: its unprompted rate by the time since its own last switch."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stopgo.influence.risk import AtRisk, Moments
 from stopgo.influence.terms.linear import Entry, Linear, between
+from stopgo.influence.terms.term import ENTRIES
 
 # Memory bends at these quantiles of the bouts' lengths: closely at first, where it changes fastest.
 _KNOT_QUANTILES = (0.02, 0.07, 0.16, 0.3, 0.5, 0.72, 0.93)
@@ -25,6 +27,12 @@ class Memory:
 
     def __call__(self, age: ArrayLike) -> np.ndarray:
         return np.exp(np.interp(knot_position(self.ages, age), range(len(self.ages)), np.log(self.rates)))
+
+    @cached_property
+    def table(self) -> tuple[np.ndarray, np.ndarray]:
+        """For the simulator: the logs of two ages, and the rate at even steps between them."""
+        logs = np.log([self.ages[0], 2 * self.ages[-1]])
+        return logs, self(np.exp(np.linspace(logs[0], logs[1], ENTRIES)))
 
 
 class MemoryKnots(Linear):

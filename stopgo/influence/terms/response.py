@@ -1,13 +1,14 @@
 """How the rate rises with the share of the others that prompt."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stopgo.influence.risk import Moments
 from stopgo.influence.terms.linear import Entry, Linear
-from stopgo.influence.terms.term import Term, parameter
+from stopgo.influence.terms.term import ENTRIES, Term, parameter
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,12 @@ class Response(Term):
         return drive / (1 + np.asarray(others) * (1 - share)) ** self.damping if self.damping else drive
 
     factor = __call__
+
+
+@lru_cache(maxsize=128)
+def response_table(response: Response, others: int) -> np.ndarray:
+    """For the simulator. Each whole number of animals falls on an entry, so a law of counts is exact."""
+    return response(np.linspace(0, 1, others * int(np.ceil(ENTRIES / others)) + 1), others)
 
 
 POWER = Response.parameters()[0].key

@@ -1,5 +1,6 @@
 """How terms combine: into a factor on the rate, and into the weighted share of the others that prompt."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -51,4 +52,4 @@ def share(terms: Iterable[Term], view: View) -> np.ndarray:
 def own_weights(terms: Iterable[Term], members: np.ndarray) -> np.ndarray:
     """The part of each member's weight that is its own, wherever it stands."""
     own = [term.factor(members) for term in acting_on("weight", terms) if term.measures == ("source",)]
-    return np.prod([np.ones(len(members)), *own], axis=0)
+    return math.prod(own, start=np.ones(len(members)))

@@ -8,6 +8,7 @@ from stopgo.influence.risk import BLOCKS_PER_SPAN, Moments, Scales, periods_in
 from stopgo.influence.scene import Scene
 from stopgo.influence.skyline import Band
 from stopgo.influence.terms.linear import Entry, Linear, between
+from stopgo.observation.noise import remember
 
 _MOST_KNOTS = 200  # in the longest record, since a group's cost grows with their cube
 # Between successive knots. Were they independent, a smooth cue would be shrunk away and raise the strength.
@@ -46,7 +47,6 @@ def fresh_courses(
     """Factors on starts and on stops by frame, correlated by `alike`, with knots `spacing` frames apart."""
     knots = rng.standard_normal((int(frames / spacing) + 2, 2))
     knots[:, 1] = alike * knots[:, 0] + np.sqrt(1 - alike**2) * knots[:, 1]
-    for k in range(1, len(knots)):
-        knots[k] = CORRELATION * knots[k - 1] + np.sqrt(1 - CORRELATION**2) * knots[k]
+    remember(knots, CORRELATION)
     logs = [np.interp(np.arange(frames) / spacing, np.arange(len(own)), own) for own in knots.T]
     return np.exp(np.array(spreads)[:, None] * logs)

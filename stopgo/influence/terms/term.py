@@ -2,12 +2,16 @@
 
 import inspect
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
+from functools import cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from stopgo.influence.view import MAY_BE_UNKNOWN, View
+
+ENTRIES = 256  # in a table of a smooth curve: straight lines between so many err far less than any fit
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,7 @@ class Term:
     @property
     def measures(self) -> tuple[str, ...]:
         """What `factor` is given, by the names that they have in a `View`."""
-        return tuple(inspect.signature(self.factor).parameters)
+        return _arguments(type(self).factor)
 
     @classmethod
     def parameters(cls) -> list[Parameter]:
@@ -90,3 +94,9 @@ class Term:
         if not form.__module__.startswith("stopgo."):
             return self
         return {"class": f"{form.__module__}.{form.__name__}", **vars(self)}
+
+
+@cache
+def _arguments(factor: Callable[..., Any]) -> tuple[str, ...]:
+    """Kept, since each simulation asks many times."""
+    return tuple(name for name in inspect.signature(factor).parameters if name != "self")
