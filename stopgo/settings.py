@@ -115,8 +115,8 @@ class InfluenceSettings(Section):
     table: str | None = Field(
         default=None,
         description="A CSV file of covariates, absolute or relative to the study folder; or, from Python, a "
-        "data frame. Its columns "
-        "`group`, `id` and `time`, or some of them, say whom each row is for and from when.",
+        "data frame. Its columns `group`, `id` and `time`, or some of them, say whom each row is for and "
+        "from when.",
     )
     rule: str | dict[str, str | None] | None = Field(
         default=None,

@@ -58,7 +58,7 @@ def try_rules(everyone: Fit, forms: Sequence[Sequence[Whom]]) -> dict[str, Tried
     """The best of each form's variants, by name. Of two with one name, the first stands unless beaten."""
     tried: dict[str, Tried] = {}
     for variants in filter(None, forms):
-        own, name = best_variant(everyone, variants, everyone.risk.span), variants[0].name
+        own, name = best_variant(everyone, variants), variants[0].name
         if name not in tried or own.beats(tried[name]):
             tried[name] = own
     return tried
@@ -83,7 +83,7 @@ def choose_rule(tried: dict[str, Tried], selective: bool, stated: str | None = N
         best = tried[stated]
     elif prompts and prompts[0].displaces(best):
         best = prompts[0]
-    alone = hold_out(replace(first.fit.model, rule=None).fit(first.fit), first.fit.risk.span)
+    alone = hold_out(replace(first.fit.model, rule=None).fit(first.fit))
     return Choice(
         best,
         settled=all(best.beats(other) for other in tried.values() if other is not best),
@@ -92,20 +92,20 @@ def choose_rule(tried: dict[str, Tried], selective: bool, stated: str | None = N
     )
 
 
-def hold_out(fit: Fit, unit: np.ndarray) -> Tried:
-    """Refit without each fold in turn. `unit` numbers the span, animal or group of each moment."""
-    return Tried(fit, _held_out(lambda use: fit.model.fit(fit, use), unit))
+def hold_out(fit: Fit) -> Tried:
+    """Refit without each fold of spans in turn."""
+    return Tried(fit, _held_out(lambda use: fit.model.fit(fit, use), fit.risk.span))
 
 
-def _held_out(refit: Callable[[np.ndarray], Fit], unit: np.ndarray) -> np.ndarray:
-    each = np.empty(len(unit))
-    for fold in range(min(FOLDS, unit.max() + 1)):
-        out = unit % FOLDS == fold
+def _held_out(refit: Callable[[np.ndarray], Fit], span: np.ndarray) -> np.ndarray:
+    each = np.empty(len(span))
+    for fold in range(FOLDS):
+        out = span % FOLDS == fold
         each[out] = refit(~out).log_likelihood[out]
-    return np.bincount(unit, each)
+    return np.bincount(span, each)
 
 
-def best_variant(start: Fit, variants: Sequence[Whom], unit: np.ndarray) -> Tried:
+def best_variant(start: Fit, variants: Sequence[Whom]) -> Tried:
     """The variant is chosen again in each fold, so that a rule gains nothing from having many."""
     # Only these are kept of each fit, since a whole one is large.
     values: dict[Whom, np.ndarray] = {}
@@ -127,7 +127,7 @@ def best_variant(start: Fit, variants: Sequence[Whom], unit: np.ndarray) -> Trie
         return model.fit(Fit(model, values[rule], start.use), use)
 
     whole = refit(np.ones(len(start.use), bool))
-    return Tried(replace(whole), _held_out(refit, unit))
+    return Tried(replace(whole), _held_out(refit, start.risk.span))
 
 
 def sway_scores(fit: Fit, use: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

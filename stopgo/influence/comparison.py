@@ -31,14 +31,14 @@ class Rival(NamedTuple):
 def compare_rivals(rivals: Sequence[Rival], risk: AtRisk, scales: Scales) -> pd.DataFrame:
     """For each, how far it is `behind` the best, the `standard_error` of that, and what was `held_out`."""
     name, unit = _held_out(rivals, risk)
-    score = _by_span if name == "spans" else _by_newcomer
-    scores = np.array([score(_model(rival, risk, scales), unit) for rival in rivals])
+    models = (_model(rival, risk, scales) for rival in rivals)
+    scores = np.array([_by_span(own) if unit is None else _by_newcomer(own, unit) for own in models])
     behind = scores[scores.sum(axis=1).argmax()] - scores
     error = behind.std(axis=1, ddof=1) * np.sqrt(behind.shape[1])
     return pd.DataFrame({"behind": behind.sum(axis=1), "standard_error": error, "held_out": name})
 
 
-def _held_out(rivals: Sequence[Rival], risk: AtRisk) -> tuple[str, np.ndarray]:
+def _held_out(rivals: Sequence[Rival], risk: AtRisk) -> tuple[str, np.ndarray | None]:
     """Spans, unless the models differ in a covariate that is the same throughout each group, or animal.
 
     The rest of an animal's own record would show its habits, and leave such a covariate nothing to predict.
@@ -54,7 +54,7 @@ def _held_out(rivals: Sequence[Rival], risk: AtRisk) -> tuple[str, np.ndarray]:
     for name, unit in ("groups", risk.group), ("animals", risk.animal):
         if any(same_within(columns, unit) for columns in differing):
             return name, unit
-    return "spans", risk.span
+    return "spans", None
 
 
 def _model(rival: Rival, risk: AtRisk, scales: Scales) -> Model:
@@ -70,13 +70,13 @@ def _model(rival: Rival, risk: AtRisk, scales: Scales) -> Model:
     return model.freeing(model.rule) if model.rule else model
 
 
-def _by_span(model: Model, span: np.ndarray) -> np.ndarray:
+def _by_span(model: Model) -> np.ndarray:
     """The log-likelihood of each. What the fit chose within its rule is chosen again in each fold."""
     rule = model.rule
     if rule is None or rule.parameters():
-        return hold_out(model.fit(), span).held_out
+        return hold_out(model.fit()).held_out
     start = replace(model, rule=Everyone()).fit()
-    return best_variant(start, rule.variants(model.unknowns.risk), span).held_out
+    return best_variant(start, rule.variants(model.unknowns.risk)).held_out
 
 
 def _by_newcomer(model: Model, unit: np.ndarray) -> np.ndarray:

@@ -93,6 +93,7 @@ def _prompting(
     for term in added:
         check_values(term, risk.view)
     covariates, left_out = estimable(covariates, risk)
+    warnings += left_out
     unknowns = Unknowns(risk, scales, covariates, added)
 
     steady = Model.alone(unknowns, without=["slow"]).fit_spreads()
@@ -127,7 +128,6 @@ def _prompting(
         law=estimates.law_of(fit),
         **social,
     )
-    warnings += left_out
     if found.rule and choice.better:
         warnings.append(
             f"The rule stated for {kind}s, '{stated}', predicts clearly worse than '{choice.better}'. Its "
@@ -171,7 +171,7 @@ def _social_part(choice: Choice) -> tuple[Fit, dict[str, Any]]:
         best, shape = model.fit(best), "linear"
         curved = model.freeing(model.response).fit(best)
         power = curved.ratio({POWER: 1})
-        if not power.covers(1) and hold_out(curved, risk.span).beats(hold_out(best, risk.span)):
+        if not power.covers(1) and hold_out(curved).beats(hold_out(best)):
             best, model, shape = curved, curved.model, "quorum" if power.median > 1 else "saturating"
     individual = model.unknowns.strength_columns(risk, individual=True)
     fit = replace(model, strength_columns=individual).fit_spreads(best)

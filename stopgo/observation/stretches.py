@@ -7,6 +7,7 @@ import numpy as np
 from stopgo.errors import NotEstimable
 from stopgo.record.group import UNKNOWN, Group
 from stopgo.record.record import Record
+from stopgo.tracks.gait import Gait
 
 # These two bound the time that a simulated study takes, whatever the size of the real one.
 MOST_FIXES, _MOST_STRETCHES = 300_000, 60
@@ -14,14 +15,13 @@ FEWEST_WINDOWS = 10  # of smoothing; a shorter stretch shows little but how it b
 _LEAST_SEEN = 0.6  # with less, animals come and go, and it would be wrong to simulate them all as there
 
 
-def unbroken_stretches(record: Record, smoothing: float) -> list[Group]:
+def unbroken_stretches(record: Record, gait: Gait) -> list[Group]:
     """Each run of a group's clock, with the members that are ever seen in it, gaps and all."""
     found = []
     for group in record.groups:
-        window = max(1, round(smoothing / group.interval))
         for first, last in group.runs:
             columns = np.flatnonzero((group.state[first:last] != UNKNOWN).any(axis=0))
-            if len(columns) > 1 and last - first >= FEWEST_WINDOWS * window:
+            if len(columns) > 1 and last - first >= FEWEST_WINDOWS * gait.window(group.interval):
                 found.append(group.part(first, last, columns))
     if not found:
         raise NotEstimable("No unbroken record of two or more animals is long enough to simulate.")

@@ -19,13 +19,13 @@ class Record:
     same_animals: bool = False
 
     @classmethod
-    def of(cls, groups: Iterable[Group], same_animals: bool = False) -> "Record":
+    def of(cls, groups: Iterable[Group]) -> "Record":
         """With the members numbered through all the groups in turn."""
         numbered, count = [], 0
         for group in groups:
             numbered.append(replace(group, members=count + np.arange(len(group.ids))))
             count += len(group.ids)
-        return cls(numbered, same_animals)
+        return cls(numbered)
 
     @classmethod
     def joining(cls, stretches: Sequence[Group]) -> "Record":

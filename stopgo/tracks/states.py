@@ -6,12 +6,10 @@ import numpy as np
 import pandas as pd
 
 from stopgo.compiled import helper, kernel
-from stopgo.record.group import Group
+from stopgo.record.group import UNKNOWN, Group
 from stopgo.record.tables import split_groups
 from stopgo.tracks.cut import Cut
 from stopgo.tracks.gait import Gait
-
-UNKNOWN = -1
 
 
 def classify_states(tracks: pd.DataFrame, gait: Gait | None) -> tuple[pd.DataFrame, pd.DataFrame]:

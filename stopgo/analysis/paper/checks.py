@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stopgo.analysis.batches import numbers_in, parts
-from stopgo.analysis.data.sizes import real_record, true_sizes
+from stopgo.analysis.data.sizes import real_record
 from stopgo.analysis.outcome import attempt, need
 from stopgo.analysis.results import Study
 from stopgo.analysis.results.verdicts import FitChecks
@@ -24,10 +24,12 @@ def check(study: Study) -> FitChecks:
 def replicate_batch(study: Study, part: int) -> np.ndarray:
     """A row that describes the real study, then one for each simulated study of this batch."""
     fit, gait, settings = need(study.likelihood), need(study.paced_gait), study.settings
+    record = real_record(study, settings)
     # Those of the herd's checks, so that both count the same spells. If animals come and go, the bouts serve.
-    whole = attempt(unbroken_stretches, real_record(study, settings), gait.smoothing)
+    whole = attempt(unbroken_stretches, record, gait)
     placed = [own for own in whole or () if np.isfinite(own.matrix("s")).any()]
-    stretches, sizes = sample_stretches(placed, settings.seed), true_sizes(study, settings)
+    stretches = sample_stretches(placed, settings.seed)
+    sizes = {group.name: group.true_size for group in record.groups}
     observer = Observer(study.bouts, gait, study.noise, settings.seed, sizes, stretches)
     _, draws = as_parameters(pd.DataFrame(fit.draws), gait.walking_speed, settings.checks.replicates)
     numbers = numbers_in(part, settings.checks.replicates)

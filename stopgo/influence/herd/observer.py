@@ -30,7 +30,7 @@ class HerdObserver:
     """Repeats a study's `stretches` with any herd, each from its real first frame."""
 
     def __init__(self, record: Record, gait: Gait, noise: pd.DataFrame, seed: int = 1) -> None:
-        self.gait, every = gait, unbroken_stretches(record, gait.smoothing)
+        self.gait, every = gait, unbroken_stretches(record, gait)
         self._walls = {group.name: _walls(group, gait) for group in record.groups}
         self.groups, self.stretches = self._describe(every), sample_stretches(every, seed)
         even, rng = even_noise(sds_by_memory(noise)), np.random.default_rng([seed, 7])
@@ -78,7 +78,7 @@ class HerdObserver:
 
 def _walls(group: Group, gait: Gait) -> np.ndarray | None:
     """The outline of all places visited, if the animals crossed it too often to have been free."""
-    window = max(1, round(gait.smoothing / group.interval))
+    window = gait.window(group.interval)
     place, state = group.matrix("x")[::window] + 1j * group.matrix("y")[::window], group.state[::window]
     visited = place[state != UNKNOWN]
     if not len(visited):
