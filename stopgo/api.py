@@ -152,13 +152,14 @@ class Analysis:
         old = self._study
         values, own = _as_typed(old.settings), _as_typed(old.settings.influence)
         own |= _as_typed(influence)
-        if "covariates" in influence and "categories" not in influence:
-            named = validate(InfluenceSettings, {"covariates": own["covariates"]}, "refit").covariates
-            own["categories"] = [name for name in old.settings.influence.categories if name in named]
+        if "categories" not in influence:
+            named = validate(InfluenceSettings, own | {"categories": []}, "the keywords of refit")
+            own["categories"] = old.settings.influence.categories_in(named)
         values["influence"] = validate(InfluenceSettings, own, "the keywords of refit")
         check_model(values["influence"])
         study = old.changed(validate(Settings, values, "the keywords of refit"), "influence", influence)
-        rereads = study.settings.influence.covariates and {"covariates", "categories", "table"} & {*influence}
+        read = STEPS["covariates"].settings.split()
+        rereads = study.settings.influence.of_animals and any(f"influence.{key}" in read for key in influence)
         if rereads and not old.quality.inputs.items() <= input_hashes(old).items():
             raise InputError(
                 f"The tracks in {old.source} have changed since they were analysed. Analyse them again."

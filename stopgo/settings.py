@@ -94,6 +94,9 @@ class GroupSettings(Section):
     )
 
 
+SIDE_TABLES = ("table", "ties", "cues")
+
+
 class GivenTable(str):
     """Stands in the settings for a data frame, whose `text` it holds as CSV."""
 
@@ -108,15 +111,39 @@ class InfluenceSettings(Section):
         default=[],
         description="Columns of the tracks or of `table` whose effects to fit, as `[diet, role]`.",
     )
+    sources: Names = Field(
+        default=[],
+        description="The same for the animal that is seen, as `[rank]`: they change how much it weighs.",
+    )
     categories: Names = Field(
         default=[],
-        description="Those of the `covariates` whose numbers are only labels, such as pen 1, 2 and 3.",
+        description="Those of the `covariates`, `sources` and `ties` whose numbers are only labels, "
+        "such as pen 1, 2 and 3.",
     )
     table: str | None = Field(
         default=None,
         description="A CSV file of covariates, absolute or relative to the study folder; or, from Python, a "
         "data frame. Its columns `group`, `id` and `time`, or some of them, say whom each row is for and "
         "from when.",
+    )
+    ties: str | None = Field(
+        default=None,
+        description="A CSV file or data frame of pairs: `from` (the one that is seen), `to`, perhaps `group` "
+        "and `time`, and a column for each tie, such as kinship.",
+    )
+    cues: str | None = Field(
+        default=None,
+        description="A CSV file or data frame of noted cues: `time`, and perhaps `group`, `kind`, and the "
+        "`id` of an animal that was made to switch.",
+    )
+    same_animals: bool | None = Field(
+        default=None,
+        description="Whether an id in several groups is one animal. Default: it is not, and a warning "
+        "says so.",
+    )
+    look_for: list[Literal["timing", "spacing", "number"]] = Field(
+        default=["timing", "spacing", "number"],
+        description="The terms that are tried, and kept if they predict held-out time better.",
     )
     rule: str | dict[str, str | None] | None = Field(
         default=None,
@@ -141,7 +168,7 @@ class InfluenceSettings(Section):
         "untracked animals, by simulation.",
     )
 
-    @field_validator("table", mode="wrap")
+    @field_validator("table", "ties", "cues", mode="wrap")
     @classmethod
     def _table_may_be_given(cls, given: Any, as_text: Callable[[Any], Any]) -> Any:
         if not hasattr(given, "columns"):
@@ -175,11 +202,21 @@ class InfluenceSettings(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if len(set(self.covariates)) < len(self.covariates):
+        if any(len(set(names)) < len(names) for names in (self.covariates, self.sources)):
             raise ValueError("a covariate is named twice")
-        if stray := [name for name in self.categories if name not in self.covariates]:
-            raise ValueError(f"'{stray[0]}' is under categories, but not under covariates")
+        if stray := [name for name in self.categories if name not in self.of_animals and not self.ties]:
+            raise ValueError(f"'{stray[0]}' is under categories, but not under covariates or sources")
         return self
+
+    @property
+    def of_animals(self) -> list[str]:
+        """The covariates of the animal that responds, and of the one that is seen."""
+        return list(dict.fromkeys([*self.covariates, *self.sources]))
+
+    def categories_in(self, other: "InfluenceSettings") -> list[str]:
+        """Those that `other` settings still name."""
+        of_ties = [name for name in self.categories if other.ties and name not in self.of_animals]
+        return [name for name in self.categories if name in other.of_animals or name in of_ties]
 
     def rule_for(self, kind: str) -> str | None:
         """The rule that is stated for starts, or for stops, if any is."""
@@ -189,11 +226,15 @@ class InfluenceSettings(Section):
         """The terms that are added to starts, or to stops."""
         return _by_kind(self.terms).get(kind, [])
 
-    def file_in(self, study: Path) -> Path | None:
-        """The table of covariates for a study's folder or file, if these settings call for it."""
-        if self.table is None or not self.covariates:
+    def file_in(self, study: Path, key: str = "table") -> Path | None:
+        """One of the `SIDE_TABLES` for a study's folder or file, if these settings call for it."""
+        if getattr(self, key) is None or (key == "table" and not self.of_animals):
             return None
-        return (study if study.is_dir() else study.parent) / self.table
+        return (study if study.is_dir() else study.parent) / getattr(self, key)
+
+    def files_in(self, study: Path) -> list[Path]:
+        """All of those."""
+        return list(filter(None, (self.file_in(study, key) for key in SIDE_TABLES)))
 
 
 def _by_kind(given: Any) -> Mapping[str, Any]:
@@ -296,10 +337,11 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _covariates_are_not_tracks(self) -> Self:
-        """The table of covariates may lie among the tracks, and need not be listed under `input.ignore`."""
-        name = Path(self.influence.table or "").name
-        if name not in ("", GivenTable.NAME, *self.input.ignore):
-            self.__dict__["input"] = self.input.model_copy(update={"ignore": [*self.input.ignore, name]})
+        """A side table may lie among the tracks, and need not be listed under `input.ignore`."""
+        for key in SIDE_TABLES:
+            name = Path(getattr(self.influence, key) or "").name
+            if name not in ("", GivenTable.NAME, *self.input.ignore):
+                self.__dict__["input"] = self.input.model_copy(update={"ignore": [*self.input.ignore, name]})
         return self
 
 

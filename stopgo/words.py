@@ -63,6 +63,12 @@ def estimate(value: Estimate | None) -> str:
     return f"{median} [{low},\u00a0{high}]"
 
 
+def interval(value: Estimate, unit: str = "") -> str:
+    """A value with its interval, in a sentence."""
+    median, low, high = (number(each, digits_for(value)) for each in (value.median, value.low, value.high))
+    return f"{median}{unit} ({low} to {high})"
+
+
 def digits_for(value: Estimate) -> int:
     """Two, unless the interval is so narrow that its ends would then look alike."""
     return 3 if value.high - value.low < 0.15 * abs(value.median) else 2

@@ -15,11 +15,13 @@ from stopgo.chain.memory import InMemory
 from stopgo.chain.processes import spread_over
 from stopgo.estimate import Estimate
 from stopgo.influence.find import find_influence
+from stopgo.influence.results import Finding
 from stopgo.narration.rungs import RUNGS
 from stopgo.settings import KINDS, Settings
 from stopgo.synthetic.design import Plan
 from stopgo.synthetic.herd_file import HerdModel
-from stopgo.synthetic.herds import generate_herds, settings_for
+from stopgo.synthetic.herds import generate_noted, settings_for
+from stopgo.synthetic.switching import Switching
 
 
 def herd_power(
@@ -27,8 +29,9 @@ def herd_power(
 ) -> list[dict[str, Any]]:
     """For each plan, the share of studies that succeed in each way, with its 95 % interval.
 
-    Under `start` and `stop` are the shares that reach each rung, and that name the true `rule`. `effect` is
-    the share that find the treatment's effect, on the right side of 1. A study with no answer is a failure.
+    Under `start` and `stop` are the shares that reach each rung, and that name the true `rule`; and, by its
+    key, the share that find each term which the model has, and holding back if it has that. `effect` is the
+    share that find the treatment's effect, on the right side of 1. A study with no answer is a failure.
     """
     jobs = [(plan, seed) for plan in plans for seed in seeds]
     trials, found = spread_over(partial(_trial, model), jobs, cores), []
@@ -37,7 +40,7 @@ def herd_power(
         refused = own["reason"].dropna()
         found.append(
             {"design": plan, "answered": 1 - len(refused) / len(own)}
-            | {kind: _shares(own, kind, getattr(model, kind).rule) for kind in KINDS}
+            | {kind: _shares(own, kind, getattr(model, kind)) for kind in KINDS}
             | {"effect": _share(own["effect"]) if plan.effect else None}
             | {"reason": refused.iloc[0] if len(refused) else None}
         )
@@ -50,7 +53,12 @@ def outcome(study: InMemory, plan: Plan) -> dict[str, Any]:
     with threadpool_limits(1):
         found = attempt(
             lambda: find_influence(
-                real_scene(study, settings), settings.influence, study.covariates, settings.seed
+                real_scene(study, settings),
+                settings.influence,
+                study.covariates,
+                settings.seed,
+                study.ties,
+                study.cues,
             )[0]
         )
     kinds = {} if isinstance(found, NoEstimate) else found.kinds
@@ -58,6 +66,7 @@ def outcome(study: InMemory, plan: Plan) -> dict[str, Any]:
     for kind in KINDS:
         own = kinds.get(kind)
         row |= {kind: list(RUNGS).index(own.evidence) if own else 0, f"{kind}_rule": own and own.rule}
+        row |= {f"{kind}_{name}": shown for name, shown in _shown(own).items()} if own else {}
     if plan.effect and (own := kinds.get(plan.treated_kind)) and own.effects:
         treated = own.effects[1]
         if ratio := treated.strength_ratio if plan.treats_strength else treated.rate:
@@ -67,13 +76,32 @@ def outcome(study: InMemory, plan: Plan) -> dict[str, Any]:
 
 def _trial(model: HerdModel, job: tuple[Plan, int]) -> dict[str, Any]:
     plan, seed = job
-    settings = Settings.model_validate(settings_for(plan) | {"seed": seed})
-    return outcome(InMemory("study", generate_herds(model, plan, seed), settings), plan)
+    fixes, tables = generate_noted(model, plan, seed)
+    settings = Settings.model_validate(settings_for(plan, model, **tables) | {"seed": seed})
+    return outcome(InMemory("study", fixes, settings), plan)
 
 
-def _shares(trials: pd.DataFrame, kind: str, rule: str | None) -> dict[str, Estimate | None]:
+def _shown(own: Finding) -> dict[str, bool]:
+    """By the keys of `herd.yaml`."""
+    return {
+        "holds_back": own.holding,
+        "timing": bool(own.timing and own.timing.fade),
+        "spacing": any(row.found for row in own.spacing),
+        "number": bool(own.counts and own.counts.found),
+        "weights": any(not row.ratio.covers(1) for row in own.weights),
+        "cues": any(row.found for row in own.cues),
+        "imposed": bool(own.experiment and own.experiment.passed),
+    }
+
+
+def _shares(trials: pd.DataFrame, kind: str, truth: Switching) -> dict[str, Estimate | None]:
     rungs = {name: _share(trials[kind] >= height) for height, name in enumerate(RUNGS) if height}
-    return {**rungs, "rule": _share(trials[f"{kind}_rule"] == rule) if rule else None}
+    keys = ["holds_back"] * ((truth.strength or 1) < 1) + [
+        own.key for own in truth.built_in if own.key not in ("sway", "crowd")
+    ]
+    shown = trials.reindex(columns=[f"{kind}_{key}" for key in dict.fromkeys(keys)]).eq(True)
+    terms = {name.removeprefix(f"{kind}_"): _share(shown[name]) for name in shown}
+    return {**rungs, "rule": _share(trials[f"{kind}_rule"] == truth.rule) if truth.rule else None, **terms}
 
 
 def _share(successes: pd.Series) -> Estimate:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from stopgo.analysis.outcome import attempt
-from stopgo.settings import Settings
+from stopgo.settings import SIDE_TABLES, Settings
 
 if TYPE_CHECKING:
     from stopgo.analysis.results import Results, Study
@@ -41,6 +41,7 @@ class Step:
 
 
 _BOUTS = "quality gait tracks switches cascades"
+_SIDE = "covariates ties cues"
 _FOUND = "regression likelihood comparison checks sweep leaders calibration feed simulation density"
 
 # Where there is a choice, a step runs before those below it.
@@ -48,9 +49,10 @@ STEPS = {
     "read": Step("analysis.data.reading.read", "fixes quality", settings="input cleaning"),
     "covariates": Step(
         "analysis.data.covariates.gather_covariates",
-        "covariates",
+        _SIDE,
         "fixes",
-        "input influence.covariates influence.categories influence.table",
+        "input "
+        + " ".join(f"influence.{key}" for key in ("covariates", "sources", "categories", *SIDE_TABLES)),
     ),
     "abscissa": Step("analysis.data.movement.project", "abscissa paths", "fixes", "abscissa"),
     "states": Step(
@@ -68,7 +70,7 @@ STEPS = {
     "influence": Step(
         "analysis.prompting.influence.fit_influence",
         "influence pairs",
-        f"{_BOUTS} covariates",
+        f"{_BOUTS} {_SIDE}",
         "seed events.exclude groups influence",
     ),
     "regression": Step(
@@ -121,7 +123,7 @@ STEPS = {
     "summary": Step(
         "narration.summary.summarise",
         "summary",
-        f"quality gait counts travel covariates influence herd_checks {_FOUND}",
+        f"quality gait counts travel {_SIDE} influence herd_checks {_FOUND}",
         " ".join(Settings.model_fields),
     ),
 }

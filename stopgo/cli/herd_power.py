@@ -38,8 +38,11 @@ def plan_herds(arguments: argparse.Namespace, model: HerdModel, seeds: Sequence[
     print(
         f"{len(seeds)} simulated studies of each design. The share of them (%, with its 95 % interval) that"
     )
+    terms = ", show each term" * bool(model.start.built_in or model.stop.built_in)
     print(
-        "reach each rung, name the true rule" + ", and find the effect" * any(p.effect for p in plans) + ":\n"
+        f"reach each rung, name the true rule{terms}"
+        + ", and find the effect" * any(p.effect for p in plans)
+        + ":\n"
     )
     for kind in KINDS:
         table = pd.DataFrame([_row(own, mix, kind) for own, mix in zip(found, mixes, strict=True)])

@@ -20,7 +20,8 @@ from stopgo.influence.results import Finding
 from stopgo.influence.risk_table import FIRST_COLUMNS
 from stopgo.influence.stated import check_model
 from stopgo.influence.terms import RULES
-from stopgo.narration.rungs import RUNGS, SHAPES
+from stopgo.narration import terms
+from stopgo.narration.rungs import HOLDING, RUNGS, SHAPES
 from stopgo.narration.summary import state_figures
 from stopgo.readers.files import study_files
 from stopgo.report.table import inert
@@ -41,7 +42,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--covariate",
         action="append",
         metavar="NAME",
-        help="a column whose effects to fit, in place of influence.covariates; repeat it for several",
+        help="a column of the animal that responds, in place of influence.covariates; repeat it for several",
+    )
+    parser.add_argument(
+        "--source",
+        action="append",
+        metavar="NAME",
+        help="the same for the animal that is seen, in place of influence.sources",
     )
     parser.add_argument("--rule", metavar="NAME", help=f"fix who counts: {', '.join(RULES)}")
     parser.add_argument("--pairs", type=Path, metavar="FILE", help="write who prompts whom, as CSV")
@@ -70,8 +77,9 @@ def run(arguments: argparse.Namespace) -> None:
     else:
         print(printable(study.name) + " (SIMULATED tracks, not field data)" * study.simulated)
         for kind, own in influence.kinds.items() if influence else ():
-            print(f"\n{kind.capitalize()}s ({own.switches:,}): {RUNGS[own.evidence].headline}.")
-            for line in _lines(own):
+            rung = HOLDING[own.holds_back] if own.holding else RUNGS[own.evidence]
+            print(f"\n{kind.capitalize()}s ({own.switches:,}): {rung.headline}.")
+            for line in _lines(kind, own):
                 print(textwrap.fill(printable(line), _WIDTH, initial_indent="  ", subsequent_indent=" " * 6))
         print("\nBrackets hold 95 % intervals." if influence else "Who prompts whom could not be estimated.")
     for warning in warnings:
@@ -79,13 +87,13 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _settings(arguments: argparse.Namespace) -> Settings:
-    study, covariates = arguments.study, arguments.covariate
-    settings, chosen = load_settings(study), {"rule": arguments.rule} if arguments.rule else {}
-    if covariates:
-        categories = [name for name in settings.influence.categories if name in covariates]
-        chosen |= {"covariates": covariates, "categories": categories}
+    study, chosen = arguments.study, {"rule": arguments.rule} if arguments.rule else {}
+    given = {"covariates": arguments.covariate, "sources": arguments.source}
+    before = load_settings(study).influence
+    if named := {key: names for key, names in given.items() if names}:
+        chosen |= named | {"categories": before.categories_in(before.model_copy(update=named))}
     own = read_yaml(settings_file(study)) if settings_file(study).is_file() else {}
-    return validate(Settings, merge_settings(own, {"influence": chosen}), "--covariate")
+    return validate(Settings, merge_settings(own, {"influence": chosen}), "--covariate or --source")
 
 
 def _check_outputs(arguments: argparse.Namespace, settings: Settings) -> None:
@@ -93,9 +101,9 @@ def _check_outputs(arguments: argparse.Namespace, settings: Settings) -> None:
     inputs = [
         *study_files(path, settings.input.ignore),
         settings_file(path),
-        settings.influence.file_in(path),
+        *settings.influence.files_in(path),
     ]
-    taken = [file.resolve() for file in inputs if file]
+    taken = [file.resolve() for file in inputs]
     for flag, output in ("--pairs", arguments.pairs), ("--at-risk", arguments.at_risk):
         if output and (output.is_dir() or output.resolve() in taken):
             raise InputError(
@@ -118,18 +126,21 @@ def _write_at_risk(study: InMemory, path: Path) -> None:
             table.assign(**text).rename(columns=inert).to_csv(partial, index=False, lineterminator="\r\n")
 
 
-def _lines(own: Finding) -> Iterator[str]:
+def _lines(kind: str, own: Finding) -> Iterator[str]:
     def shown(value: Estimate | None) -> str:
         return estimate(value).replace("\u00a0", " ")
 
     yield f"Evidence: {own.evidence}. {RUNGS[own.evidence].shows} {RUNGS[own.evidence].leaves}"
-    if own.evidence == "slow":
+    yield from terms.holding(kind, own)
+    if (own.holds_back if own.holding else own.evidence) == "slow":
         yield "The figures below say what the others would do if they were the cause, which is not shown."
     if own.rule:
         doubt = "" if own.settled else " This is not settled: another rule predicts nearly as well."
         whom = f"{own.rule}, that is, {RULES[own.rule]}."
         yield f"Stated rule: {whom}" if own.stated else f"Best rule: {whom}{doubt}"
-        yield f"Strength: {shown(own.strength)} times the rate, when all who count are in the other state."
+        when = "have just switched" if own.timing and own.timing.fade else "are in the other state"
+        yield f"Strength: {shown(own.strength)} times the rate, when all who count {when}."
+    if own.prompted:
         yield f"Share of switches put down to the others: {shown(own.prompted)}."
     if own.uncorrected:
         yield f"Before the correction for observation, the strength was {shown(own.uncorrected.strength)}."
@@ -141,6 +152,11 @@ def _lines(own: Finding) -> Iterator[str]:
         yield f"Leader: {next(iter(own.leaders.values()))}."
     if own.shape:
         yield SHAPES[own.shape]
+    for words in (
+        terms.counts,
+        *(words for words, _ in terms.QUESTIONS.values() if words is not terms.holding),
+    ):
+        yield from (text.replace("\u00a0", " ") for text in words(kind, own))
     for term in own.terms:
         value = f"{shown(term.estimate)} {term.unit}".strip() if term.estimate else "no estimate"
         yield f"{term.key}: {value}."
@@ -154,4 +170,4 @@ def _lines(own: Finding) -> Iterator[str]:
         strength = (
             f", strength {'× ' * (effect.level is None)}{shown(effect.strength)}" if effect.strength else ""
         )
-        yield f"{name}: unprompted rate × {rate}{strength}; from {effect.replicates} {effect.unit}s."
+        yield f"Its own {name}: unprompted rate × {rate}{strength}; from {effect.replicates} {effect.unit}s."

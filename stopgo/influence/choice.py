@@ -72,12 +72,15 @@ def common_rule(tried: dict[str, Tried]) -> Tried:
     return best
 
 
-def choose_rule(tried: dict[str, Tried], selective: bool, stated: str | None = None) -> Choice:
-    """The first stands unless another displaces it; after a `selective` test, the best spatial rule does."""
+def choose_rule(tried: dict[str, Tried], selective: bool, stated: str | None = None, sign: int = 1) -> Choice:
+    """The first stands unless another displaces it; after a `selective` test, the best spatial rule does.
+
+    `sign` is -1 where the evidence is that the others hold the switch back.
+    """
     first = next(iter(tried.values()))
     order = sorted(tried, key=lambda name: -tried[name].held_out.sum())
-    # A rule can also predict well because the others hold a switch back, but that is not prompting.
-    prompts = [tried[name] for name in order if tried[name].fit.logs("strength")[0] > 0]
+    # A rule can also predict well by doing the opposite of what the evidence is about.
+    prompts = [tried[name] for name in order if sign * tried[name].fit.logs("strength")[0] > 0]
     best = next((own for own in prompts if selective and own.spatial), first)
     if stated:
         best = tried[stated]
@@ -132,10 +135,19 @@ def best_variant(start: Fit, variants: Sequence[Whom]) -> Tried:
 
 def sway_scores(fit: Fit, use: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The slope of the log-likelihood by the log of each animal's weight, and the information about it."""
-    view, animals = fit.risk.view, len(fit.risk.scene.animals)
-    share = fit.share[:, None].astype(np.float32)
+    source, animals, slope = (
+        fit.risk.view.source.ravel(),
+        len(fit.risk.scene.animals),
+        weight_slopes(fit, use),
+    )
+    score = np.bincount(source, (slope * fit.residual[:, None]).ravel(), animals)
+    return score, np.bincount(source, (slope**2 * fit.expected[:, None]).ravel(), animals)
+
+
+def weight_slopes(fit: Fit, use: np.ndarray) -> np.ndarray:
+    """Of the log of the rate at each moment, by the log of each neighbour's weight."""
+    view, share = fit.risk.view, fit.share[:, None].astype(np.float32)
     by_share = fit.response.power * fit.drive / np.where(fit.share > 0, fit.share, 1)
     slope = weights(fit.terms, view) * (prompting(fit.terms, view) - share)
     slope *= (by_share * (fit.strength - 1) / fit.factor * use)[:, None]
-    score = np.bincount(view.source.ravel(), (slope * fit.residual[:, None]).ravel(), animals)
-    return score, np.bincount(view.source.ravel(), (slope**2 * fit.expected[:, None]).ravel(), animals)
+    return slope

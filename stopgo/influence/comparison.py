@@ -14,6 +14,7 @@ from stopgo.influence.fit import Model
 from stopgo.influence.results import Prompting
 from stopgo.influence.risk import AtRisk, Scales
 from stopgo.influence.terms import RULE_FORMS, Term
+from stopgo.influence.terms.built_in import BuiltIn
 from stopgo.influence.terms.everyone import Everyone
 
 _MOST_FOLDS = 20  # enough for a standard error, and each costs a fit
@@ -51,7 +52,7 @@ def _held_out(rivals: Sequence[Rival], risk: AtRisk) -> tuple[str, np.ndarray | 
         for name, columns in own.items()
         if not all(name in other and np.array_equal(other[name], columns) for other in each)
     ]
-    for name, unit in ("groups", risk.group), ("animals", risk.animal):
+    for name, unit in ("groups", risk.group), ("animals", risk.individual):
         if any(same_within(columns, unit) for columns in differing):
             return name, unit
     return "spans", None
@@ -63,9 +64,10 @@ def _model(rival: Rival, risk: AtRisk, scales: Scales) -> Model:
     if found.rule or not rival.rule:
         model = model_of(law, risk, scales, rival.covariates).freeing(*law.added)
     else:
-        model = model_of(replace(law, rule=Everyone(), added=rival.added), risk, scales, rival.covariates)
+        added = (*rival.added, *(term for term in law.added if isinstance(term, BuiltIn)))
+        model = model_of(replace(law, rule=Everyone(), added=added), risk, scales, rival.covariates)
         forms = [form.variants(risk) for form in RULE_FORMS if form.name == rival.rule]
-        model = try_rules(model.freeing(*rival.added).fit(), forms)[rival.rule].fit.model
+        model = try_rules(model.freeing(*added).fit(), forms)[rival.rule].fit.model
     model = model.freeing(model.response) if found.curved else model
     return model.freeing(model.rule) if model.rule else model
 

@@ -41,6 +41,11 @@ class Covariate:
         row = last_before(self.animal, self.time, animal, np.nextafter(time, np.inf))
         return self.value[np.where(row >= 0, row, np.searchsorted(self.animal, animal))]
 
+    def constant(self) -> np.ndarray | None:
+        """Each animal's value, unless any changes."""
+        each = self.value[np.unique(self.animal, return_index=True)[1]]
+        return each if (each[self.animal] == self.value).all() else None
+
     def columns(self, animal: np.ndarray, time: np.ndarray) -> np.ndarray:
         value = self.values(animal, time)[:, None]
         return (value == np.arange(1, len(self.levels))).astype(float) if self.levels else value / self.scale
@@ -113,16 +118,18 @@ def estimable(covariates: Sequence[Covariate], moments: Moments) -> tuple[list[C
         )
     columns = {name: own for name, own in columns.items() if name not in tangled}
     by_group = {name for name, own in columns.items() if same_within(own, moments.group)}
-    by_animal = {name for name, own in columns.items() if same_within(own, moments.animal)}
+    by_animal = {name for name, own in columns.items() if same_within(own, moments.individual)}
     usable = []
     for own in covariates:
         if own.name not in columns:
             continue
-        unit, members, alike = "animal", moments.animal, by_animal | {own.name}
-        if own.name in by_group:
-            unit, members, alike = "group", moments.group, by_group
-        replicates = len(np.unique(members))
-        freedom = replicates - (own.name in by_animal) - sum(columns[name].shape[1] for name in alike)
+        unit, replicates, alike = "animal", len(np.unique(moments.individual)), by_animal | {own.name}
+        groups = len(np.unique(moments.group))
+        # Animals that are used again can be fewer than their groups.
+        if own.name in by_group and (groups <= replicates or own.name not in by_animal):
+            unit, replicates, alike = "group", groups, by_group
+        between = own.name in by_animal | by_group
+        freedom = replicates - between - sum(columns[name].shape[1] for name in alike)
         if freedom < 1:
             warnings.append(
                 f"The covariate '{own.name}' cannot be told from chance differences between {unit}s, and is "

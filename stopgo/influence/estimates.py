@@ -11,6 +11,7 @@ from stopgo.influence.fit import Fit, Model
 from stopgo.influence.results import Effect, TermEstimate
 from stopgo.influence.risk import AtRisk, Scales
 from stopgo.influence.terms import Law, Memory, Rule, Term
+from stopgo.influence.terms.term import Parameter
 from stopgo.influence.unknowns import Unknowns
 
 _MOST_OWED_TO_GUESS = 0.1  # of what is known of a parameter; with more, the guess would pull it visibly
@@ -18,7 +19,8 @@ _MOST_OWED_TO_GUESS = 0.1  # of what is known of a parameter; with more, the gue
 
 def between_groups(fit: Fit) -> float:
     """Degrees of freedom for the study as a whole. With a few groups, the first guess of spread helps."""
-    groups = len(fit.risk.scene.size)
+    scene = fit.risk.scene
+    groups = min(len(scene.size), scene.individual.max() + 1)
     return groups + 1 if groups > 1 else np.inf
 
 
@@ -54,34 +56,40 @@ def effects(fit: Fit) -> list[Effect]:
     return rows
 
 
+def informed(fit: Fit, parameter: Parameter) -> bool:
+    """Whether the data say far more of it than its first guess does."""
+    place = fit.model.unknowns.places[parameter.key]
+    return bool(fit.information.inverse(place, place)[0] <= _MOST_OWED_TO_GUESS * parameter.spread**2)
+
+
 def parameter_estimates(fit: Fit, terms: Iterable[Term]) -> list[TermEstimate]:
     """Of each parameter of these terms of the model, or why the data give none."""
     rows, fitted = [], {key for _, key in fit.model.fitted}
     for term in terms:
         for own in term.parameters():
-            place, reason = fit.model.unknowns.places[own.key], None
+            reason = None
             if own.key not in fitted:
                 reason = (
                     "There is no sign that the others prompt this switch, so nothing shows their weights."
                 )
-            elif fit.information.inverse(place, place)[0] > _MOST_OWED_TO_GUESS * own.spread**2:
+            elif not informed(fit, own):
                 reason = (
                     "The data say too little about it, beside its first guess. If it may lie far from that, "
                     "measure it in other units, or give it a wider spread."
                 )
-            value = None if reason else fit.ratio({own.key: 1}, unit=getattr(term, own.name))
+            value = None if reason else fit.ratio({own.key: 1}, unit=term.at(own))
             rows.append(TermEstimate(term.name, term.acts_on, term.words, own.name, own.unit, value, reason))
     return rows
 
 
-def animal_contrasts(fit: Fit, columns: Columns) -> Columns:
+def animal_contrasts(fit: Fit, columns: Columns, by: str = "animal") -> Columns:
     """Each animal's average row of `columns`, which must bear on the same unknowns throughout."""
-    risk = fit.risk
-    animals = len(risk.scene.animals)
+    risk, who = fit.risk, getattr(fit.risk, by)
+    animals = len(risk.scene.animals) if by == "animal" else risk.scene.individual.max() + 1
     index = np.zeros((animals, columns.index.shape[1]), np.int32)
-    index[risk.animal] = columns.index
-    seconds = np.bincount(risk.animal, risk.seconds, animals)
-    sums = np.column_stack([np.bincount(risk.animal, risk.seconds * own, animals) for own in columns.value.T])
+    index[who] = columns.index
+    seconds = np.bincount(who, risk.seconds, animals)
+    sums = np.column_stack([np.bincount(who, risk.seconds * own, animals) for own in columns.value.T])
     value = sums / np.where(seconds > 0, seconds, 1)[:, None]
     return Columns(index, value)
 
@@ -113,4 +121,5 @@ def model_of(law: Law, risk: AtRisk, scales: Scales, covariates: Sequence[Covari
     unknowns = Unknowns(risk, scales, covariates, law.added, law.memory.ages)
     columns = unknowns.rate_columns(risk), unknowns.strength_columns(risk, individual=True)
     assert not isinstance(law.rule, Rule)  # a fit gives terms, not their shorthand
-    return Model(unknowns, *columns, unknowns.first_spreads | law.spreads, law.rule, law.added, law.response)
+    spreads = {name: law.spreads.get(name, guess) for name, guess in unknowns.first_spreads.items()}
+    return Model(unknowns, *columns, spreads, law.rule, law.added, law.response)

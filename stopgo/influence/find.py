@@ -1,6 +1,5 @@
 """From a scene to the answer: the evidence first, then the rule, then its figures."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,20 +7,24 @@ import numpy as np
 import pandas as pd
 
 from stopgo.errors import NotEstimable
-from stopgo.influence import estimates, evidence, network
-from stopgo.influence.choice import Choice, Tried, choose_rule, common_rule, hold_out, try_rules
-from stopgo.influence.covariates import Covariate, estimable, make_covariates
-from stopgo.influence.fit import Fit, Model
+from stopgo.influence import estimates, network
+from stopgo.influence.asked import Asked, gather
+from stopgo.influence.choice import Choice, choose_rule, hold_out
+from stopgo.influence.fit import Fit
+from stopgo.influence.ladder import climb
+from stopgo.influence.noted import experiment
 from stopgo.influence.pictures import draw_up
-from stopgo.influence.results import REACH, Influence, Prompting, RungTest
+from stopgo.influence.readings import read_terms
+from stopgo.influence.repeatability import being_followed, following
+from stopgo.influence.results import REACH, Influence, Prompting, Repeatability
 from stopgo.influence.risk import AtRisk, Scales, find_scales, spells_in, time_at_risk
 from stopgo.influence.scene import Scene
+from stopgo.influence.search import search
 from stopgo.influence.stated import check_model, check_values, make_terms
-from stopgo.influence.terms import RULE_FORMS, Whom
-from stopgo.influence.terms.everyone import Everyone
+from stopgo.influence.terms import RULE_FORMS
+from stopgo.influence.terms.cues import Imposed
 from stopgo.influence.terms.response import POWER
 from stopgo.influence.terms.share import acting_on
-from stopgo.influence.unknowns import Unknowns
 from stopgo.settings import KINDS, InfluenceSettings
 
 # With fewer, even a flawless pattern would turn up by chance too often for a test to pass.
@@ -33,26 +36,28 @@ def find_influence(
     settings: InfluenceSettings | None = None,
     covariates: pd.DataFrame | None = None,
     seed: int = 1,
+    ties: pd.DataFrame | None = None,
+    cues: pd.DataFrame | None = None,
 ) -> tuple[Influence, pd.DataFrame]:
     """What prompts starts and stops, and the table of pairs. Raises NotEstimable if neither can be fitted.
 
-    `covariates` is a table as `stopgo.readers.covariates.read_covariates` makes it.
+    The tables are as `read_covariates`, `read_ties` and `read_cues` of `stopgo.readers` make them.
     """
     settings = settings or InfluenceSettings()
     check_model(settings)
-    known, warnings = ([], []) if covariates is None else make_covariates(scene, covariates)
     found: dict[str, Prompting] = {}
-    pairs, reasons, scales = [], [], find_scales(scene, settings.block)
+    pairs, reasons, warnings, scales = [], [], list[str](), find_scales(scene, settings.block)
+    asked = gather(scene, scales, settings, covariates, ties, cues, warnings)
     for kind in KINDS:
-        count = int(spells_in(scene, kind == "stop")["closed"].sum())
+        count = int(spells_in(asked.scene, kind == "stop")["closed"].sum())
         try:
             if count < settings.min_switches:
                 raise NotEstimable(
                     f"Only {count} {kind}s were seen, and it takes {settings.min_switches} to say what "
                     "prompts them. A longer record would help."
                 )
-            risk, rng = sample_risk(scene, kind, scales, seed)
-            found[kind], own = _prompting(risk, scales, known, settings, rng, warnings)
+            risk, rng = sample_risk(asked.scene, kind, scales, seed)
+            found[kind], own = _prompting(risk, scales, asked, rng, warnings)
             pairs.append(own.assign(kind=kind))
         except NotEstimable as error:
             reasons.append(str(error))
@@ -72,8 +77,7 @@ def sample_risk(scene: Scene, kind: str, scales: Scales, seed: int) -> tuple[AtR
 def _prompting(
     risk: AtRisk,
     scales: Scales,
-    covariates: Sequence[Covariate],
-    settings: InfluenceSettings,
+    asked: Asked,
     rng: np.random.Generator,
     warnings: list[str],
 ) -> tuple[Prompting, pd.DataFrame]:
@@ -83,7 +87,7 @@ def _prompting(
             f"The {kind}s made in company fall in fewer than {_FEWEST_SPANS} separate stretches of "
             f"{scales.span:.3g} s, too few to say what prompts them. A longer record would help."
         )
-    stated, added = settings.rule_for(kind), make_terms(settings.terms_for(kind))
+    stated, added = asked.settings.rule_for(kind), make_terms(asked.settings.terms_for(kind))
     forms = [variants for form in RULE_FORMS if (variants := form.variants(risk))]
     if stated and stated not in (variants[0].name for variants in forms):
         raise NotEstimable(
@@ -92,41 +96,43 @@ def _prompting(
         )
     for term in added:
         check_values(term, risk.view)
-    covariates, left_out = estimable(covariates, risk)
-    warnings += left_out
-    unknowns = Unknowns(risk, scales, covariates, added)
-
-    steady = Model.alone(unknowns, without=["slow"]).fit_spreads()
-    alone = Model.alone(unknowns).fit_spreads(steady)
-    # From the fit without the others, so that a slow cue has the first claim on what both could explain.
-    everyone = replace(alone.model, rule=Everyone()).fit_spreads(alone)
-    tried = try_rules(everyone, forms)
-    tests = _climb(steady, everyone, tried, forms, scales, rng)
-    # A weight that the user added may itself be what made the animals selective.
-    choice = choose_rule(tried, tests[-1].passed and not acting_on("weight", added), stated)
-    social: dict[str, Any] = {}
-    rung = evidence.highest_rung(tests)
-    if rung == "none":
-        fit, pairs = alone, network.no_pairs()
-        animals = pd.DataFrame(columns=network.ANIMAL_COLUMNS)
-    else:
-        fit, social = _social_part(choice)
-        swayed, errors = network.fit_sway(fit)
-        animals, pairs = network.animal_table(fit, swayed, errors), network.pair_table(swayed)
+    unknowns, sought = asked.unknowns(risk, scales, added, warnings)
+    fits = search(unknowns, forms, sought)
+    ladder = climb(fits, forms, scales, rng)
+    # A weight that was added may itself be what made the animals selective.
+    selective = ladder.selective and not acting_on("weight", fits.everyone.model.added)
+    choice = choose_rule(fits.tried, selective, stated, -1 if ladder.holding else 1)
+    fit, figures = _social_part(choice, ladder.holding) if ladder.social else (fits.alone, {})
+    animals, pairs = pd.DataFrame(columns=network.ANIMAL_COLUMNS), network.no_pairs()
+    if ladder.social:
+        swayed = network.fit_sway(fit)
+        animals, pairs = network.animal_table(fit, swayed), network.pair_table(swayed.fit)
+        if risk.scene.recurring:
+            followed = being_followed(swayed.fit, np.array(swayed.sway.logs))
+            figures["repeatability"] = Repeatability(
+                following(fit).repeatability(),
+                followed.repeatability() if np.isfinite(swayed.errors).any() else None,
+            )
+    for term in unknowns.added:
+        if isinstance(term, Imposed):
+            figures["experiment"] = experiment(fits.steady, term, scales, rng)
     terms = estimates.parameter_estimates(fit, [*(fit.model.rule.terms if fit.model.rule else ()), *added])
     found = Prompting(
-        evidence=rung,
+        evidence=ladder.evidence,
+        holds_back=ladder.holds_back,
         stated=bool(stated),
         effects=estimates.effects(fit),
         terms=[own for own in terms if own.key != REACH],
         switches=int(spells_in(risk.scene, risk.moving)["closed"].sum()),
         used=int(risk.switched.sum()),
-        tests=tests,
+        tests=ladder.tests,
+        holding_tests=ladder.holding_tests,
         ranking=choice.ranking,
         animals=animals,
         pictures=draw_up(fit, pairs),
         law=estimates.law_of(fit),
-        **social,
+        **figures,
+        **read_terms(fit, sought, warnings),
     )
     if found.rule and choice.better:
         warnings.append(
@@ -137,37 +143,14 @@ def _prompting(
     return found, pairs
 
 
-def _climb(
-    steady: Fit,
-    everyone: Fit,
-    tried: dict[str, Tried],
-    forms: Sequence[Sequence[Whom]],
-    scales: Scales,
-    rng: np.random.Generator,
-) -> list[RungTest]:
-    """The tests allow for a user's terms on the rate. No stated rule or weight changes them."""
-
-    def rules(rung: str) -> list[Whom]:
-        return [rule for variants in forms for rule in variants if rung in rule.rungs]
-
-    if acting_on("weight", everyone.terms):
-        plain = replace(everyone.model, added=tuple(acting_on("rate", everyone.model.added))).fit(everyone)
-        tried = try_rules(plain, [variants for variants in forms if "selective" not in variants[0].rungs])
-    return [
-        evidence.slow_rung(steady, rules("slow"), rng),
-        evidence.fast_rung(steady, rules("fast"), scales, rng),
-        evidence.selective_rung(common_rule(tried).fit, rules("selective"), scales, rng),
-    ]
-
-
-def _social_part(choice: Choice) -> tuple[Fit, dict[str, Any]]:
+def _social_part(choice: Choice, holding: bool) -> tuple[Fit, dict[str, Any]]:
     """The full fit of the chosen rule, and the fields of `Finding` that describe it."""
     best = choice.best.fit
     risk, rule, power, shape = best.risk, best.model.rule, None, None
     assert rule
-    model = best.model.freeing(rule)
+    model = best.model.freeing(rule, *best.model.added)
     # In a pair the share is 0 or 1, and has no curve.
-    if ((best.share > 0.01) & (best.share < 0.99)).any():
+    if (risk.view.others > 1).any() and ((best.share > 0.01) & (best.share < 0.99)).any():
         best, shape = model.fit(best), "linear"
         curved = model.freeing(model.response).fit(best)
         power = curved.ratio({POWER: 1})
@@ -180,7 +163,7 @@ def _social_part(choice: Choice) -> tuple[Fit, dict[str, Any]]:
         "settled": choice.settled,
         "strength": fit.ratio({"strength": 1}, estimates.between_groups(fit)),
         "reach": fit.ratio({REACH: 1}, unit=rule.reach) if REACH in model.free else None,
-        "prompted": estimates.prompted_share(fit),
+        "prompted": None if holding else estimates.prompted_share(fit),
         "shape": shape,
         "power": power,
     }

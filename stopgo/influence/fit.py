@@ -1,6 +1,6 @@
 """The likelihood of the switches, its maximum, and how sure that is."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
@@ -14,8 +14,9 @@ from stopgo.influence.columns import Columns
 from stopgo.influence.risk import AtRisk, Moments
 from stopgo.influence.skyline import Band, Skyline
 from stopgo.influence.terms import Response, Term, Whom
+from stopgo.influence.terms.built_in import BuiltIn
 from stopgo.influence.terms.response import social_factor
-from stopgo.influence.terms.share import acting_on, rate_factor, share
+from stopgo.influence.terms.share import IN_THE_SHARE, acting_on, pull, rate_factor, share
 from stopgo.influence.unknowns import Unknowns
 
 _TOLERANCE = 0.005  # of log-likelihood still to gain: a tenth of a standard error
@@ -44,13 +45,21 @@ class Model:
 
     @classmethod
     def alone(cls, unknowns: Unknowns, without: Collection[str] = ()) -> "Model":
-        """Memory, habits, covariates and the user's terms, `without` the linear terms of these names."""
+        """Memory, habits, covariates and the named terms, `without` the linear terms of these names."""
         columns = unknowns.rate_columns(unknowns.risk, without), unknowns.strength_columns(unknowns.risk)
         return cls(unknowns, *columns, unknowns.first_spreads, added=unknowns.added).freeing(*unknowns.added)
 
     def freeing(self, *terms: Term) -> "Model":
         """With the parameters of these terms fitted too."""
         return replace(self, free=self.free | {own.key for term in terms for own in term.parameters()})
+
+    def adding(self, *terms: Term) -> "Model":
+        """With these terms too, and their parameters fitted."""
+        return replace(self, added=(*self.added, *terms)).freeing(*terms)
+
+    def lacking(self, *terms: Term) -> "Model":
+        """Without these of its added terms."""
+        return replace(self, added=tuple(own for own in self.added if not any(own is t for t in terms)))
 
     @cached_property
     def terms(self) -> list[Term]:
@@ -154,12 +163,12 @@ class Fit:
 
     @cached_property
     def share(self) -> np.ndarray:
-        reweighed = any(self.terms[k].acts_on in ("weight", "prompting") for k, _ in self.model.fitted)
+        reweighed = any(self.terms[k].acts_on in IN_THE_SHARE for k, _ in self.model.fitted)
         return share(self.terms, self.risk.view) if reweighed else self.model.share
 
     @cached_property
     def drive(self) -> np.ndarray:
-        return self.response(self.share)
+        return self.response(self.share) * pull(self.terms, self.risk.view)
 
     @cached_property
     def unprompted(self) -> np.ndarray:
@@ -236,31 +245,41 @@ class Fit:
         freedom = min(freedom, max(1, self.risk.span.max()))
         return float(stdtrit(freedom, 0.975)) * self.standard_error(contrast)
 
-    def ratio(
-        self, weights: dict[str, np.ndarray | float], freedom: float = np.inf, unit: float = 1
-    ) -> Estimate:
-        """`unit` times the exponential of a weighted sum of terms."""
+    def contrast(self, weights: Mapping[str, np.ndarray | float]) -> np.ndarray:
+        """Those of some terms and parameters, as a weight for every unknown."""
         contrast = np.zeros(len(self.values))
         for name, weight in weights.items():
             contrast[self.model.unknowns.places[name]] = weight
+        return contrast
+
+    def ratio(
+        self, weights: Mapping[str, np.ndarray | float], freedom: float = np.inf, unit: float = 1
+    ) -> Estimate:
+        """`unit` times the exponential of a weighted sum of terms."""
+        contrast = self.contrast(weights)
         logs = contrast @ self.values + self.margin(contrast, freedom) * np.array([0, -1, 1])
         with np.errstate(over="ignore"):  # per unit of a covariate whose whole range is minute
             return Estimate(*(unit * np.exp(logs)).tolist())
 
     def _slopes(self, social: bool) -> Columns:
         """By the log of each fitted parameter: those of the others' part, or those of the unprompted rate."""
-        own = [(k, key) for k, key in self.model.fitted if (self.terms[k].acts_on != "rate") == social]
-        places = self.model.unknowns.places
-        return Columns.of(len(self.use), *((places[key][0], self._slope(k, key)) for k, key in own))
+        places, entries = self.model.unknowns.places, []
+        for k, term in enumerate(self.terms):
+            keys = [key for own, key in self.model.fitted if own == k and (term.acts_on != "rate") == social]
+            if keys and isinstance(term, BuiltIn) and (known := term.slopes(self.risk.view)):
+                own_places = np.array([places[key][0] for key in keys])
+                entries += [(own_places[index], value) for index, value in known]
+            else:
+                entries += [(places[key][0], self._slope(k, key)) for key in keys]
+        return Columns.of(len(self.use), *entries)
 
     def _slope(self, k: int, key: str) -> np.ndarray:
         term, view = self.terms[k], self.risk.view
-        nudge = _NUDGE if term.acts_on in ("rate", "response") else _COARSE_NUDGE
+        nudge = _COARSE_NUDGE if term.acts_on in IN_THE_SHARE else _NUDGE
         nudged = term.shifted({key: nudge})
         if term.acts_on == "rate":
             return np.log(nudged.value(view) / term.value(view)) / nudge
-        if term.acts_on == "response":
-            drive = nudged.factor(self.share)
-        else:
-            drive = self.response(share([*self.terms[:k], nudged, *self.terms[k + 1 :]], view))
+        terms = [*self.terms[:k], nudged, *self.terms[k + 1 :]]
+        own = share(terms, view) if term.acts_on in IN_THE_SHARE else self.share
+        drive = terms[-1].factor(own) * pull(terms, view)  # the last is the response
         return (self.strength - 1) / self.factor * (drive - self.drive) / nudge

@@ -1,6 +1,7 @@
 """Animal by animal: how readily each follows, how much it is followed, and who prompts whom."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,10 @@ from stopgo.estimate import Z_95
 from stopgo.influence.choice import sway_scores
 from stopgo.influence.estimates import animal_contrasts
 from stopgo.influence.fit import MOST_ROUNDS, SETTLED, Fit
-from stopgo.influence.terms.share import own_weights, prompting, weights
+from stopgo.influence.repeatability import being_followed
+from stopgo.influence.terms.everyone import Everyone
+from stopgo.influence.terms.leader import Leader
+from stopgo.influence.terms.share import IN_THE_SHARE, own_weights, prompting, weights
 from stopgo.influence.terms.sway import SPREAD, Sway
 
 PAIR_COLUMNS = {"from": "str", "to": "str", "weight": float, "share": float, "group": "str"}
@@ -18,37 +22,73 @@ ANIMAL_COLUMNS = ["group", "id", "switches"] + [
 ]
 
 
-def fit_sway(fit: Fit) -> tuple[Fit, np.ndarray]:
-    """Give each animal a weight of its own. Returns that fit, and the standard errors of the logs."""
+class Swayed(NamedTuple):
+    """A `fit` in which each member has a weight of its own: the term `sway`.
+
+    `logs` are those of each animal, in whichever group, and `errors` their standard errors.
+    """
+
+    fit: Fit
+    sway: Sway
+    logs: np.ndarray
+    errors: np.ndarray
+
+
+def fit_sway(fit: Fit) -> Swayed:
+    """Any sway that the fit has is fitted afresh."""
     scene, model = fit.risk.scene, fit.model
     # The other weights stay as they were fitted, since each animal's place could pass for its sway.
-    held = {key for k, key in model.fitted if model.terms[k].acts_on in ("weight", "prompting")}
-    added = [fit.as_fitted(term) if term.acts_on != "rate" else term for term in model.added]
-    model, logs = replace(model, rule=fit.rule, free=model.free - held), np.zeros(len(scene.animals))
+    held = {key for k, key in model.fitted if model.terms[k].acts_on in IN_THE_SHARE}
+    added = [fit.as_fitted(term) if term.acts_on in IN_THE_SHARE else term for term in model.added]
+    added = [term for term in added if not isinstance(term, Sway)]
+    # A leader is picked in each group apart, and would hide what an animal keeps from one to the next.
+    rule = Everyone() if scene.recurring and isinstance(fit.rule, Leader) else fit.rule
+    model, logs = replace(model, rule=rule, free=model.free - held), np.zeros(len(scene.animals))
     for _ in range(MOST_ROUNDS):
-        fit = replace(model, added=(*added, Sway(logs))).fit(fit)
-        score, information = sway_scores(fit, fit.use)
-        precision = information + SPREAD**-2
-        # What one animal gains its fellows lose, so in a small group a whole step each would overshoot.
-        size = scene.size[scene.animals["number"]]
-        step = (score - logs / SPREAD**2) / precision * (1 - 1 / np.maximum(size - 1, 2))
+        sway = Sway(tuple(logs.tolist()))
+        fit = replace(model, added=(*added, sway)).fit(fit)
+        step, animals, errors = (_crossed_step if scene.recurring else _step)(fit, logs)
         if np.abs(step).max() < SETTLED:
             break
         logs = logs + step.clip(-1, 1)
-    return fit, np.where(information > 1e-6, precision**-0.5, np.nan)
+    return Swayed(fit, sway, animals, errors)
 
 
-def animal_table(fit: Fit, swayed: Fit, errors: np.ndarray) -> pd.DataFrame:
+def _step(fit: Fit, logs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    scene, (score, information) = fit.risk.scene, sway_scores(fit, fit.use)
+    precision = information + SPREAD**-2
+    # What one animal gains its fellows lose, so in a small group a whole step each would overshoot.
+    size = scene.size[scene.animals["number"]]
+    step = (score - logs / SPREAD**2) / precision * (1 - 1 / np.maximum(size - 1, 2))
+    return step, logs, np.where(information > 1e-6, precision**-0.5, np.nan)
+
+
+def _crossed_step(fit: Fit, logs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    members, animals, errors = being_followed(fit, logs).estimated(SPREAD**2)
+    return members - logs, animals, errors
+
+
+def animal_table(fit: Fit, swayed: Swayed) -> pd.DataFrame:
     """`followed` is unknown in a pair, where nobody has a choice of whom to follow."""
-    unknowns = fit.model.unknowns
-    scene, own = unknowns.risk.scene, animal_contrasts(fit, fit.model.strength_columns)
+    scene, columns = fit.risk.scene, fit.model.strength_columns
+    members = scene.animals.assign(switches=_switches(fit))
+    given = [term for term in swayed.fit.terms if term is not swayed.sway]
+    members["sway"] = np.log(own_weights(given, np.arange(len(members))))
+    if scene.recurring:
+        lasting = [term.name for term in fit.model.unknowns.linear if term.acts_on == "strength"]
+        columns = fit.model.unknowns.columns(fit.risk, {*lasting} - {"animal_strength", "group_strength"})
+    own = animal_contrasts(fit, columns, by="individual")
     covariance = fit.information.inverse(own.index[:, :, None], own.index[:, None, :])
     variance = np.einsum("ia,iab,ib->i", own.value, covariance, own.value)
     variance[~own.value.any(axis=1)] = np.nan  # never seen at risk
-    sway = pd.Series(np.log(own_weights(swayed.terms, np.arange(len(scene.animals)))))
-    sway -= sway.groupby(scene.animals["number"]).transform("median")
-    table = scene.animals[["group", "id"]].assign(switches=_switches(fit))
-    for name, logs, error in ("following", own.times(fit.values), variance**0.5), ("followed", sway, errors):
+    how = {"group": ", ".join, "id": "first", "switches": "sum", "sway": "mean", "number": "first"}
+    table = members.groupby("individual").agg(how).reset_index(drop=True)
+    sway, peers = table.pop("sway") + swayed.logs, table.pop("number") * (not scene.recurring)
+    sway -= sway.groupby(peers).transform("median")
+    for name, logs, error in (
+        ("following", own.times(fit.values), variance**0.5),
+        ("followed", sway, swayed.errors),
+    ):
         for end, side in ("", 0), ("_low", -Z_95), ("_high", Z_95):
             table[name + end] = np.exp(logs + side * error)
     return table

@@ -2,9 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaincinv
 
-from stopgo.estimate import Z_95
+from stopgo.influence.bands import BAND, FEWEST_EXPECTED, added_by, over_expected
 from stopgo.influence.fit import Fit
 from stopgo.influence.results import Pictures
 from stopgo.influence.terms.memory import knot_position
@@ -15,8 +14,6 @@ _RING_QUANTILES = (0, 0.04, 0.1, 0.2, 0.35, 0.55, 0.75, 1)
 _MAP_QUANTILES, _SECTORS = (0, 0.15, 0.45, 1), 6
 _MEMORY_POINTS = 30  # several between two knots, where the band narrows
 _MOST_EDGES = 400  # more could not be told apart in a figure; the table of pairs has all
-_FEWEST_EXPECTED = 5  # switches with a neighbour in a cell, for the cell to be shown
-_BAND = ["observed", "low", "high", "fitted"]
 
 
 def draw_up(fit: Fit, pairs: pd.DataFrame) -> Pictures:
@@ -29,23 +26,8 @@ def _response(fit: Fit) -> pd.DataFrame:
     """With no rule, against the plain share of the others."""
     risk = fit.risk
     share = fit.share if fit.rule else risk.view.other.sum(axis=1) / np.maximum(risk.view.others, 1)
-    sums = {
-        "share": share * risk.seconds,
-        "switches": risk.switched.astype(int),
-        "seconds": risk.seconds,
-        "unprompted": fit.unprompted * risk.seconds,
-        "fitted": fit.expected,
-    }
-    bins = pd.DataFrame(sums).groupby(np.digitize(share + 1e-6, _SHARE_EDGES)).sum()
-    bins = bins[bins["seconds"] > 0].reset_index(drop=True)
-    count, unprompted = bins["switches"], bins.pop("unprompted")
-    return bins.assign(
-        share=bins["share"] / bins["seconds"],
-        observed=count / unprompted,
-        low=np.nan_to_num(gammaincinv(count, 0.025)) / unprompted,
-        high=gammaincinv(count + 1, 0.975) / unprompted,
-        fitted=bins["fitted"] / unprompted,
-    )[["share", "switches", "seconds", *_BAND]]
+    cell = np.digitize(share + 1e-6, _SHARE_EDGES)
+    return over_expected(risk, "share", share, cell, fit.unprompted * risk.seconds, fit.expected)
 
 
 def _rings(fit: Fit, quantiles: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
@@ -83,26 +65,16 @@ def _around(fit: Fit) -> pd.DataFrame:
 def _added(fit: Fit, cells: pd.DataFrame, cell: np.ndarray) -> pd.DataFrame:
     """Regress the rate on how many in each cell are in the other state. `cell` is -1 for none."""
     if cells.empty:
-        return cells.reindex(columns=[*cells, *_BAND])
+        return cells.reindex(columns=[*cells, *BAND])
     risk = fit.risk
     rows, width = len(risk.at), len(cells)
     place = np.nonzero(risk.view.other)[0] * width + cell
     counts = np.bincount(place[cell >= 0], minlength=rows * width).reshape(rows, width)
-    shown = fit.expected @ (counts > 0) >= _FEWEST_EXPECTED
+    shown = fit.expected @ (counts > 0) >= FEWEST_EXPECTED
     # A neighbour counts for less in a larger group; the figures are for one of the average size.
     others = np.maximum(risk.view.others, 1)
-    x = np.column_stack(
-        [np.ones(rows), counts * (np.average(others, weights=risk.seconds) / others)[:, None]]
-    )
-    unprompted = fit.unprompted * risk.seconds
-    weighted = x / fit.factor[:, None]
-    inverse = np.linalg.pinv(weighted.T @ (x * unprompted[:, None]), hermitian=True)
-    observed, fitted = inverse @ (risk.switched @ weighted), inverse @ (fit.expected @ weighted)
-    residual = risk.switched - unprompted * (x @ observed)
-    by_span = np.column_stack([np.bincount(risk.span, residual * column) for column in weighted.T]) @ inverse
-    margin = Z_95 * np.sqrt(np.maximum((by_span**2).sum(axis=0), inverse.diagonal()))
-    band = zip(_BAND, (observed, observed - margin, observed + margin, fitted), strict=True)
-    return cells.assign(**{name: values[1:] for name, values in band})[shown].reset_index(drop=True)
+    counts = counts * (np.average(others, weights=risk.seconds) / others)[:, None]
+    return cells.join(added_by(risk, counts, fit.unprompted, fit.factor))[shown].reset_index(drop=True)
 
 
 def _memory(fit: Fit) -> pd.DataFrame:

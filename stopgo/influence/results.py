@@ -6,8 +6,14 @@ import pandas as pd
 
 from stopgo.estimate import Estimate
 from stopgo.influence.terms import Law
+from stopgo.influence.terms.cues import Cue
 from stopgo.influence.terms.near import Near
+from stopgo.influence.terms.number import Counts
+from stopgo.influence.terms.spacing import Spacing
+from stopgo.influence.terms.timing import Timing
+from stopgo.influence.terms.traits import Weight
 
+HEIGHTS = ("none", "slow", "fast", "selective")  # the rungs, from the lowest
 REACH = Near.parameters()[0].key  # it has a field of its own among the findings
 
 
@@ -79,6 +85,42 @@ class TermEstimate:
 
 
 @dataclass(frozen=True)
+class Experiment:
+    """Within so many `seconds` of each of the switches that were `imposed`, the others made this switch at
+    `ratio` times their usual rate. It has `passed` if `p` is at the level of the rung `slow`.
+    """
+
+    imposed: int
+    seconds: float
+    ratio: Estimate | None
+    p: float | None
+    passed: bool
+
+
+@dataclass(frozen=True)
+class Repeatability:
+    """The share of the variance between members that an animal keeps from group to group.
+
+    Only an interval that leaves out 0 shows any. `followed` is None for pairs.
+    """
+
+    following: Estimate
+    followed: Estimate | None
+
+
+@dataclass(frozen=True)
+class Basis:
+    """The log of one estimate as a sum of those of parameters, with these `weights`, so that it can be
+    corrected. It is `name` in the `field` of a `Finding`, and in this `row` if that is a list.
+    """
+
+    field: str
+    row: int | None
+    name: str
+    weights: dict[str, float]
+
+
+@dataclass(frozen=True)
 class Pictures:
     """Tables to draw. `low` and `high` bound the column before them. All but `memory` may be empty.
 
@@ -105,7 +147,7 @@ class Uncorrected:
 
     strength: Estimate
     reach: Estimate | None
-    prompted: Estimate
+    prompted: Estimate | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,22 +155,27 @@ class Finding:
     """What prompts one kind of switch. With no evidence, whatever describes the others' part is None.
 
     evidence: the highest key of `RUNGS` reached, by the `tests`.
+    holds_back: the same for others that make the switch less likely, by the `holding_tests`.
     rule: the best key of `RULES`, by the `ranking`; `settled` if it beats every other by more than chance.
     stated: whether the user fixed the rule, which then need not be the best.
-    strength: the rate when all who count are in the other state, over the rate when none is.
+    strength: the rate when all who count are in the other state, over the rate when none is. If the
+        response fades, that is at its peak.
     reach: the metres over which a neighbour's weight falls to 1/e, if it falls with distance.
     nearest: how many neighbours count, if rank predicts clearly better than distance.
     leaders: each group's leader, under that rule.
     prompted: the share of switches that is due to the others.
     uncorrected: strength, reach and that share before the correction for observation, if one was made.
     shape: a key of `SHAPES`. `power` is the exponent of the share when that is left free; 1 is linear.
+    timing, spacing, counts: what was looked for. `weights`, `cues` and `experiment` come of side tables.
     terms: the parameters of the terms that the user added.
     switches: how many were seen. `used` is fewer where a very large study was sampled.
     animals: `group, id, switches`, then `following` (the animal's own strength) and `followed` (its weight
-        in the others' eyes, 1 being typical), each with `_low` and `_high`. Empty without evidence.
+        in the others' eyes, 1 being typical), each with `_low` and `_high`. Empty without evidence. An
+        animal that was in several groups has one row, and then there is a `repeatability`.
     """
 
     evidence: str
+    holds_back: str = "none"
     rule: str | None = None
     settled: bool = False
     stated: bool = False
@@ -142,11 +189,24 @@ class Finding:
     power: Estimate | None = None
     effects: list[Effect]
     terms: list[TermEstimate] = field(default_factory=list)
+    timing: Timing | None = None
+    spacing: list[Spacing] = field(default_factory=list)
+    weights: list[Weight] = field(default_factory=list)
+    cues: list[Cue] = field(default_factory=list)
+    experiment: Experiment | None = None
+    counts: Counts | None = None
+    repeatability: Repeatability | None = None
     switches: int
     used: int
     tests: list[RungTest]
+    holding_tests: list[RungTest] = field(default_factory=list)
     ranking: list[RuleScore]
     animals: pd.DataFrame
+
+    @property
+    def holding(self) -> bool:
+        """Whether the rule and the strength describe holding back: the evidence for that is the higher."""
+        return HEIGHTS.index(self.holds_back) > HEIGHTS.index(self.evidence)
 
     @property
     def curved(self) -> bool:
@@ -166,6 +226,7 @@ class Prompting(Finding):
 
     pictures: Pictures
     law: Law
+    bases: list[Basis] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

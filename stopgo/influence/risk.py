@@ -1,5 +1,6 @@
 """The table of time at risk: every switch, and a sample of the moments at which one could have happened."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,7 +17,7 @@ MOMENTS_PER_SWITCH, _FEWEST_PER_SWITCH, _AMPLE_MOMENTS = 14, 7, 40_000
 MOST_MOMENTS = 200_000
 MOST_SIGHTINGS = 16_000_000  # moments times the size of the largest group
 
-_BOUTS_PER_BLOCK = 5  # a block must hold a few bouts, or nothing in it can be compared
+BOUTS_PER_BLOCK = 5  # a block must hold a few bouts, or nothing in it can be compared
 _LEAST_WINDOWS_PER_BLOCK = 10  # and be long beside the errors of timing
 BLOCKS_PER_SPAN = 3  # also between knots of the slow term: any closer, and it would take up the cascades
 # Shorter spans make up the first, which a standard error needs; more than the second would only cost time.
@@ -31,6 +32,11 @@ class Scales:
     block: float
     span: float
 
+    @property
+    def bout(self) -> float:
+        """By default, one median walk or rest: the time within which a switch is passed on."""
+        return self.block / BOUTS_PER_BLOCK
+
 
 def find_scales(scene: Scene, block: float | None = None) -> Scales:
     """From the median length of rests or of walks, whichever is shorter, unless `block` is given."""
@@ -38,8 +44,7 @@ def find_scales(scene: Scene, block: float | None = None) -> Scales:
     seconds = (spells["end"] - spells["begin"]) * scene.interval[scene.group_of(spells["animal"].to_numpy())]
     if block is None:
         bouts = seconds[spells["closed"]].groupby(spells["moving"]).median()
-        window = max(scene.smoothing, float(np.median(scene.interval)))
-        block = float(np.fmax(_BOUTS_PER_BLOCK * bouts.min(), _LEAST_WINDOWS_PER_BLOCK * window))
+        block = float(np.fmax(BOUTS_PER_BLOCK * bouts.min(), _LEAST_WINDOWS_PER_BLOCK * scene.window))
     total = float(np.diff(scene.first_frame) @ scene.interval)
     span = np.clip(total / _FEWEST_SPANS, block, BLOCKS_PER_SPAN * block)
     return Scales(block, float(max(span, total / _MOST_SPANS)))
@@ -85,6 +90,10 @@ class Moments:
         return self.of_spell("animal")
 
     @cached_property
+    def individual(self) -> np.ndarray:
+        return self.scene.individual[self.animal]
+
+    @cached_property
     def group(self) -> np.ndarray:
         return self.scene.group_of(self.animal)
 
@@ -119,6 +128,16 @@ class AtRisk(Moments):
     seconds: np.ndarray
     span: np.ndarray
     kept: float
+
+
+def centiles(values: np.ndarray, seconds: np.ndarray, which: Sequence[float]) -> np.ndarray:
+    """Of a measure over the time at risk, where it is known."""
+    known = np.isfinite(values) & (seconds > 0)
+    if not known.any():
+        return np.zeros(len(which))
+    order = np.argsort(values[known], kind="stable")
+    passed = np.cumsum(seconds[known][order])
+    return values[known][order][np.searchsorted(passed, np.array(which) / 100 * passed[-1])].astype(float)
 
 
 def most_moments(scene: Scene) -> int:

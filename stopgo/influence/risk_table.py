@@ -9,6 +9,7 @@ from stopgo.influence.covariates import Covariate
 from stopgo.influence.estimates import model_of
 from stopgo.influence.risk import AtRisk, Scales
 from stopgo.influence.terms import Law
+from stopgo.influence.terms.built_in import BuiltIn
 from stopgo.influence.terms.everyone import Everyone
 from stopgo.influence.terms.share import acting_on
 
@@ -42,8 +43,9 @@ def risk_table(law: Law, risk: AtRisk, scales: Scales, covariates: Sequence[Cova
             factor = np.exp(unknowns.columns(risk, [linear.name]).times(fit.values))
             columns[f"by_{linear.name}"] = factor * (unknowns.mean_rate if linear is unknowns.memory else 1)
     for term in acting_on("rate", fit.terms):
-        columns |= {name: getattr(risk.view, name) for name in term.measures}
-        columns[_free(f"by_{term.name}", "term", columns)] = term.value(risk.view)
+        columns |= {name: getattr(risk.view, name) for name in term.measures if name != "animal"}
+        label = term.label if isinstance(term, BuiltIn) else term.name
+        columns[_free(f"by_{label}", "term", columns)] = term.value(risk.view)
     for own in covariates:
         values = own.values(risk.animal, time)
         columns[_free(own.name, "covariate", columns)] = (

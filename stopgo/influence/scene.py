@@ -4,7 +4,8 @@ A moment is a fractional frame, counted through all groups in turn: 7.5 is midwa
 """
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -18,11 +19,12 @@ from stopgo.record.tables import make_record
 
 SPACING_FRAMES = 200  # enough to measure how far apart a group keeps
 _HEADING_WINDOWS = 3  # an animal's heading is that of its last few windows of walking
+_BLUR = 6**-0.5  # in windows: the sd of the gap between two times, each known only to within one window
 
 
 @dataclass(frozen=True)
 class Scene:
-    """`animals` has `group, id` and the group's `number`; its rows are those of `Record.members`.
+    """`animals` is `Record.members`, with which animal each member is as `individual`.
 
     By group: `interval` (s), `size`, and where it begins in `first_frame`, `first_animal` and `first_fix`.
     `records` has the first frame of each unbroken record, and then the number of frames in all.
@@ -46,6 +48,26 @@ class Scene:
     switches: pd.DataFrame
     spells: pd.DataFrame
     smoothing: float
+
+    @property
+    def individual(self) -> np.ndarray:
+        """For each member, the number of the animal that it is, in whichever group."""
+        return self.animals["individual"].to_numpy()
+
+    @property
+    def recurring(self) -> bool:
+        """Whether any animal is in several groups."""
+        return bool(self.individual.max() + 1 < len(self.animals))
+
+    @property
+    def window(self) -> float:
+        """The seconds over which a state is judged."""
+        return max(self.smoothing, float(np.median(self.interval)))
+
+    def censored(self, spells: np.ndarray) -> "Scene":
+        """The switches that end these rows of the `spells` still prompt others, but are no response."""
+        closed = self.spells["closed"] & ~self.spells.index.isin(spells)
+        return replace(self, spells=self.spells.assign(closed=closed))
 
     def group_of(self, animal: np.ndarray) -> np.ndarray:
         """The number of each animal's group."""
@@ -76,7 +98,17 @@ class Scene:
         )  # fmt: skip
         frame = placed.astype(np.int64)
         heading = self.heading[zero + frame * size + animal - first]
-        return View(offset, present, other, first, self.course[frame], heading, self.seconds(at))
+        lapse, blur = partial(self._since, other, group, at), _BLUR * self.window
+        return View(
+            offset, present, other, first, self.course[frame], heading, self.seconds(at), animal, lapse, blur
+        )
+
+    def _since(self, other: np.ndarray, group: np.ndarray, at: np.ndarray) -> np.ndarray:
+        animal, begin, opened = (np.array(self.spells[key]) for key in ("animal", "begin", "opened"))
+        bounds = np.searchsorted(animal, np.arange(len(self.animals) + 1))
+        return _lapses(
+            begin, opened, bounds, other, self.first_animal[group], np.array(at), self.interval[group]
+        )
 
 
 def make_scene(
@@ -85,9 +117,10 @@ def make_scene(
     smoothing: float,
     skip: pd.DataFrame | None = None,
     leave_out: Collection[str] = (),
+    same_animals: bool = False,
 ) -> Scene:
     """`skip` (`group, start, end`) lists times to treat as unseen, and `leave_out` whole groups."""
-    record = make_record(tracks, switches, leave_out)
+    record = replace(make_record(tracks, switches, leave_out), same_animals=same_animals)
     return scene_of(record if skip is None else record.hiding(skip), smoothing)
 
 
@@ -116,7 +149,7 @@ def scene_of(record: Record, smoothing: float) -> Scene:
     opened = spells[spells["opened"]].sort_values("begin", kind="stable", ignore_index=True)
     runs = [first + group.runs[:, 0] for first, group in zip(first_frame[:-1], groups, strict=True)]
     return Scene(
-        animals=record.members[["group", "id", "number"]],
+        animals=record.members.rename(columns={"animal": "individual"}),
         interval=np.array([group.interval for group in groups]),
         size=size,
         first_frame=first_frame,
@@ -218,3 +251,25 @@ def _look(
             if 0 <= j < n:
                 other[row, j] = present[row, j] and entered[k] != moving
             k += 1
+
+
+@kernel
+def _lapses(
+    begin: np.ndarray,
+    opened: np.ndarray,
+    bounds: np.ndarray,
+    other: np.ndarray,
+    first: np.ndarray,
+    at: np.ndarray,
+    interval: np.ndarray,
+) -> np.ndarray:
+    """`bounds` says where each animal's spells begin."""
+    since = np.full(other.shape, np.inf, np.float32)
+    for row in range(len(at)):
+        for j in range(other.shape[1]):
+            if other[row, j]:
+                low, high = bounds[first[row] + j], bounds[first[row] + j + 1]
+                k = low + np.searchsorted(begin[low:high], at[row]) - 1
+                if k >= low and opened[k]:
+                    since[row, j] = (at[row] - begin[k]) * interval[row]
+    return since

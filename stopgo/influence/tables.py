@@ -1,5 +1,6 @@
 """The findings as flat tables, with a column `kind` for starts and stops."""
 
+from collections.abc import Iterable
 from dataclasses import astuple
 
 import numpy as np
@@ -18,9 +19,19 @@ def influence_tables(influence: Influence) -> dict[str, pd.DataFrame]:
         words = {name: getattr(own, name) for name in ("evidence", "rule", "settled", "shape", "switches")}
         tables = {
             "influence": [
-                words | _spread(own, "strength", "reach", "prompted", "power") | {"stated": own.stated}
+                words
+                | _spread(own, "strength", "reach", "prompted", "power")
+                | {"stated": own.stated, "holds_back": own.holds_back}
             ],
             "influence_tests": [vars(test) for test in own.tests],
+            "influence_holding_tests": [vars(test) for test in own.holding_tests],
+            "influence_timing": _rows([own.timing], "delay", "fade", "kept"),
+            "influence_spacing": _rows(own.spacing, "ratio"),
+            "influence_weights": _rows(own.weights, "ratio"),
+            "influence_cues": _rows(own.cues, "peak", "lowest"),
+            "influence_experiment": _rows([own.experiment], "ratio"),
+            "influence_counts": _rows([own.counts], "doubling"),
+            "influence_repeatability": _rows([own.repeatability], "following", "followed"),
             "influence_rules": [vars(score) for score in own.ranking],
             "influence_effects": [
                 vars(e) | _spread(e, "rate", "strength", "strength_ratio") for e in own.effects
@@ -31,6 +42,16 @@ def influence_tables(influence: Influence) -> dict[str, pd.DataFrame]:
         for name, table in tables.items():
             rows.setdefault(name, []).extend({"kind": kind} | row for row in table)
     return {name: pd.DataFrame(table) for name, table in rows.items() if table}
+
+
+def _rows(findings: Iterable[object], *estimates: str) -> list[dict[str, object]]:
+    """Less their curves. The `kind` of a cue becomes `cue`."""
+    return [
+        {"cue" if key == "kind" else key: value for key, value in vars(own).items() if key != "curve"}
+        | _spread(own, *estimates)
+        for own in findings
+        if own
+    ]
 
 
 def _spread(holder: object, *names: str) -> dict[str, float]:

@@ -20,7 +20,7 @@ class Unknowns:
     """One vector for every model of this time at risk, so that one fit can start from another.
 
     `places` says where each linear term's unknowns are, by its name, and each parameter's, by its key. Each
-    group's own lie side by side, from its `first`.
+    group's own lie side by side, from its `first`. `spare` terms have places, but are in no model at first.
     """
 
     def __init__(
@@ -30,6 +30,7 @@ class Unknowns:
         covariates: Sequence[Covariate] = (),
         added: Sequence[Term] = (),
         knots: np.ndarray | None = None,
+        spare: Sequence[Term] = (),
     ) -> None:
         self.risk, self.covariates, self.added = risk, covariates, tuple(added)
         self.mean_rate = risk.switched.sum() / risk.seconds.sum()
@@ -37,18 +38,18 @@ class Unknowns:
         self.memory, self.slow = MemoryKnots(risk, knots), Slow(risk.scene, scales)
         effects = [Effects(covariates, self.centre, acts_on) for acts_on in ("rate", "strength")]
         self.linear = [self.slow, *habits(risk.scene), self.memory, Strength(), *effects]
-        random = [term for term in self.linear if term.random]
-        self.first_spreads = {term.name: term.spread for term in random}
+        self.first_spreads = {term.name: term.spread for term in self.linear if term.random}
+        by_group = [term for term in self.linear if np.ndim(term.count)]
 
-        forms: list[type[Term]] = [*RULE_FORMS, *map(type, added), Response]
-        shared = {term.name: (int(term.count), term.spread) for term in self.linear if not term.random}
+        forms: list[Term | type[Term]] = [*RULE_FORMS, *added, Response, *spare]
+        shared = {term.name: (int(term.count), term.spread) for term in self.linear if term not in by_group}
         shared |= {own.key: (1, own.spread) for form in forms for own in form.parameters()}
         self._spreads = {name: spread for name, (_, spread) in shared.items()}
-        each = np.sum([np.asarray(term.count) for term in random], axis=0)
+        each = np.sum([np.asarray(term.count) for term in by_group], axis=0)
         start, end = np.cumsum(each) - each, each.sum()
         self.first = np.r_[np.repeat(start, each), np.zeros(sum(n for n, _ in shared.values()), np.int64)]
         self.size, self.places = len(self.first), {}
-        for term in random:
+        for term in by_group:
             group, number = numbered(np.asarray(term.count))
             self.places[term.name], start = start[group] + number, start + term.count
         for name, (count, _) in shared.items():

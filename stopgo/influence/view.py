@@ -1,7 +1,9 @@
 """What animals saw of the others, at chosen moments."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -23,6 +25,9 @@ class View:
     first: for each moment, the number of the group's first member among all animals.
     course, heading: for each moment, the direction of the group and of the animal; 0 until they have walked.
     time: of each moment, in seconds on its group's clock.
+    animal: for each moment, the number of the one that looks.
+    lapse: finds `since`, which few terms need.
+    blur: the standard deviation (s) of the error in the time from one switch to another.
     """
 
     offset: np.ndarray
@@ -32,6 +37,25 @@ class View:
     course: np.ndarray
     heading: np.ndarray
     time: np.ndarray | None = None
+    animal: np.ndarray | None = None
+    lapse: Callable[[], np.ndarray] | None = None
+    blur: float = 0.0
+
+    def kept(self, key: object, find: Callable[[], Any]) -> Any:
+        """What a term finds here whatever its parameters, found once for each object `key`."""
+        if id(key) not in self._kept:
+            self._kept[id(key)] = key, find()  # the key is held, so that its id is not used again
+        return self._kept[id(key)][1]
+
+    @cached_property
+    def _kept(self) -> dict[int, tuple[object, Any]]:
+        return {}
+
+    @property
+    def since(self) -> np.ndarray:
+        """Seconds since each member in the other state entered it; infinite if that was not seen."""
+        assert self.lapse
+        return self.lapse()
 
     @cached_property
     def source(self) -> np.ndarray:

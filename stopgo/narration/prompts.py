@@ -4,18 +4,19 @@ from collections.abc import Iterator
 
 from stopgo.analysis.outcome import Answer, NoEstimate
 from stopgo.analysis.results import Results
-from stopgo.estimate import Estimate
-from stopgo.influence.results import Finding, Influence
+from stopgo.influence.results import HEIGHTS, Finding, Influence
 from stopgo.influence.terms import RULES
+from stopgo.narration import terms
 from stopgo.narration.rungs import RUNGS
-from stopgo.words import digits_for, listed, number, percent, quoted
+from stopgo.words import interval, listed, percent, quoted
 
 _QUESTION = "Do they imitate each other?"
 _DOING = {"start": "starting", "stop": "stopping"}
 _STRENGTH = {
-    "start": "A standing animal is {} times as likely to set off when all who count are walking",
-    "stop": "A walker is {} times as likely to stop when all who count are standing",
+    "start": "A standing animal is {} times as likely to set off when all who count {}",
+    "stop": "A walker is {} times as likely to stop when all who count {}",
 }
+_PROMPT = {"start": ("are walking", "have just set off"), "stop": ("are standing", "have just stopped")}
 _HEADLINES = {
     "none": ("No sign of it.", "none"),
     "slow": ("Not shown: they switch at the same times, which need not be imitation.", "none"),
@@ -28,7 +29,9 @@ _MOST_EFFECTS = 2
 def followed(influence: Influence | NoEstimate) -> dict[str, Finding]:
     """The kinds of switch for which a slow cue and the place are ruled out."""
     kinds = {} if isinstance(influence, NoEstimate) else influence.kinds
-    return {kind: own for kind, own in kinds.items() if _height(own) >= list(RUNGS).index("fast")}
+    return {
+        kind: own for kind, own in kinds.items() if _height(own) >= HEIGHTS.index("fast") and not own.holding
+    }
 
 
 def prompt_answers(results: Results) -> Iterator[Answer]:
@@ -37,6 +40,8 @@ def prompt_answers(results: Results) -> Iterator[Answer]:
     if kinds := followed(results.influence):
         yield _whom(kinds, results.quality.sizes == [2])
         yield _strength(kinds)
+    if results.influence:
+        yield from _built_in(results.influence)
     if results.influence and any(own.effects for own in results.influence.kinds.values()):
         yield _effects(results.influence)
     if results.influence and any(own.terms for own in results.influence.kinds.values()):
@@ -53,6 +58,9 @@ def imitation(results: Results) -> Answer:
     headline, tone = _HEADLINES[best]
     detail = f"The evidence for {listed(f'{kind}s' for kind in top)} is “{best}”. {RUNGS[best].shows}"
     detail += f" {RUNGS[best].leaves}"
+    beyond = ["the noted cues"] * any(own.cues for own in kinds.values())
+    beyond += ["spacing"] * any(row.found for own in kinds.values() for row in own.spacing)
+    detail += f" That is what remains beyond {listed(beyond)}." * bool(beyond)
     for kind in (kind for kind in _DOING if kind not in top):
         if own := kinds.get(kind):
             words = RUNGS[own.evidence].headline
@@ -70,7 +78,11 @@ def _whom(kinds: dict[str, Finding], pairs: bool) -> Answer:
     else:
         headline = f"An animal follows {', and '.join(f'{w} when {_DOING[k]}' for k, w in whom.items())}."
     details = []
-    if reaches := [f"{_interval(own.reach, ' m')} for {k}s" for k, own in kinds.items() if own.reach]:
+    if names := {row.covariate for own in kinds.values() for row in own.weights if not row.ratio.covers(1)}:
+        headline = (
+            f"{headline.replace(' alike', '')[:-1]}, but weighs them by {listed(quoted(sorted(names)))}."
+        )
+    if reaches := [f"{interval(own.reach, ' m')} for {k}s" for k, own in kinds.items() if own.reach]:
         details.append(f"A neighbour's weight falls to about a third over {' and '.join(reaches)}.")
     for kind, own in kinds.items():
         if own.nearest:
@@ -89,14 +101,40 @@ def _whom(kinds: dict[str, Finding], pairs: bool) -> Answer:
 
 def _strength(kinds: dict[str, Finding]) -> Answer:
     sentences = [
-        f"{_STRENGTH[kind].format(_interval(own.strength))} as when none is; {percent(own.prompted.median)} "
-        f"of {kind}s are put down to the others."
-        for kind, own in kinds.items()
-        if own.strength and own.prompted
+        text for kind, own in kinds.items() for text in (_how_much(kind, own), *terms.counts(kind, own))
     ]
     return Answer(
         "How strongly?", "", " ".join([*sentences, "Intervals are 95\u00a0%."]), "plain", "influence"
     )
+
+
+def _how_much(kind: str, own: Finding) -> str:
+    assert own.strength
+    fades = bool(own.timing and own.timing.fade)
+    text = _STRENGTH[kind].format(interval(own.strength), _PROMPT[kind][fades])
+    text += " as when none has" if fades else " as when none is"
+    return text + (
+        f"; {percent(own.prompted.median)} of {kind}s are put down to the others." if own.prompted else "."
+    )
+
+
+def _built_in(influence: Influence) -> Iterator[Answer]:
+    """Only what was found or asked for, so that a plain herd gets a short answer."""
+    for question, (words, section) in terms.QUESTIONS.items():
+        sentences = []
+        for kind, own in influence.kinds.items():
+            said = list(words(kind, own))
+            if said and words is terms.holding and own.holding:
+                said.append(_how_much(kind, own))
+            elif said and words in terms.OF_THE_OTHERS and "fast" not in _reached(own):
+                said.append(f"For {kind}s, that holds only if the others are the cause, which is not shown.")
+            sentences += said
+        if sentences:
+            yield Answer(question, "", " ".join(sentences), "plain", section)
+
+
+def _reached(own: Finding) -> tuple[str, ...]:
+    return HEIGHTS[: HEIGHTS.index(own.holds_back if own.holding else own.evidence) + 1]
 
 
 def _effects(influence: Influence) -> Answer:
@@ -107,26 +145,40 @@ def _effects(influence: Influence) -> Answer:
         for effect in own.effects:
             for what, value in (("unprompted rate", effect.rate), ("strength", effect.strength_ratio)):
                 if value and not value.low <= 1 <= value.high:
-                    change = f"the {what} of {kind}s by {_interval(value)}"
+                    change = f"the {what} of {kind}s by {interval(value)}"
                     clear.setdefault((effect.covariate, effect.level), []).append(change)
+    seen = {row.covariate for own in influence.kinds.values() for row in own.weights}
+    unasked = " Whether it changes how much an animal is followed is another question: see influence.sources."
+    unasked *= any(
+        e.unit == "animal" and e.covariate not in seen
+        for own in influence.kinds.values()
+        for e in own.effects
+    )
     if not clear:
-        detail = f"Every interval for {listed(names)} allows no difference. Small effects could be missed."
+        detail = (
+            f"Every interval for the responding animal's own {listed(quoted(names))} allows no difference. "
+            f"Small effects could be missed.{unasked}"
+        )
         return Answer("What makes a difference?", "Nothing clearly does.", detail, "none", "effects")
     sentences = [
-        (f"Each unit of “{name}”" if level is None else f"“{level}”, against “{first[name]}”,")
+        (
+            f"Each unit of the responding animal's “{name}”"
+            if level is None
+            else f"In the animal that responds, “{level}”, against “{first[name]}”,"
+        )
         + f" multiplies {listed(changes)}."
         for (name, level), changes in list(clear.items())[:_MOST_EFFECTS]
     ]
     sentences += [f"The table has {len(clear) - _MOST_EFFECTS} more."] * (len(clear) > _MOST_EFFECTS)
     headline = f"{listed(quoted(dict.fromkeys(name for name, _ in clear)))}."
-    return Answer("What makes a difference?", headline, " ".join(sentences), "yes", "effects")
+    return Answer("What makes a difference?", headline, " ".join(sentences) + unasked, "yes", "effects")
 
 
 def _terms(influence: Influence) -> Answer:
     sentences = [
         f"For {kind}s, {term.parameter} of “{term.term}” "
         + (
-            f"is {_interval(term.estimate, f' {term.unit}'.rstrip())}."
+            f"is {interval(term.estimate, f' {term.unit}'.rstrip())}."
             if term.estimate
             else "has no estimate."
         )
@@ -136,10 +188,5 @@ def _terms(influence: Influence) -> Answer:
     return Answer("What do the added terms give?", "", " ".join(sentences), "plain", "influence")
 
 
-def _interval(value: Estimate, unit: str = "") -> str:
-    median, low, high = (number(each, digits_for(value)) for each in (value.median, value.low, value.high))
-    return f"{median}{unit} ({low} to {high})"
-
-
 def _height(own: Finding) -> int:
-    return list(RUNGS).index(own.evidence)
+    return HEIGHTS.index(own.evidence)

@@ -38,6 +38,25 @@ RUNGS = {
     ),
 }
 
+# The same ladder, for others that make a switch less likely.
+HOLDING = {
+    "slow": Rung(
+        "They take turns, which need not be because of each other",
+        "An animal switches less readily while others are in the other state.",
+        "Competing, taking turns, or the place could each cause this.",
+    ),
+    "fast": Rung(
+        "The others hold it back",
+        "Even within one animal and one short block of time, it holds back just when others have switched.",
+        "A sudden cause that acts on them in opposite ways could also do this.",
+    ),
+    "selective": Rung(
+        "Particular neighbours hold it back",
+        "Even within one instant, those whose own neighbours have switched go last.",
+        "Only a cause that is both sudden and local could mimic this.",
+    ),
+}
+
 SHAPES = {
     "linear": "The rate is taken to rise in step with the share of others; no curve predicts clearly better.",
     "quorum": "A few others do little: it takes a quorum.",

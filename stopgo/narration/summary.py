@@ -67,11 +67,15 @@ def state_figures(states: States) -> StateFigures | None:
 
 def _inputs(study: Study) -> dict[str, str]:
     """A side table is not among the tracks, so what was read from it is hashed."""
-    if not (study.settings.influence.table and len(study.covariates)):
+    tables = {"covariates": study.covariates} if study.settings.influence.table else {}
+    tables = {
+        name: own for name, own in (tables | {"ties": study.ties, "cues": study.cues}).items() if len(own)
+    }
+    if not tables:
         return study.quality.inputs
     from stopgo.readers.frames import frame_hash
 
-    return study.quality.inputs | {"the covariates": frame_hash(study.covariates)}
+    return study.quality.inputs | {f"the {name}": frame_hash(own) for name, own in tables.items()}
 
 
 def _warnings(results: Results) -> list[str]:

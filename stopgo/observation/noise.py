@@ -48,7 +48,7 @@ def make_errors(
 
 def sds_by_memory(noise: pd.DataFrame) -> dict[float, float]:
     """The same noise for a herd, which has no path: one standard deviation for both coordinates."""
-    sds = np.hypot(noise["along"], noise["across"]) / np.sqrt(2)
+    sds = noise["error"] if "error" in noise else np.hypot(noise["along"], noise["across"]) / np.sqrt(2)
     return {float(memory): float(sd) for memory, sd in zip(noise["memory"], sds, strict=True) if sd > 0}
 
 
@@ -63,7 +63,8 @@ def measure_noise(tracks: pd.DataFrame, gait: Gait) -> pd.DataFrame:
     """How positions wander while animals stand: `memory` (s), `along` and `across` (m), by component.
 
     Error and grazing are not told apart; both blur states and order. The components are fitted to the
-    mean squared displacement within long stops.
+    mean squared displacement within long stops. `error` is the same for either coordinate, less any steady
+    drift: that is real movement, and as error it would shuffle who is whose neighbour.
     """
     from scipy.optimize import nnls
 
@@ -87,11 +88,15 @@ def measure_noise(tracks: pd.DataFrame, gait: Gait) -> pd.DataFrame:
     # A memory as long as the longest lag would be a guess at how far the wandering goes.
     memories = np.concatenate([[0.0], lags[1:-1]])
     shapes = np.column_stack([np.ones(len(lags)), 1 - np.exp(-lags[:, None] / memories[1:])])
-    noise = pd.DataFrame({"memory": memories, "along": 0.0, "across": 0.0})
+    noise = pd.DataFrame({"memory": memories, "along": 0.0, "across": 0.0, "error": 0.0})
     for name, variogram in zip(("along", "across"), variograms.T, strict=True):
         if len(lags) and variogram.all():
             noise[name] = np.sqrt(nnls(shapes / variogram[:, None], np.ones(len(lags)))[0])
-    return noise[(noise["memory"] == 0) | (noise["along"] + noise["across"] > 0)].reset_index(drop=True)
+    if len(lags):
+        drifting = np.column_stack([shapes, (lags / lags[-1]) ** 2]) if len(lags) > 2 else shapes
+        sizes = nnls(drifting / variograms.mean(axis=1, keepdims=True), np.ones(len(lags)))[0]
+        noise["error"] = np.sqrt(sizes[: len(noise)])
+    return noise[(noise["memory"] == 0) | noise.drop(columns="memory").any(axis=1)].reset_index(drop=True)
 
 
 def _standing(place: np.ndarray, moving: np.ndarray, group: Group, gait: Gait) -> np.ndarray:

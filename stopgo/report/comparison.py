@@ -138,7 +138,8 @@ def _influence(studies: Sequence[Results]) -> Table:
             if own:
                 rows.append({"study": study.name, "simulated": study.simulated, "kind": kind})
                 rows[-1] |= {
-                    name: getattr(own, name) for name in ("switches", "evidence", "rule", "settled", "stated")
+                    name: getattr(own, name)
+                    for name in ("switches", "evidence", "rule", "settled", "stated", "holds_back")
                 }
                 for name in ("strength", "reach", "prompted"):
                     rows[-1] |= spread(name, getattr(own, name))

@@ -13,15 +13,18 @@ _MOST_PAIRS = 300
 _KIND: dict[str, Any] = {"Switch": "kind"}
 FINDINGS: dict[str, Any] = _KIND | {
     "Seen": "switches",
-    "Evidence": "evidence",
+    "Evidence": lambda row: (
+        row["evidence"] + f"; holds back: {row['holds_back']}" * (row["holds_back"] != "none")
+    ),
     "Rule": lambda row: _rule(row) if row["rule"] else NOTHING,
     "Strength": gathered("strength"),
     "Reach (m)": gathered("reach"),
     "Share prompted": gathered("prompted"),
 }
 FINDINGS_NOTE = (
-    "Strength is the rate when all who count are in the other state, over the rate when none is. Reach is "
-    "the distance over which a neighbour's weight falls to 1/e. Brackets hold 95 % intervals."
+    "Strength is the rate when all who count are in the other state, over the rate when none is; if the "
+    "response fades, at its peak. Reach is the distance over which a neighbour's weight falls to "
+    "1/e. Brackets hold 95 % intervals."
 )
 FINDINGS_WORDS = ("Switch", "Evidence", "Rule")
 
@@ -42,6 +45,9 @@ def influence_tables(results: Results) -> Iterator[tuple[str, Table]]:
     note = f"A rung counts only if all below it were passed. {NOTHING} means that the data hold no such test."
     tests = rows.get("influence_tests", [])
     yield "influence-tests", Table("The test of each rung", tests, columns, note, words=("Switch", "Rung"))
+    tests, title = rows.get("influence_holding_tests", []), "The same tests, of holding back"
+    yield "influence-holding-tests", Table(title, tests, columns, note, words=("Switch", "Rung"))
+    yield from _of_terms(rows)
 
     columns = _KIND | {
         "Rule": "rule",
@@ -54,14 +60,19 @@ def influence_tables(results: Results) -> Iterator[tuple[str, Table]]:
 
     columns = _KIND | {
         "Covariate": "covariate",
-        "Level": lambda row: "per unit" if row["level"] is None else str(row["level"]),
+        "Level": _level,
         "Factor on the unprompted rate": _factor("rate"),
         "Strength": gathered("strength"),
         "Factor on the strength": _factor("strength_ratio"),
         "Replicates": lambda row: f"{row['replicates']} {row['unit']}s",
     }
     effects = rows.get("influence_effects", [])
-    yield "influence-effects", Table("Effects", effects, columns, words=("Switch", "Covariate", "Level"))
+    yield (
+        "influence-effects",
+        Table(
+            "Effects, of the animal that responds", effects, columns, words=("Switch", "Covariate", "Level")
+        ),
+    )
 
     columns = _KIND | {
         "Term": "term",
@@ -100,6 +111,98 @@ def influence_tables(results: Results) -> Iterator[tuple[str, Table]]:
     pairs = plain(results.pairs.sort_values("weight", ascending=False, kind="stable").head(_MOST_PAIRS))
     note = "The heaviest first. pairs.csv has every pair, as network packages read them."
     yield "influence-pairs", Table("Pairs", pairs, columns, note, words=("Switch", "Group", "From", "To"))
+
+
+def _of_terms(rows: dict[str, list[dict[str, Any]]]) -> Iterator[tuple[str, Table]]:
+    tables: dict[str, tuple[str, dict[str, Any], str]] = {
+        "timing": (
+            "Timing",
+            {
+                "Shape": "shape",
+                "Delay (s)": _time("delay"),
+                "Fading time (s)": _time("fade"),
+                "Lasting part, over the fading": gathered("kept"),
+            },
+            "“Under” marks a time that is too short for the frame rate to show.",
+        ),
+        "spacing": (
+            "Spacing",
+            {
+                "Measure": "measure",
+                "Whose": lambda row: row["level"] or "all",
+                "Found": "found",
+                "Near (m)": "near",
+                "Far (m)": "far",
+                "Rate far, over near": gathered("ratio"),
+            },
+            "Near and far are the 1st and 99th centiles of the time at risk. A curve is found if it "
+            "predicts held-out time better.",
+        ),
+        "weights": (
+            "Who weighs most",
+            {
+                "Covariate": "covariate",
+                "Whose": lambda row: "the one seen" if row["of"] == "source" else "the pair",
+                "Level": _level,
+                "Factor on the weight": _factor("ratio"),
+                "Replicates": "replicates",
+            },
+            "Each is fitted beside distance, since animals that matter to each other also keep close.",
+        ),
+        "cues": (
+            "Cues",
+            {
+                "Cue": "cue",
+                "Noted": "count",
+                "Found": "found",
+                "Highest factor": gathered("peak"),
+                "After (s)": "peak_at",
+                "Lowest factor": gathered("lowest"),
+            },
+            "",
+        ),
+        "experiment": (
+            "Imposed switches",
+            {
+                "Imposed": "imposed",
+                "Within (s)": "seconds",
+                "The others' rate, over the usual": gathered("ratio"),
+                "p": lambda row: p_value(row["p"]),
+            },
+            "",
+        ),
+        "counts": (
+            "Share or number",
+            {"What counts": "what", "Factor for twice as many": gathered("doubling")},
+            "The factor on what the others add, at the same share: 1 if their share counts, and "
+            "2 if their number does.",
+        ),
+        "repeatability": (
+            "Repeatability",
+            {
+                "How readily it follows": gathered("following"),
+                "How much it is followed": gathered("followed"),
+            },
+            "The share of the variance that an animal keeps from group to group. Only an interval "
+            "that leaves out 0 shows any.",
+        ),
+    }
+    words = ("Switch", "Shape", "Measure", "Whose", "Covariate", "Level", "Cue", "What counts")
+    for name, (title, columns, note) in tables.items():
+        yield (
+            f"influence-{name}",
+            Table(title, rows.get(f"influence_{name}", []), _KIND | columns, note, words=words),
+        )
+
+
+def _level(row: Row) -> str:
+    return "per unit" if row["level"] is None else str(row["level"])
+
+
+def _time(name: str) -> Any:
+    return lambda row: (
+        f"under {number(row[f'{name}_high'], 2)}" if row[f"{name}_shown"] is False else gathered(name)(row)
+    )
 
 
 def _rule(row: Row) -> str:

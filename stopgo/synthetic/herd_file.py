@@ -1,6 +1,7 @@
 """A model of who prompts whom as a file, `herd.yaml`: fitted to a pilot study, or written by hand."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
@@ -12,6 +13,7 @@ from stopgo.errors import InputError
 from stopgo.files import read_yaml, write_text
 from stopgo.influence.herd.model import Herd, Movement
 from stopgo.influence.terms import Term
+from stopgo.influence.terms.built_in import in_turn
 from stopgo.model.parameters import FORMAT_VERSION
 from stopgo.schema import Section, validate
 from stopgo.synthetic.design import Plan
@@ -27,13 +29,33 @@ class Walking(Section):
     straying_time: PositiveFloat | None = None
     bending: float = Field(default=0, ge=0)
     agility: PositiveFloat = Movement.agility
+    partners: tuple[int, ...] = ()
+    gap: PositiveFloat | None = None
 
-    def movement(self) -> Movement:
-        """For the simulator."""
+    @model_validator(mode="after")
+    def _led(self) -> Self:
+        count, ahead = len(self.partners), np.array([*self.partners, -1])
+        if bool(count) != bool(self.gap) or not np.isin(ahead, range(-1, count)).all():
+            raise ValueError("give 'gap' with 'partners', each an animal counted from 0, or -1 for none")
+        for _ in range(count):
+            ahead = np.array([*self.partners, -1])[ahead]
+        if ahead.max() >= 0:
+            raise ValueError("the 'partners' follow each other in a ring, so nobody leads")
+        return self
+
+    def movement(self, size: int = 0) -> Movement:
+        """For the simulator. A group of `size` is made of copies of the one that `partners` describes."""
         lasting = self.straying_time or 1 / (self.cohesion * float(np.mean(self.speeds)))
-        return Movement(
+        movement = Movement(
             np.array(self.speeds), self.cohesion, self.straying, lasting, self.bending, self.agility
         )
+        if not self.gap:
+            return movement
+        like = in_turn(self.partners, size or len(self.partners))
+        own = np.array(self.partners)[like]
+        ahead = np.arange(len(like)) - like + own
+        partners = np.where((own >= 0) & (ahead < len(like)), ahead, -1)
+        return replace(movement, partners=tuple(partners.tolist()), gap=self.gap)
 
 
 class SlowTerm(Section):
@@ -66,7 +88,7 @@ class HerdModel(Section):
         """A new group of these animals."""
         interval, correlation = (self.slow.interval, self.slow.correlation) if self.slow else (np.inf, 0.0)
         start, stop = (own.law(size, interval, rng) for own in (self.start, self.stop))
-        return Herd(start, stop, self.walking.movement(), correlation)
+        return Herd(start, stop, self.walking.movement(size), correlation)
 
 
 def is_herd_file(path: str | Path) -> bool:

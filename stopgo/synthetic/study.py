@@ -73,8 +73,9 @@ def write_study(study: SyntheticStudy, folder: str | Path, compress: bool = Fals
     """Write the tracks and a `study.yaml` that marks them as simulated, into a new or empty folder."""
     made_with = study.parameters.as_dict() | study.design.model_dump(mode="json")
     made_with |= {"rule": study.rule, "seed": study.seed}
+    step = study.parameters.v * study.design.interval
     write_simulated(
-        study.fixes, Path(folder), made_with, study.parameters.v * study.design.interval, compress
+        study.fixes, Path(folder), made_with, step, compress, "influence:\n  same_animals: false\n"
     )
 
 

@@ -1,7 +1,8 @@
 """Starts, or stops, as `herd.yaml` states them. Each rule and each term brings its own keys."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
+from types import GenericAlias
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -20,10 +21,15 @@ from pydantic import (
 from stopgo.errors import InputError
 from stopgo.files import plain
 from stopgo.influence.stated import make_terms
-from stopgo.influence.terms import OPTIONAL, RULE_FORMS, RULES, Law, Memory, Response, Term, Whom
+from stopgo.influence.terms import BUILT_IN, OPTIONAL, RULE_FORMS, RULES, Law, Memory, Response, Term, Whom
+from stopgo.influence.terms.built_in import BuiltIn
 from stopgo.schema import Section
 
 _RULE_KEYS: dict[str, Any] = {key: own for form in RULE_FORMS for key, own in form.file_keys().items()}
+_TERM_KEYS: dict[str, Any] = {
+    form.key: (GenericAlias(tuple, (form, ...)), ()) if form.several else (form | None, None)
+    for form in BUILT_IN
+}
 
 
 class Spreads(Section):
@@ -70,8 +76,8 @@ class _Switching(Section):
     @model_serializer(mode="wrap")
     def _without_empty_terms(self, dump: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
         """With the rule's keys beside the rule."""
-        values = {key: own for key, own in dump(self).items() if key != "terms" or own}
-        last = {key: values.pop(key) for key in ("power", "terms", "spreads") if key in values}
+        values = {key: own for key, own in dump(self).items() if own or key not in ("terms", *_TERM_KEYS)}
+        last = {key: values.pop(key) for key in ("power", *_TERM_KEYS, "terms", "spreads") if key in values}
         return values | last
 
     @model_validator(mode="after")
@@ -80,10 +86,19 @@ class _Switching(Section):
             raise ValueError(f"there is no rule '{self.rule}'; the rules are {', '.join(RULES)}")
         if (self.rule is None) != (self.strength is None):
             raise ValueError("give both 'rule' and 'strength', or neither for animals that ignore each other")
-        if self.rule is None and any(term.acts_on != "rate" for term in self.terms):
+        if self.rule is None and any(term.acts_on != "rate" for term in (*self.terms, *self.built_in)):
             raise ValueError("a term on the weights needs a 'rule' and a 'strength'")
+        for term in self.built_in:
+            if fault := term.fault():
+                raise ValueError(f"'{term.key}': {fault}")
         self._form()
         return self
+
+    @property
+    def built_in(self) -> list[BuiltIn]:
+        """The terms that have keys of their own."""
+        each = (getattr(self, form.key) if form.several else [getattr(self, form.key)] for form in BUILT_IN)
+        return [term for own in each for term in own if term]
 
     def law(self, size: int, slow_interval: float, rng: np.random.Generator) -> Law:
         """For a new group, with habits of its own."""
@@ -95,9 +110,12 @@ class _Switching(Section):
             rng.normal(0, spreads.group_strength) + rng.normal(0, spreads.animal_strength, size)
         )
         memory, strengths = Memory(ages, self.rate * factors), (self.strength or 1) * keenness
-        response = Response(self.power)
+        response, added = (
+            Response(self.power),
+            (*self.terms, *(term.for_group(size) for term in self.built_in)),
+        )
         return Law(
-            memory, rule, response, habits, strengths, spreads.model_dump(), slow_interval, added=self.terms
+            memory, rule, response, habits, strengths, spreads.model_dump(), slow_interval, added=added
         )
 
     def _form(self) -> type[Whom] | None:
@@ -122,18 +140,31 @@ class _Switching(Section):
 if TYPE_CHECKING:
     Switching = _Switching
 else:
-    Switching = create_model("Switching", __base__=_Switching, __module__=__name__, **_RULE_KEYS)
+    Switching = create_model(
+        "Switching", __base__=_Switching, __module__=__name__, **_RULE_KEYS, **_TERM_KEYS
+    )
 
 
-def stated(law: Law) -> dict[str, Any]:
-    """The converse of `Switching.law`, for typical animals."""
+def stated(law: Law, members: Sequence[int] = (), seconds: float = 0) -> dict[str, Any]:
+    """The converse of `Switching.law`, for typical animals.
+
+    What differs by animal or by pair is as among these `members`, and cues repeat after so many `seconds`.
+    """
+    spreads = dict(law.spreads)
+    for name in "animal", "animal_strength":  # a new group has new animals
+        if lasting := spreads.pop(name.replace("animal", "individual"), 0):
+            spreads[name] = float(np.hypot(spreads[name], lasting))
     rates = law.memory.rates * np.exp(np.log(law.habits).mean())
     values = {
         "rate": float(rates[-1]),
         "memory": dict(zip(law.memory.ages.tolist(), (rates / rates[-1]).tolist(), strict=True)),
-        "spreads": law.spreads,
-        "terms": law.added,
+        "spreads": spreads,
+        "terms": tuple(term for term in law.added if not isinstance(term, BuiltIn)),
     }
+    group = np.array(members or range(len(law.habits)))
+    for form in BUILT_IN:
+        if own := [plain(term.typical(group, seconds)) for term in law.added if type(term) is form]:
+            values[form.key] = own if form.several else own[0]
     if isinstance(rule := law.rule, Whom):
         values |= {"rule": rule.name, "power": law.response.power}
         values |= {key: getattr(rule, key) for key in rule.file_keys()}

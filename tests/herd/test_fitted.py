@@ -58,7 +58,9 @@ def test_the_reach_that_drifting_positions_blur_is_restored(written):
     # Under such drift a reach for stops is often beyond correction, and then nothing is corrected.
     written["stop"] |= {"rule": "everyone", "reach": None}
     written["design"]["noise"] = {0: 0.08, 60: 1.5}
-    starts = [study_of(generate_herds(HerdModel(**written), seed=seed)).influence.start for seed in (1, 2, 3)]
+    # Those in front turn back to the herd, which such smoothing shows as stops, and so as spacing.
+    herds = (generate_herds(HerdModel(**written), seed=seed) for seed in (1, 2, 3))
+    starts = [study_of(own, influence={"look_for": []}).influence.start for own in herds]
     seen, corrected = np.mean([[own.uncorrected.reach.median, own.reach.median] for own in starts], axis=0)
     assert seen > 1.2 * corrected and corrected == pytest.approx(2, rel=0.25)
 

@@ -117,16 +117,16 @@ def minutes(base):
 
 
 def covariate_table(wildcards):
-    """Its hash. One that is missing is reported by the job."""
-    path = study(wildcards).settings.influence.file_in(study(wildcards).source)
-    return file_hash(path) if path and path.is_file() else ""
+    """The hashes of the side tables. One that is missing is reported by the job."""
+    paths = study(wildcards).settings.influence.files_in(study(wildcards).source)
+    return " ".join(file_hash(path) for path in paths if path.is_file())
 
 
 def covariate_memory(wildcards, attempt):
     """Covariates in the tracks take as much as reading those."""
     return int(
         attempt
-        * (600 + 16 * study(wildcards).megabytes * bool(study(wildcards).settings.influence.covariates))
+        * (600 + 16 * study(wildcards).megabytes * bool(study(wildcards).settings.influence.of_animals))
     )
 
 

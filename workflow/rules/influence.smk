@@ -2,7 +2,7 @@
 
 
 rule covariates:
-    """Read the covariates, if any are named."""
+    """Read the covariates, ties and cues, if any are named."""
     input:
         needs("covariates"),
     output:

@@ -20,3 +20,5 @@
 #   seed: 1
 input:
   simulated: true
+influence:
+  same_animals: false

@@ -15,19 +15,24 @@ from stopgo.influence.herd.checks import STATISTICS, describe, replicate
 from stopgo.influence.herd.correction import Corrected, apparent_herd, correct_influence
 from stopgo.influence.herd.observer import HerdObserver
 from stopgo.influence.results import Influence
-from stopgo.influence.risk import find_scales
+from stopgo.influence.risk import BOUTS_PER_BLOCK, find_scales
 from stopgo.influence.scene import Scene, scene_of
+from stopgo.observation.noise import even_noise
 from stopgo.observation.verdicts import verdicts
 from stopgo.record.record import Record
 from stopgo.settings import Settings
 
 _TURNED_OFF = "The correction is turned off (influence.correct)."
-_LAGS_PER_BLOCK = 5  # by default this makes the lag one median walk, or rest
 
 
 def real_scene(results: Results, settings: Settings) -> Scene:
     """Raises NotEstimable if there are no states."""
-    return scene_of(real_record(results, settings), need(results.gait).smoothing)
+    return scene_of(record_of(results, settings), need(results.gait).smoothing)
+
+
+def record_of(results: Results, settings: Settings) -> Record:
+    """With an id in several groups as one animal, if the settings say so."""
+    return replace(real_record(results, settings), same_animals=bool(settings.influence.same_animals))
 
 
 def fit_herd(
@@ -43,12 +48,22 @@ def fit_herd(
     corrected: Corrected | NoEstimate = NoEstimate(_TURNED_OFF)
     if settings.influence.correct:
         scales = find_scales(scene, settings.influence.block)
-        corrected = attempt(correct_influence, found, herd, observer, scales, study.covariates, settings.seed)
+        corrected = attempt(
+            correct_influence,
+            found,
+            herd,
+            observer,
+            scales,
+            study.covariates,
+            settings.seed,
+            record.same_animals,
+        )
     if corrected:
         found = replace(found, start=corrected.kinds["start"], stop=corrected.kinds["stop"])
         herd = corrected.herd
     errors, rng = corrected.errors if corrected else None, np.random.default_rng([settings.seed, 6])
-    fitted = attempt(lambda: FittedHerd(herd, observer.groups, observer.twins(herd, rng), errors))
+    noise = even_noise(observer.noise)
+    fitted = attempt(lambda: FittedHerd(herd, observer.groups, observer.twins(herd, rng), errors, noise))
     return found, fitted, corrected.reason if isinstance(corrected, NoEstimate) else None
 
 
@@ -60,7 +75,7 @@ def observer_of(results: Results, settings: Settings, group: str | None = None) 
 
 def passing_lag(influence: Influence) -> float:
     """The seconds within which a switch counts as passed on to the next."""
-    return influence.block / _LAGS_PER_BLOCK
+    return influence.block / BOUTS_PER_BLOCK
 
 
 def check_herd(study: Study) -> HerdChecks:

@@ -5,10 +5,9 @@ from dataclasses import fields, replace
 import numpy as np
 import pandas as pd
 
-from stopgo.analysis.data.sizes import real_record
 from stopgo.analysis.data.state_warnings import BRIEF
 from stopgo.analysis.outcome import Correction, NoEstimate, need
-from stopgo.analysis.prompting.herd import fit_herd
+from stopgo.analysis.prompting.herd import fit_herd, record_of
 from stopgo.analysis.results import Study
 from stopgo.analysis.results.prompting import CheckFigures, HerdChecks, InfluenceFigures, InfluenceFit
 from stopgo.errors import NotEstimable
@@ -17,7 +16,7 @@ from stopgo.influence.network import no_pairs
 from stopgo.influence.results import Finding, Prompting
 from stopgo.influence.scene import Scene, scene_of
 
-_UNCORRECTED = "Strength, reach and the prompted share are as observed, which tends to understate strength."
+_UNCORRECTED = "The figures of who prompts whom are as observed, which tends to understate strength."
 _TERMS_UNCORRECTED = (
     "The added terms are as observed, and their intervals leave out the blur of tracking. That can shrink "
     "an effect several times, most of all one that depends on direction."
@@ -28,9 +27,11 @@ def fit_influence(study: Study) -> tuple[InfluenceFit | NoEstimate, pd.DataFrame
     """Find who prompts whom, and how much the evidence rules out."""
     settings, covariates = study.settings, study.covariates
     try:
-        record = real_record(study, settings)
+        record = record_of(study, settings)
         scene = scene_of(record, need(study.gait).smoothing)
-        found, pairs = find_influence(scene, settings.influence, covariates, settings.seed)
+        found, pairs = find_influence(
+            scene, settings.influence, covariates, settings.seed, study.ties, study.cues
+        )
     except NotEstimable as error:
         return NoEstimate(str(error)), no_pairs().assign(kind=pd.Series(dtype="str"))
     found, fitted, failure = fit_herd(study, record, scene, found)
@@ -39,7 +40,24 @@ def fit_influence(study: Study) -> tuple[InfluenceFit | NoEstimate, pd.DataFrame
         found = replace(found, warnings=[*found.warnings, *_too_brief(scene), *uncorrected])
     if failure and any(term.estimate for own in found.kinds.values() for term in own.terms):
         found = replace(found, warnings=[*found.warnings, _TERMS_UNCORRECTED])
+    found = replace(found, warnings=[*found.warnings, *_assumed(scene, settings.influence.same_animals)])
     return InfluenceFit(**vars(found), correction=Correction(not failure, failure), fitted=fitted), pairs
+
+
+def _assumed(scene: Scene, same_animals: bool | None) -> list[str]:
+    """What was made of ids that recur, if the settings do not say; or that none does, if they say so."""
+    ids = scene.animals["id"]
+    if same_animals and not scene.recurring:
+        return [
+            "influence.same_animals is set, but no id is in two groups. Give an animal one id throughout."
+        ]
+    if same_animals is not None or ids.is_unique:
+        return []
+    return [
+        f"Ids such as '{ids[ids.duplicated()].iloc[0]}' are in several groups, and were taken for different "
+        f"animals: {len(ids):,}, not {ids.nunique():,}. If they are the same, set influence.same_animals "
+        "to true, or each counts several times; if not, set it to false."
+    ]
 
 
 def _too_brief(scene: Scene) -> list[str]:

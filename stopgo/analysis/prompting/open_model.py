@@ -1,6 +1,6 @@
 """A fit of who prompts whom, opened: its table of time at risk, and how it compares with another fit."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -8,12 +8,15 @@ from threadpoolctl import threadpool_limits
 
 from stopgo.analysis.outcome import need
 from stopgo.analysis.prompting.herd import real_scene
-from stopgo.analysis.results import Results, Study
+from stopgo.analysis.results import Study
 from stopgo.errors import InputError, NotEstimable
+from stopgo.influence.asked import responders
 from stopgo.influence.comparison import Rival, compare_rivals
 from stopgo.influence.covariates import Covariate, estimable, make_covariates
 from stopgo.influence.find import sample_risk
-from stopgo.influence.risk import AtRisk, find_scales
+from stopgo.influence.noted import without_imposed
+from stopgo.influence.results import Influence
+from stopgo.influence.risk import AtRisk, Scales, find_scales
 from stopgo.influence.risk_table import risk_table
 from stopgo.influence.scene import Scene
 from stopgo.influence.stated import make_terms
@@ -30,7 +33,7 @@ def at_risk(study: Study, kind: str) -> pd.DataFrame:
         raise NotEstimable(f"The {kind}s could not be fitted. {' '.join(influence.warnings)}")
     scene = real_scene(study, study.settings)
     scales = find_scales(scene, study.settings.influence.block)
-    risk, _ = sample_risk(scene, kind, scales, study.settings.seed)
+    risk = _risk(scene, kind, scales, study.settings.seed, [influence])
     with threadpool_limits(1):
         table = risk_table(influence.kinds[kind].law, risk, scales, _covariates(study, risk))
     return table.assign(tracks=SIMULATED) if study.simulated else table
@@ -47,12 +50,16 @@ def compare_fits(studies: Mapping[int | str, Study]) -> pd.DataFrame:
                 f"The models {first!r} and {name!r} were fitted to different data: their tracks, their "
                 "states or what was left out differ. Make one from the other with refit."
             )
+    if len({bool(own.settings.influence.same_animals) for own in studies.values()}) > 1:
+        raise InputError(
+            "The models differ in influence.same_animals, which is a fact of the data. Set it alike."
+        )
     # These two choices do not depend on the order of the models.
     scales = find_scales(scene, max(fit.block for fit in fits.values()))
     seed, tables = min(own.settings.seed for own in studies.values()), []
     for kind in KINDS:
         if all(kind in fit.kinds for fit in fits.values()):
-            risk, _ = sample_risk(scene, kind, scales, seed)
+            risk = _risk(scene, kind, scales, seed, fits.values())
             with threadpool_limits(1):
                 table = compare_rivals([_rival(own, kind, risk) for own in studies.values()], risk, scales)
             tables.append(pd.DataFrame({"model": list(studies), "kind": kind}).join(table))
@@ -62,6 +69,12 @@ def compare_fits(studies: Mapping[int | str, Study]) -> pd.DataFrame:
     return table.assign(tracks=SIMULATED) if study.simulated else table
 
 
+def _risk(scene: Scene, kind: str, scales: Scales, seed: int, fits: Iterable[Influence]) -> AtRisk:
+    """A switch that was imposed, for any of the `fits`, is no response."""
+    terms = [term for fit in fits for own in fit.kinds.values() for term in own.law.added]
+    return sample_risk(without_imposed(scene, terms, scales), kind, scales, seed)[0]
+
+
 def _rival(study: Study, kind: str, risk: AtRisk) -> Rival:
     settings, found = study.settings.influence, need(study.influence).kinds[kind]
     return Rival(
@@ -69,14 +82,16 @@ def _rival(study: Study, kind: str, risk: AtRisk) -> Rival:
     )
 
 
-def _covariates(results: Results, risk: AtRisk) -> list[Covariate]:
-    return estimable(make_covariates(risk.scene, results.covariates)[0], risk)[0]
+def _covariates(study: Study, risk: AtRisk) -> list[Covariate]:
+    known = make_covariates(risk.scene, study.covariates)[0]
+    return estimable(responders(known, study.settings.influence), risk)[0]
 
 
 def _same_record(one: Scene, other: Scene) -> bool:
     arrays = ("time", "state", "position")
     return (
         one.smoothing == other.smoothing
-        and all(getattr(one, name).equals(getattr(other, name)) for name in ("animals", "spells"))
+        and one.animals[["group", "id"]].equals(other.animals[["group", "id"]])
+        and one.spells.equals(other.spells)
         and all(np.array_equal(getattr(one, name), getattr(other, name), equal_nan=True) for name in arrays)
     )

@@ -4,6 +4,8 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from stopgo.analysis.outcome import NoEstimate, attempt, need
 from stopgo.analysis.results import Results
 from stopgo.observation.noise import sds_by_memory
@@ -27,11 +29,14 @@ def pilot_model(results: Results) -> HerdModel:
         "duration": max(duration, 3 * interval),
         "interval": interval,
         "collars": int(records["tracked"].max()) if (records["tracked"] < records["size"]).any() else None,
-        "noise": sds_by_memory(results.noise),
+        "noise": sds_by_memory(results.noise if fitted.noise is None else fitted.noise),
         "pen": float(records["pen"].median()) if records["pen"].notna().mean() > 0.5 else None,
     }
-    values = {kind: stated(law) for kind, law in herd.laws.items()} | {
-        "walking": vars(herd.movement) | {"speeds": herd.movement.speeds.tolist()},
+    members = fitted.twins.members
+    movement = herd.movement.among(np.array(members))
+    alone = {} if movement.trailing else {"partners": (), "gap": None}
+    values = {kind: stated(law, members, design["duration"]) for kind, law in herd.laws.items()} | {
+        "walking": vars(movement) | {"speeds": movement.speeds.tolist()} | alone,
         "slow": {"interval": herd.start.slow_interval, "correlation": herd.slow_correlation},
         "design": design,
     }
@@ -71,7 +76,8 @@ def herd_warnings(results: Results) -> list[str]:
 
 def _rounded(value: Any) -> Any:
     if isinstance(value, dict):
-        return {_rounded(key): _rounded(item) for key, item in value.items()}
+        # The times of cues can lie close together, far from 0.
+        return {_rounded(key): item if key == "times" else _rounded(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_rounded(item) for item in value]
     return float(f"{value:.{_DIGITS}g}") if isinstance(value, float) else value

@@ -71,6 +71,8 @@ class Results:
     walks: Part[pd.DataFrame] = Part()
     rates: Part[pd.DataFrame] = Part()
     covariates: Part[pd.DataFrame] = Part()
+    ties: Part[pd.DataFrame] = Part()
+    cues: Part[pd.DataFrame] = Part()
     pairs: Part[pd.DataFrame] = Part()
 
     quality: Part[Quality] = Part("quality.Quality", certain=True)

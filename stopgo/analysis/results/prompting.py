@@ -16,12 +16,14 @@ class FittedHerd:
 
     `errors` are those of `Corrected`, or None if the laws are as they were observed. `groups` has a row
     for each: its `size`, how many were `tracked`, its `duration` and `interval`, and the side of its `pen`.
+    `noise` is what simulated fixes were given.
     """
 
     herd: Herd
     groups: pd.DataFrame
     twins: Twins
     errors: dict[str, np.ndarray] | None
+    noise: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True)

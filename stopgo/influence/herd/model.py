@@ -16,6 +16,7 @@ class Movement:
     straying: the standard deviation (radians) of a heading about the aim, which lasts `straying_time` (s).
     bending: the variance (square radians) that the course gains for each metre that the group covers.
     agility: the fastest that a walker turns, in radians per second. One that stands can face anywhere.
+    partners: for each animal, the one that it walks after at a `gap` (m), or -1. Empty if none does.
     """
 
     speeds: np.ndarray
@@ -24,6 +25,20 @@ class Movement:
     straying_time: float = 1.0
     bending: float = 0.0
     agility: float = 1e9
+    partners: tuple[int, ...] = ()
+    gap: float = 1.0
+
+    @property
+    def trailing(self) -> bool:
+        """Whether any animal walks after another."""
+        return max(self.partners, default=-1) >= 0
+
+    def among(self, members: np.ndarray) -> "Movement":
+        """One whose partner is not among them walks with the group."""
+        if not self.trailing:
+            return self
+        place = {int(animal): k for k, animal in reversed(list(enumerate(members)))}
+        return replace(self, partners=tuple(place.get(self.partners[animal], -1) for animal in members))
 
 
 @dataclass(frozen=True)
@@ -31,6 +46,7 @@ class Twins:
     """A stretch of one `group` from the time that it `begins`, and of a simulated herd that set out alike.
 
     `real` and `simulated` each hold x, y and whether moving, as frames by animals; NaN where unseen.
+    `members` numbers those animals among all.
     """
 
     group: str
@@ -39,6 +55,7 @@ class Twins:
     interval: float
     real: np.ndarray
     simulated: np.ndarray
+    members: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -64,7 +81,9 @@ class Herd:
         members = np.r_[animals, rng.choice(animals, size - len(animals))]
 
         def cast(law: Law) -> Law:
-            law = law.changed(lambda term: term.among(animals, size, fitted or len(animals)))
+            law = law.changed(lambda term: term.among(members, size, fitted or len(animals)))
             return replace(law, habits=law.habits[members], strengths=law.strengths[members])
 
-        return replace(self, start=cast(self.start), stop=cast(self.stop))
+        return replace(
+            self, start=cast(self.start), stop=cast(self.stop), movement=self.movement.among(members)
+        )

@@ -18,7 +18,7 @@ _LEAST_LIKENESS = 0.02  # a mean cosine below this is no likeness of direction a
 _LEAST_STRAYING = 0.02  # radians; it is tuned by factors, so from 0 it could never grow
 _SHARP = 0.99  # the quantile of turns that is taken for the sharpest
 _LEAST_AGILITY = 0.5  # radians in a window; animals that were never seen to turn still can
-_MEDIAN_DEVIATION = 0.6745  # of a normal variable, in standard deviations
+MEDIAN_DEVIATION = 0.6745  # of a normal variable, in standard deviations
 _COHESION_RANGE = (0.01, 30.0)  # times the inverse of that distance: from hardly felt to all that counts
 
 
@@ -40,7 +40,7 @@ class Formation:
 def formation(stretches: Sequence[Group], gait: Gait, chord: float | None = None) -> Formation:
     """What the steering is tuned to. The `chord` is by default the width of the group."""
     logs, weights, cosines, pairs = [], [], 0.0, 0.0
-    steps = [_steps(stretch, gait) for stretch in stretches]
+    steps = [walking_steps(stretch, gait) for stretch in stretches]
     for stretch, own in zip(stretches, steps, strict=True):
         rows = slice(None, None, max(1, len(stretch.place) // SPACING_FRAMES))
         place, seen = np.nan_to_num(stretch.place[rows]), stretch.state[rows] != UNKNOWN
@@ -51,7 +51,7 @@ def formation(stretches: Sequence[Group], gait: Gait, chord: float | None = None
             nearest = nearest[nearest > 0] if nearest.any() else apart[apart > 0]
             logs.append(np.log([np.median(apart[apart > 0]), np.median(nearest)]))
             weights.append(stretch.state.size)
-        heading = _unit(own)
+        heading = unit(own)
         walkers = np.count_nonzero(heading, axis=1)
         cosines += np.sum(np.abs(heading.sum(axis=1)) ** 2 - walkers)
         pairs += walkers @ (walkers - 1)
@@ -91,9 +91,9 @@ def measure_movement(stretches: Sequence[Group], gait: Gait) -> Movement:
     shape = formation(stretches, gait)
     speeds, turns = [], []
     for stretch in stretches:
-        steps, seconds = _steps(stretch, gait), gait.window(stretch.interval) * stretch.interval
+        steps, seconds = walking_steps(stretch, gait), gait.window(stretch.interval) * stretch.interval
         speeds.append(_walk_speeds(steps.T.ravel()) / seconds)
-        turn = _unit(steps[1:]) * np.conj(_unit(steps[:-1]))
+        turn = unit(steps[1:]) * np.conj(unit(steps[:-1]))
         turns.append(np.abs(np.angle(turn[turn != 0])))
     speed = np.concatenate(speeds)
     levels = (np.arange(_SPEEDS) + 0.5) / _SPEEDS
@@ -102,7 +102,7 @@ def measure_movement(stretches: Sequence[Group], gait: Gait) -> Movement:
     usual, sharp = np.quantile(angles, [0.5, _SHARP]) if len(angles) else (0, np.pi)
     straying = max(_LEAST_STRAYING, straying / 2)  # the pull of the centre also sets headings apart
     # From the median, since the few sharp turns are made to keep with the group or at a wall.
-    turning = max(usual / _MEDIAN_DEVIATION, _LEAST_STRAYING) ** 2 / 2 / gait.smoothing
+    turning = max(usual / MEDIAN_DEVIATION, _LEAST_STRAYING) ** 2 / 2 / gait.smoothing
     return Movement(
         speeds=np.quantile(speed, levels) if len(speed) else np.array([gait.walking_speed]),
         cohesion=1 / shape.distance,
@@ -115,6 +115,9 @@ def measure_movement(stretches: Sequence[Group], gait: Gait) -> Movement:
 
 def nearer(movement: Movement, simulated: Formation, real: Formation, gain: float) -> Movement:
     """Moved by the share `gain` of what would give the real formation."""
+    bending = movement.bending * float(np.clip(real.bending / simulated.bending, 1 / 3, 3)) ** gain
+    if movement.trailing and real.distance < real.neighbour:  # pairs, which the gap alone holds together
+        return replace(movement, bending=bending)
     # Distance goes about as the inverse root of cohesion.
     cohesion = movement.cohesion * (simulated.distance / real.distance) ** (2 * gain)
     # Walkers that stray little fall into file, close to each other. They cannot stray more than they differ.
@@ -127,11 +130,11 @@ def nearer(movement: Movement, simulated: Formation, real: Formation, gain: floa
         straying=straying,
         # Wider straying lasts longer, so that a walker turns as fast as was measured.
         straying_time=movement.straying_time * (straying / movement.straying) ** 2,
-        bending=movement.bending * float(np.clip(real.bending / simulated.bending, 1 / 3, 3)) ** gain,
+        bending=bending,
     )
 
 
-def _steps(stretch: Group, gait: Gait) -> np.ndarray:
+def walking_steps(stretch: Group, gait: Gait) -> np.ndarray:
     """The move in each window, by animal; 0 unless it walked from the frame before to the frame after."""
     window = gait.window(stretch.interval)
     idle = np.cumsum(np.pad(stretch.state != 1, ((2, 1), (0, 0)), constant_values=True), axis=0)
@@ -139,7 +142,7 @@ def _steps(stretch: Group, gait: Gait) -> np.ndarray:
     return np.where(steady, np.diff(stretch.place[::window], axis=0), 0)
 
 
-def _unit(steps: np.ndarray) -> np.ndarray:
+def unit(steps: np.ndarray) -> np.ndarray:
     return steps / np.where(steps == 0, 1, np.abs(steps))
 
 
@@ -155,7 +158,7 @@ def _bends(steps: np.ndarray, chord: float) -> np.ndarray:
     if not len(way):
         return np.empty(0)
     marks = np.arange(min(int(walked[-1] / chord) + 1, len(way))) * chord
-    heading = _unit(np.diff(np.interp(marks, walked, way)))
+    heading = unit(np.diff(np.interp(marks, walked, way)))
     return (heading[1:] * np.conj(heading[:-1])).real
 
 

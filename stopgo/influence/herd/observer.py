@@ -7,6 +7,7 @@ import pandas as pd
 
 from stopgo.influence.herd.model import Herd, Twins
 from stopgo.influence.herd.simulation import NORMALS, simulate_herd
+from stopgo.influence.herd.trailing import find_trailing
 from stopgo.observation.noise import even_noise, sds_by_memory
 from stopgo.observation.stretches import FEWEST_WINDOWS, MOST_FIXES, sample_stretches, unbroken_stretches
 from stopgo.observation.tracker import Tracker, beginning
@@ -33,8 +34,13 @@ class HerdObserver:
         self.gait, every = gait, unbroken_stretches(record, gait)
         self._walls = {group.name: _walls(group, gait) for group in record.groups}
         self.groups, self.stretches = self._describe(every), sample_stretches(every, seed)
-        even, rng = even_noise(sds_by_memory(noise)), np.random.default_rng([seed, 7])
-        self._tracker = Tracker(self.stretches, gait, even, 2 * MOST_FIXES, rng)
+        self.trailing, rng = find_trailing(self.stretches, gait), np.random.default_rng([seed, 7])
+        self.noise = sds_by_memory(noise)
+        if self.trailing and self.noise:
+            # What was measured at rest includes shuffling. Two errors cannot be more than the gap's scatter.
+            share = min(1.0, self.trailing.scatter / np.sqrt(2 * sum(sd**2 for sd in self.noise.values())))
+            self.noise = {memory: float(sd * share) for memory, sd in self.noise.items() if share}
+        self._tracker = Tracker(self.stretches, gait, even_noise(self.noise), 2 * MOST_FIXES, rng)
 
     def observe(self, herd: Herd, rng: np.random.Generator) -> Sighting:
         """One simulated study, as this one's pipeline would have seen it."""
@@ -50,7 +56,15 @@ class HerdObserver:
             np.array([own.place.real, own.place.imag, np.where(own.state == UNKNOWN, np.nan, own.state)])
             for own in (real, self.repeat(real, herd, rng)[0])
         ]
-        return Twins(real.name, list(real.ids), float(real.time[0]), real.interval, *shown)
+        return Twins(
+            real.name,
+            list(real.ids),
+            float(real.time[0]),
+            real.interval,
+            shown[0],
+            shown[1],
+            tuple(real.members.tolist()),
+        )
 
     def repeat(
         self, real: Group, herd: Herd, rng: np.random.Generator, slow_seed: int | None = None

@@ -22,7 +22,10 @@ def resized(real: Group, size: int, herd: Herd, rng: np.random.Generator) -> tup
     """A group of `size`, all tracked, and its laws. Animals are dropped at random, but never a leader, or
     strangers are added, each of whom begins where a real one did.
     """
-    leads = np.any([own_weights(law.terms, real.members) > 1 for law in herd.laws.values()], axis=0)
+    leads = np.any(
+        [own_weights(law.rule.terms if law.rule else (), real.members) > 1 for law in herd.laws.values()],
+        axis=0,
+    )
     kept = np.sort(np.argsort(rng.random(len(real.ids)) - leads)[:size])
     columns = np.r_[kept, rng.choice(kept, size - len(kept))]
     group = replace(real, switches=Switches()).part(0, len(real.time), columns)

@@ -31,7 +31,7 @@ class Shifts:
         logs[self.keys == MEMORY] = np.log(law.memory.rates) + np.log(law.habits[animals]).mean()
         for term in law.terms:
             for own in term.parameters():
-                logs[self.keys == own.key] = np.log(getattr(term, own.name))
+                logs[self.keys == own.key] = np.log(term.at(own))
         return logs
 
     def moved(self, law: Law, shift: np.ndarray) -> Law:

@@ -55,7 +55,7 @@ def simulate_herd(
     slow = fresh_courses(spreads, herd.slow_correlation, frames, spacing, slow_rng)
     width = max(float(np.median(np.abs(place - place.mean()))), float(np.mean(movement.speeds)) * interval)
     width = width or 1.0  # animals that stand on one point and cannot leave it
-    tables, factors = tabulate(laws, slow, Extent(begins + np.arange(frames) * interval, width))
+    tables, factors = tabulate(laws, slow, Extent(begins + np.arange(frames) * interval, width, interval))
     steering = Steering(
         np.array(movement.speeds, float),
         float(movement.cohesion),
@@ -65,8 +65,11 @@ def simulate_herd(
         float(movement.agility),
         NORMALS,
         np.array([] if walls is None else walls, float),
+        np.array(movement.partners or [-1] * len(place), np.int64),
+        float(movement.gap),
     )
-    stride = steering.speeds.mean() * interval * movement.cohesion
+    tightness = max(movement.cohesion, 1 / movement.gap if movement.trailing else 0)
+    stride = steering.speeds.mean() * interval * tightness
     steps = int(np.clip(np.ceil(stride / _LONGEST_STEP), 1, _MOST_STEPS))
     cells, cell = _grid(len(place), width, tables)
     most = float(_MOST_CANDIDATES * len(place) * frames)

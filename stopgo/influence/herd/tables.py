@@ -28,6 +28,7 @@ class Extent(NamedTuple):
 
     time: np.ndarray
     width: float
+    interval: float = 1.0
 
 
 def tabulate(laws: Sequence[Law], slow: np.ndarray, extent: Extent) -> tuple[Tables, Factors]:
@@ -38,7 +39,10 @@ def tabulate(laws: Sequence[Law], slow: np.ndarray, extent: Extent) -> tuple[Tab
     measure, scale = np.full((len(terms), 2), -1), np.zeros((len(terms), 2))
     values, shape = [np.empty(0)], np.ones((len(terms), 2), np.int64)
     for k, term in enumerate(terms):
-        axes = [_axis(name, len(term.measures), len(laws[0].habits), extent) for name in term.measures]
+        axes = [
+            _axis(name, len({*term.measures} - {"animal"}), len(laws[0].habits), extent)
+            for name in term.measures
+        ]
         measure[k, : len(axes)] = [MEASURES.index(name) for name in term.measures]
         scale[k, : len(axes)] = [own for _, own in axes]
         shape[k, : len(axes)] = [len(points) for points, _ in axes]
@@ -53,7 +57,8 @@ def _row(law: Law, slow: np.ndarray, extent: Extent) -> Tables:
     size = len(law.habits)
     others = max(1, size - 1)
     (ages, memory), response = law.memory.table, response_table(law.response, others)
-    gains = law.strengths - 1.0 if law.rule else np.zeros(size)
+    pull = math.prod(term.factor(others) for term in acting_on("pull", law.terms))
+    gains = np.maximum((law.strengths - 1.0) * pull, -1) if law.rule else np.zeros(size)
     weighing = acting_on("weight", law.terms)
     read = {name for term in [*weighing, *acting_on("prompting", law.terms)] for name in term.measures}
     farthest, nearest = _farthest(weighing, extent), _nearest(weighing, others) if "rank" in read else 0
@@ -108,9 +113,9 @@ def _axis(measure: str, axes: int, size: int, extent: Extent) -> tuple[np.ndarra
     """The points at which a measure is tabulated, and their scale, which is 0 if they are counted."""
     if measure == "time":
         return extent.time, 0.0
-    if measure in ("source", "rank", "others"):
+    if measure in ("animal", "source", "rank", "others"):
         return np.arange(size), 0.0
-    scale = _DEGREES if measure == "bearing" else extent.width
+    scale = {"bearing": _DEGREES, "since": extent.interval}.get(measure, extent.width)
     return scale * _unit_axis(_AXIS_ENTRIES[axes], measure in _SIGNED), scale
 
 

@@ -14,12 +14,14 @@ from stopgo.compiled import helper, kernel
 ROLES = ("rate", "weight", "prompting")
 _RATE, _WEIGHT, _PROMPTING = range(len(ROLES))
 # As in `View`: first those of the animal, and then those of a neighbour.
-MEASURES: tuple[str, ...] = ("time", "others", "apart", "behind", "off_centre")
-_TIME, _OTHERS, _APART, _BEHIND, _OFF_CENTRE = range(len(MEASURES))
-MEASURES += ("source", "distance", "beyond", "rank", "ahead", "left", "ahead_of_own", "bearing")
-_SOURCE, _DISTANCE, _BEYOND, _RANK, _AHEAD, _LEFT, _AHEAD_OF_OWN, _BEARING = range(
-    _OFF_CENTRE + 1, len(MEASURES)
+MEASURES: tuple[str, ...] = ("time", "others", "apart", "behind", "off_centre", "animal")
+_TIME, _OTHERS, _APART, _BEHIND, _OFF_CENTRE, _ANIMAL = range(len(MEASURES))
+MEASURES += ("source", "distance", "beyond", "rank", "ahead", "left", "ahead_of_own", "since", "bearing")
+_SOURCE, _DISTANCE, _BEYOND, _RANK, _AHEAD, _LEFT, _AHEAD_OF_OWN, _SINCE, _BEARING = range(
+    _ANIMAL + 1, len(MEASURES)
 )
+_MOST_HASTE = 1.5  # a follower's pace over its partner's, and the converse: it must still be seen to walk
+_LONG_AGO = 1e9  # seconds: when the animals last switched, as a run begins
 
 
 class Tables(NamedTuple):
@@ -62,6 +64,8 @@ class Steering(NamedTuple):
     agility: float
     normals: np.ndarray
     walls: np.ndarray
+    partners: np.ndarray
+    gap: float
 
 
 @kernel
@@ -89,7 +93,7 @@ def walk(
     places, states = np.empty((frames, n), np.complex128), np.empty((frames, n), np.bool_)
     switches, prompted = np.zeros((2, n), np.int64), np.zeros((2, n), np.int64)
     velocity, heading = np.zeros(n, np.complex128), np.full(n, course)
-    pace, stray, switched = np.empty(n), np.empty(n), np.full(n, -np.inf)
+    pace, stray, switched = np.empty(n), np.empty(n), np.full(n, -_LONG_AGO)
     first, following = np.empty(cells * cells, np.int64), np.empty(n, np.int64)
     found, apart, closest = np.empty(n, np.int64), np.empty(n), np.empty(n)
     running, slack = np.zeros((2, n + 1)), 0.0
@@ -103,6 +107,8 @@ def walk(
             running[kind, i + 1] = running[kind, i] + tables.ceilings[kind, i]
     for speed in steering.speeds:
         slack = max(slack, 2 * speed * step)  # how far two may close in after the grid was filled
+    free = np.count_nonzero(steering.partners < 0)
+    slack *= 1 if free == n else _MOST_HASTE
     keep = np.exp(-step / steering.straying_time)
     jolt = steering.straying * np.sqrt(1 - keep**2)
     sharpest = _turn(min(steering.agility * step, np.pi))
@@ -112,20 +118,22 @@ def walk(
         for i in range(n):
             places[frame, i], states[frame, i] = place[i], walking[i]
         for part in range(steps if frame + 1 < frames else 0):
-            centre, covered = 0j, 0.0
+            centre, middle, covered = 0j, 0j, 0.0  # the middle is that of those who walk after nobody
             for i in range(n):
                 centre += place[i] * (1 / n)
+                middle += place[i] * ((steering.partners[i] < 0) / free)
                 covered += pace[i] * walking[i] * step / n
             if covered > 0:
                 course = course * _turn(np.sqrt(steering.bending * covered) * rng.standard_normal())
             for i in range(n):
                 if walking[i]:
                     stray[i] = keep * stray[i] + jolt * rng.standard_normal()
-                    aim = _aim(course, steering.cohesion * (centre - place[i]), stray[i])
+                    aim, speed = _steered(steering, i, place, pace, course, middle, stray[i])
                     heading[i] = _towards(heading[i], aim, sharpest)
-                    velocity[i] = pace[i] * heading[i]
+                    velocity[i] = speed * heading[i]
             _fill_grid(place, cells, cell, first, following)
             for i in range(n if varying else 0):
+                seen[_ANIMAL] = i
                 seen[_TIME], seen[_OTHERS], seen[_OFF_CENTRE] = frame, n - 1, abs(centre - place[i])
                 seen[_BEHIND], seen[_APART] = (
                     _along(centre - place[i], course),
@@ -159,7 +167,8 @@ def walk(
                 others_matter = draw >= own * (1 + min(gain, 0.0))
                 if others_matter and not _taken(
                     tables, factors, kind, i, draw, own, place, velocity, now, walking, course, heading[i],
-                    aimed, cells, cell, slack, first, following, found, apart, closest, seen,
+                    switched, begun + now, aimed, cells, cell, slack, first, following, found, apart, closest,
+                    seen,
                 ):  # fmt: skip
                     continue
                 switches[kind, i] += 1
@@ -170,8 +179,8 @@ def walk(
                 velocity[i] = 0j
                 if walking[i]:
                     pace[i] = steering.speeds[int(rng.random() * len(steering.speeds))]
-                    heading[i] = _aim(course, steering.cohesion * (centre - place[i]), stray[i])
-                    velocity[i] = pace[i] * heading[i]
+                    heading[i], speed = _steered(steering, i, place, pace, course, middle, stray[i])
+                    velocity[i] = speed * heading[i]
                     place[i] -= velocity[i] * now
             wait -= total * (step - now)
 
@@ -206,6 +215,26 @@ def _aim(course: complex, pull: complex, stray: float) -> complex:
     aim = course + pull
     length = np.sqrt(_along(aim, aim))
     return (aim * (1 / length) if length > 0 else course) * _turn(stray)
+
+
+@helper
+def _steered(
+    steering: Steering,
+    i: int,
+    place: np.ndarray,
+    pace: np.ndarray,
+    course: complex,
+    middle: complex,
+    stray: float,
+) -> tuple[complex, float]:
+    """A walker's aim and speed. One that has a partner makes for it, at the pace that keeps the gap."""
+    partner = steering.partners[i]
+    if partner < 0:
+        return _aim(course, steering.cohesion * (middle - place[i]), stray), pace[i]
+    offset = place[partner] - place[i]
+    distance = np.sqrt(_along(offset, offset))
+    haste = min(max(distance / steering.gap, 1 / _MOST_HASTE), _MOST_HASTE)
+    return offset * (1 / distance) if distance > 0 else course, pace[partner] * haste
 
 
 @helper
@@ -311,6 +340,8 @@ def _taken(
     walking: np.ndarray,
     course: complex,
     heading: complex,
+    switched: np.ndarray,
+    clock: float,
     aimed: bool,
     cells: int,
     cell: float,
@@ -366,7 +397,7 @@ def _taken(
                 offset, rank = place[j] + velocity[j] * now - here, 0
                 while rank < ranked - 1 and closest[rank] < apart[k]:
                     rank += 1
-                seen[_SOURCE], seen[_RANK] = j, rank
+                seen[_ANIMAL], seen[_SOURCE], seen[_RANK], seen[_SINCE] = i, j, rank, clock - switched[j]
                 seen[_DISTANCE], seen[_BEYOND] = apart[k], apart[k] - closest[0]
                 seen[_AHEAD], seen[_LEFT] = _along(offset, course), _along(offset, 1j * course)
                 seen[_AHEAD_OF_OWN] = _along(offset, heading)

@@ -7,18 +7,19 @@ from stopgo.influence.scene import Scene
 from stopgo.influence.terms.linear import Entry, Linear
 
 # First guesses, which count as one animal or group more. A group averages its animals, so differs less.
-_SPREADS = {"animal": 0.3, "group": 0.2}
+_SPREADS = {"animal": 0.3, "group": 0.2, "individual": 0.3}
 
 
 class Habit(Linear):
-    """An unknown for each `unit`: `animal` or `group`."""
+    """An unknown for each `unit`: `group`, `animal` in a group, or `individual` in whichever group."""
 
     random = True
 
     def __init__(self, scene: Scene, unit: str, acts_on: str) -> None:
         self.unit, self.acts_on, self.spread = unit, acts_on, _SPREADS[unit]
         self.name = unit if acts_on == "rate" else f"{unit}_{acts_on}"
-        self.count = scene.size if unit == "animal" else np.ones_like(scene.size)
+        each = {"animal": scene.size, "group": np.ones_like(scene.size)}
+        self.count = each.get(unit, scene.individual.max() + 1)
 
     def entries(self, places: np.ndarray, moments: Moments) -> list[Entry]:
         # A study's only group cannot differ from the study.
@@ -28,4 +29,5 @@ class Habit(Linear):
 
 
 def habits(scene: Scene) -> list[Habit]:
-    return [Habit(scene, unit, acts_on) for acts_on in ("rate", "strength") for unit in _SPREADS]
+    units = [unit for unit in _SPREADS if unit != "individual" or scene.recurring]
+    return [Habit(scene, unit, acts_on) for acts_on in ("rate", "strength") for unit in units]

@@ -9,7 +9,7 @@ import numpy as np
 from stopgo.influence.terms.memory import Memory
 from stopgo.influence.terms.response import Response, social_factor
 from stopgo.influence.terms.rule import Rule
-from stopgo.influence.terms.share import rate_factor, share
+from stopgo.influence.terms.share import pull, rate_factor, share
 from stopgo.influence.terms.term import Term
 from stopgo.influence.terms.whom import Whom
 from stopgo.influence.view import View
@@ -22,7 +22,7 @@ class Law:
     `habits` and `strengths` are each animal's, in the order of `Scene.animals`, with its group's effect and
     its average covariates. `spreads` has the standard deviation of the log of each random term, by name;
     the slow term has knots `slow_interval` seconds apart, and `slow_course` has their logs as they were
-    fitted. `added` are the terms that the user asked for.
+    fitted. `added` are all further terms.
     """
 
     memory: Memory
@@ -51,6 +51,5 @@ class Law:
         own = self.memory(age) * self.habits[animal] * rate_factor(self.terms, view)
         if self.rule is None:
             return own
-        return own * social_factor(
-            self.strengths[animal], self.response(share(self.terms, view), view.others)
-        )
+        drive = self.response(share(self.terms, view), view.others) * pull(self.terms, view)
+        return own * social_factor(self.strengths[animal], drive)

@@ -43,7 +43,8 @@ class Leader(Whom):
 
     def among(self, members: np.ndarray, size: int, fitted: int) -> Self:
         """A leader keeps its share of the whole, however many there are to lead."""
-        each = np.r_[np.array(self.each)[members], np.ones(size - len(members))]
+        each, first = np.ones(size), np.unique(members, return_index=True)[1]
+        each[first] = np.array(self.each)[members[first]]
         each[each > 1] *= max(1, size - 1) / max(1, fitted - 1)
         return replace(self, each=tuple(each.tolist()))
 

@@ -11,8 +11,8 @@ Entry = tuple[np.ndarray | int, np.ndarray | float]
 class Linear:
     """`spread` is the standard deviation of an unknown before the data are seen.
 
-    A `random` term has a `count` of unknowns for each group, and its spread is then fitted. Any other has
-    one count for the whole study.
+    The spread of a `random` term is fitted. `count` has the number of unknowns of each group, or is one
+    number if they belong to the whole study.
     """
 
     name: str

@@ -29,6 +29,10 @@ class Nearest(Whom):
         """Up to half of the others: more would be `everyone`."""
         return [cls(k) for k in _TRIED if k <= risk.view.others.max() / 2 and risk.view.offset.any()]
 
+    def stand_in(self) -> Whom:
+        """One swap of ranks makes a prompted switch look unprompted, which caps the strength that is seen."""
+        return Near()
+
     def figures(self, scene: Scene) -> dict[str, Any]:
         return {"nearest": self.nearest}
 

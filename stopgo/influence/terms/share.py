@@ -8,6 +8,8 @@ import numpy as np
 from stopgo.influence.terms.term import Term
 from stopgo.influence.view import View
 
+IN_THE_SHARE = ("weight", "prompting")  # what the terms that make up the share act on
+
 
 def acting_on(what: str, terms: Iterable[Term]) -> list[Term]:
     """Less any that reads no measure, and so is the same for all."""
@@ -20,6 +22,11 @@ def rate_factor(terms: Iterable[Term], view: View) -> np.ndarray:
     for term in acting_on("rate", terms):
         factor *= term.value(view)
     return factor
+
+
+def pull(terms: Iterable[Term], view: View) -> np.ndarray | float:
+    """The factor on what the others add, at each moment."""
+    return math.prod((term.value(view) for term in acting_on("pull", terms)), start=1.0)
 
 
 def weights(terms: Iterable[Term], view: View) -> np.ndarray:

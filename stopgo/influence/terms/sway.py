@@ -1,20 +1,30 @@
 """How much each animal is followed, beyond what the rule gives it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from stopgo.influence.terms.term import Term
+from stopgo.influence.terms.built_in import BuiltIn, in_turn
 
 SPREAD = 0.7  # of the log, before the data: most animals weigh between a quarter and four times the usual
 
 
 @dataclass(frozen=True)
-class Sway(Term):
-    """Each animal has a weight of its own in the eyes of the others."""
+class Sway(BuiltIn):
+    """Each animal has a weight of its own in the eyes of the others. These are their `logs`."""
 
-    acts_on = "weight"
-    logs: np.ndarray
+    key, acts_on = "sway", "weight"
+    logs: tuple[float, ...]
 
     def factor(self, source: np.ndarray) -> np.ndarray:
         return np.exp(self.logs).astype(np.float32)[source]
+
+    def among(self, members: np.ndarray, size: int, fitted: int) -> Self:
+        return replace(self, logs=tuple(np.array(self.logs)[members].tolist()))
+
+    def for_group(self, size: int) -> Self:
+        return self.among(in_turn(self.logs, size), size, size)
+
+    def fault(self) -> str | None:
+        return None if self.logs else "it needs a log for each animal"

@@ -67,6 +67,10 @@ class Term:
         declared = [own for own in fields(cls) if "parameter" in own.metadata]
         return [Parameter(f"{cls.name}.{own.name}", own.name, *own.metadata["parameter"]) for own in declared]
 
+    def at(self, own: Parameter) -> float:
+        """The value of one of its parameters."""
+        return float(getattr(self, own.name))
+
     def value(self, view: View) -> np.ndarray:
         """The factor for each moment, or each neighbour. Where a measure is unknown, it is the average."""
         names = self.measures
@@ -85,7 +89,9 @@ class Term:
         return replace(self, **moved) if moved else self
 
     def among(self, members: np.ndarray, size: int, fitted: int) -> Self:
-        """For these `members` of a group of `fitted`, joined by strangers to make a group of `size`."""
+        """For these `members` of a group of `fitted`, in a group of `size`. A member that comes
+        again is a stranger that takes after it.
+        """
         return self
 
     def as_dict(self) -> Any:
@@ -93,7 +99,10 @@ class Term:
         form = type(self)
         if not form.__module__.startswith("stopgo."):
             return self
-        return {"class": f"{form.__module__}.{form.__name__}", **vars(self)}
+        return {
+            "class": f"{form.__module__}.{form.__name__}",
+            **{own.name: getattr(self, own.name) for own in fields(self)},
+        }
 
 
 @cache

@@ -59,6 +59,10 @@ class Whom(Term, Weighing):
         """Completed with `merit`, if it needs that: how clearly each animal deserves more weight."""
         return self
 
+    def stand_in(self) -> "Whom | None":
+        """A smooth rule by which the correction compares studies, if errors of position upset this one."""
+        return None
+
     def figures(self, scene: Scene) -> dict[str, Any]:
         """Fields of `Finding` that describe it, beside its fitted parameters."""
         return {}

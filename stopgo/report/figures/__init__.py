@@ -8,7 +8,17 @@ from matplotlib.figure import Figure
 from stopgo.analysis.results import Results
 from stopgo.errors import InputError, NotEstimable
 from stopgo.files import replacing, write_json
-from stopgo.report.figures import checks, estimates, herd, influence, movement, predictions, pulses, states
+from stopgo.report.figures import (
+    checks,
+    estimates,
+    herd,
+    influence,
+    movement,
+    predictions,
+    pulses,
+    states,
+    terms,
+)
 from stopgo.report.figures.style import Drawing, export, stamped, styled
 
 # A function gives None where the study has nothing for it to show.
@@ -17,6 +27,9 @@ SETS: dict[str, dict[str, Callable[[Results], Drawing | None]]] = {
         "influence-response": influence.response,
         "influence-distance": influence.distance,
         "influence-around": influence.around,
+        "influence-timing": terms.timing,
+        "influence-spacing": terms.spacing,
+        "influence-cues": terms.cues,
         "influence-memory": influence.memory,
         "influence-network": influence.network,
         "influence-effects": influence.effects,

@@ -48,7 +48,7 @@ def _side_by_side(
     return figure, zip(axes, kinds, kinds.values(), strict=True)
 
 
-def _against_fit(ax: Axes, x: pd.Series, table: pd.DataFrame, kind: str, level: float) -> None:
+def against_fit(ax: Axes, x: pd.Series, table: pd.DataFrame, kind: str, level: float) -> None:
     ax.axhline(level, color="0.75", linewidth=0.7)
     ax.plot(x, table["fitted"], color=INK, linewidth=1, label="Fitted")
     whiskers(ax, x, table["observed"], table["low"], table["high"], color=COLOUR[kind], markersize=4)
@@ -61,7 +61,7 @@ def response(results: Results) -> Drawing | None:
     figure, each = _side_by_side(kinds, 2.8)
     for ax, kind, own in each:
         table = own.pictures.response
-        _against_fit(ax, 100 * table["share"], table, kind, 1)
+        against_fit(ax, 100 * table["share"], table, kind, 1)
         ax.set(xlabel=f"Others {_OTHERS[kind]} (%)", ylabel="Rate, over unprompted", xlim=(-4, 104))
         # A bin with hardly any time in it has an interval that would flatten all the rest.
         ax.set_ylim(0, min(1.05 * table["high"].max(), 1.6 * table[["observed", "fitted"]].max().max()))
@@ -80,7 +80,7 @@ def distance(results: Results) -> Drawing | None:
     figure, each = _side_by_side(kinds, 2.8)
     for ax, kind, own in each:
         table = own.pictures.distance
-        _against_fit(ax, table["distance"], table, kind, 0)
+        against_fit(ax, table["distance"], table, kind, 0)
         ax.set(xlabel="Distance to the neighbour (m)", ylabel=f"Added by one {_OTHERS[kind]}")
         ax.set_xlim(left=0)
         ax.locator_params(axis="x", nbins=5)
@@ -218,6 +218,7 @@ def effects(results: Results) -> Drawing | None:
     legend(figure, axes)
     return Drawing(
         "The effects of covariates",
-        "Each level against the first, or the change per unit of a number, with 95 % intervals.",
+        "Each is a covariate of the animal that responds. Each level is set against the first, "
+        "or the change per unit of a number, with 95 % intervals.",
         figure,
     )

@@ -1,0 +1,149 @@
+"""Who weighs most: by a covariate of the animal that is seen, or by the tie of the pair."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, Self
+
+import numpy as np
+
+from stopgo.estimate import Estimate
+from stopgo.influence.risk import last_before
+from stopgo.influence.terms.built_in import Factors, in_turn
+from stopgo.influence.view import View
+
+
+@dataclass(frozen=True)
+class Weight:
+    """A neighbour's weight at one `level` of a `covariate` over that at the first; or per unit of a number.
+
+    of: `source` for a covariate of the animal that is seen, and `tie` for one of the pair.
+    replicates: how many animals, or pairs, the interval counts.
+    """
+
+    covariate: str
+    of: str
+    level: str | None
+    ratio: Estimate
+    replicates: int
+
+
+@dataclass(frozen=True)
+class Trait(Factors):
+    """`factors` has one for each of the `levels`, or one for each `unit` of a number beyond its `middle`.
+
+    values: numbers, or the places of levels. For a source, one row, with one for each animal. For a tie, a
+        row for each animal that looks, with one for each member of its group.
+    first: for a tie, where each animal's group begins among all; empty if there is one group.
+    changes: if values change, every `row, column, time, value`, in order. The `values` are those that last
+        longest, and are what is simulated.
+    """
+
+    key, acts_on = "weights", "weight"
+    covariate: str
+    of: Literal["source", "tie"]
+    values: tuple[tuple[float, ...], ...]
+    levels: tuple[str, ...] = ()
+    unit: float = 1.0
+    middle: float = 0.0
+    first: tuple[int, ...] = ()
+    changes: tuple[tuple[float, ...], ...] = ()
+
+    @property
+    def label(self) -> str:
+        return f"{self.of}_{self.covariate}"
+
+    @property
+    def fixed(self) -> tuple[int, ...]:
+        return (0,) if self.levels else ()
+
+    @property
+    def measures(self) -> tuple[str, ...]:
+        return ("source",) if self.of == "source" else ("source", "animal")
+
+    def factor(self, source: np.ndarray, animal: np.ndarray | None = None) -> np.ndarray:
+        return self._weight(np.array(self.values)[0 if animal is None else animal, source])
+
+    def value(self, view: View) -> np.ndarray:
+        return self._weight(self.seen(view))
+
+    def seen(self, view: View) -> np.ndarray:
+        """The value of each neighbour at each moment."""
+        return view.kept(
+            self.values, lambda: self._seen(view).astype(np.uint8 if self.levels else np.float32)
+        )
+
+    def among(self, members: np.ndarray, size: int, fitted: int) -> Self:
+        """Strangers have the commonest tie with all."""
+        values = np.array(self.values)
+        if self.of == "source":
+            return replace(self, values=_rows(values[:, members]), changes=())
+        begins = np.array(self.first or [0] * len(values))[members]
+        _, opens, group = np.unique(begins, return_index=True, return_inverse=True)
+        first, sizes = opens[group], np.bincount(group)[group]
+        place = np.minimum(first[:, None] + np.arange(sizes.max()), (first + sizes - 1)[:, None])
+        ties = values[members[:, None], members[place] - begins[:, None]]
+        stranger = ~np.isin(np.arange(len(members)), np.unique(members, return_index=True)[1])
+        ties[stranger[:, None] | stranger[place]] = _commonest(values)
+        return replace(
+            self, values=_rows(ties), first=tuple(first.tolist()) if first.any() else (), changes=()
+        )
+
+    def for_group(self, size: int) -> Self:
+        """A larger group is made of copies of the file's, with the commonest tie between two copies."""
+        values = np.array(self.values)
+        like, copy = in_turn(self.values[0], size), np.arange(size) // values.shape[1]
+        if self.of == "source":
+            return self.among(like, size, size)
+        ties = np.where(copy[:, None] == copy, values[like[:, None], like], _commonest(values))
+        return replace(self, values=_rows(ties))
+
+    def contrasts(self) -> list[tuple[str | None, dict[str, float]]]:
+        """For each row of its findings, the level, and the parameters behind its ratio."""
+        if not self.levels:
+            return [(None, self.contrast(np.array([1 / self.unit])))]
+        return [
+            (level, self.contrast(own))
+            for level, own in zip(self.levels, np.eye(len(self.levels)), strict=True)
+        ]
+
+    def fault(self) -> str | None:
+        rows = len(self.values)
+        if not rows or {len(row) for row in self.values} != {
+            rows if self.of == "tie" else len(self.values[0])
+        }:
+            return "its values must be a square for a tie"
+        if not self.values[0] or (self.of == "source" and rows > 1) or self.first or self.changes:
+            return "its values must be one row for a source, and those of one group at one time"
+        if len(self.factors) != max(1, len(self.levels)) or self.unit <= 0:
+            return "it needs a factor for each level, or one factor and a unit above 0"
+        if self.levels and not np.isin(self.values, range(len(self.levels))).all():
+            return "its values must count the levels from 0"
+        return super().fault()
+
+    def _weight(self, values: np.ndarray) -> np.ndarray:
+        if self.levels:
+            return np.array(self.factors, np.float32)[values.astype(np.uint8, copy=False)]
+        return np.exp((values - self.middle) * float(np.log(self.factors[0]) / self.unit))
+
+    def _seen(self, view: View) -> np.ndarray:
+        assert view.animal is not None and view.time is not None
+        values, members = np.array(self.values), np.arange(view.present.shape[1])
+        row, column = (0, view.source) if self.of == "source" else (view.animal[:, None], members)
+        column = np.minimum(column, values.shape[1] - 1)
+        if not self.changes:
+            return values[row, column]
+        rows, columns, time, value = np.array(self.changes).T
+        owner, wanted = (rows * values.shape[1] + columns).astype(np.int64), row * values.shape[1] + column
+        seen, now = values[row, column], np.nextafter(view.time, np.inf)
+        for k in members:  # one at a time, to bound memory
+            found = last_before(owner, time, wanted[:, k], now)
+            seen[found >= 0, k] = value[found[found >= 0]]
+        return seen
+
+
+def _rows(values: np.ndarray) -> tuple[tuple[float, ...], ...]:
+    return tuple(map(tuple, values.tolist()))
+
+
+def _commonest(values: np.ndarray) -> float:
+    kinds, counts = np.unique(values, return_counts=True)
+    return float(kinds[counts.argmax()])

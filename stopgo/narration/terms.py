@@ -1,0 +1,140 @@
+"""What each built-in term found, in sentences that the first screen, the terminal and the page all use."""
+
+from collections.abc import Callable, Iterator
+
+from stopgo.influence.results import Finding
+from stopgo.influence.terms.spacing import Spacing
+from stopgo.narration.rungs import HOLDING
+from stopgo.words import count, interval, number, p_is, percent
+
+Words = Callable[[str, Finding], Iterator[str]]
+_COUNTS = {
+    "share": "it is the share of the others that counts, not their number",
+    "number": "it is the number of the others that counts, not their share",
+    "neither": "neither the share of the others alone nor their number describes it",
+    "unclear": "the data cannot tell whether the share of the others counts, or their number",
+}
+
+
+def holding(kind: str, own: Finding) -> Iterator[str]:
+    if own.holds_back != "none":
+        rung = HOLDING[own.holds_back]
+        yield f"For {kind}s, the evidence of holding back is “{own.holds_back}”. {rung.shows} {rung.leaves}"
+
+
+def timing(kind: str, own: Finding) -> Iterator[str]:
+    if not (found := own.timing) or not (found.delay and found.fade):
+        return
+    begins = (
+        f"begins after {interval(found.delay, ' s')}"
+        if found.delay_shown
+        else f"begins within {number(found.delay.high, 2)} s, too soon for the frame rate to show"
+    )
+    fades = (
+        f"falls to about a third in {interval(found.fade, ' s')}"
+        if found.fade_shown
+        else f"fades within {number(found.fade.high, 2)} s, too fast to measure, so its true peak "
+        "may be higher"
+    )
+    yield f"The response to a neighbour's {kind} {begins}, and {fades}."
+    if found.kept and own.strength:
+        lasting = 1 + (own.strength.median - 1) * found.kept.median / (1 + found.kept.median)
+        yield f"A factor of about {number(lasting, 2)} lasts for as long as the neighbour's state does."
+
+
+def spacing(kind: str, own: Finding) -> Iterator[str]:
+    for row in (row for row in own.spacing if row.found):
+        who = f"An animal whose own “{row.covariate}” is “{row.level}”" if row.covariate else "An animal"
+        far, near = _place(row, row.far), _place(row, row.near)
+        if row.ratio.covers(1):
+            most, least = (
+                row.curve["metres"][k] for k in (row.curve["fitted"].idxmax(), row.curve["fitted"].idxmin())
+            )
+            yield f"{who} {kind}s most readily {_place(row, most)}, and least {_place(row, least)}."
+        else:
+            yield f"{who} is {interval(row.ratio)} times as likely to {kind} {far} as {near}."
+
+
+def counts(kind: str, own: Finding) -> Iterator[str]:
+    if found := own.counts:
+        yield (
+            f"For {kind}s, {_COUNTS[found.what]}: at the same share, twice as many others add "
+            f"{interval(found.doubling)} times as much."
+            + f" The strength is that among {count(round(found.others), 'other')}."
+            * found.found
+        )
+
+
+def weights(kind: str, own: Finding) -> Iterator[str]:
+    first = {(row.covariate, row.of): row.level for row in reversed(own.weights)}
+    for row in own.weights:
+        whose = f"the “{row.covariate}” of the {'animal that is seen' if row.of == 'source' else 'pair'}"
+        if row.level is None:
+            yield f"For {kind}s, each unit of {whose} multiplies its weight by {interval(row.ratio)}."
+        elif row.level != (reference := first[row.covariate, row.of]):
+            yield (
+                f"For {kind}s, a neighbour weighs {interval(row.ratio)} times as much when {whose} is "
+                f"“{row.level}” as when it is “{reference}”."
+            )
+
+
+def cues(kind: str, own: Finding) -> Iterator[str]:
+    for row in own.cues:
+        changes = [f"rises to {interval(row.peak)} times the usual"] * (row.peak.low > 1)
+        changes += [f"falls to {interval(row.lowest)} of the usual"] * (row.lowest.high < 1)
+        if row.found and changes:
+            yield f"After “{row.kind}”, the rate of {kind}s {', and also '.join(changes)}."
+        else:
+            yield f"After “{row.kind}”, there is no clear change in {kind}s."
+
+
+def experiment(kind: str, own: Finding) -> Iterator[str]:
+    if not (found := own.experiment):
+        return
+    after = f"Within {number(found.seconds, 2)} s of the {count(found.imposed, f'imposed {kind}')}"
+    if not found.ratio or found.p is None:
+        yield f"{after}, too few others could {kind}, or did, to give a figure."
+        return
+    yield f"{after}, the others {kind} at {interval(found.ratio)} times their usual rate ({p_is(found.p)})."
+    yield (
+        "That rules out a sudden cue that all share, as watching cannot, provided that the experimenter "
+        "chose the moments blindly, and that the others could not perceive the signal."
+        if found.passed
+        else "That does not show that they follow; it takes about ten trials to show anything."
+    )
+
+
+def repeatability(kind: str, own: Finding) -> Iterator[str]:
+    if not (found := own.repeatability):
+        return
+    for what, value in (
+        ("how readily an animal follows", found.following),
+        ("how much it is followed", found.followed),
+    ):
+        ends = value and f"{number(100 * value.low, 2)} to {percent(value.high)}"
+        if value and value.low > 0:
+            yield f"For {kind}s, {what} is repeatable: it keeps {percent(value.median)} of the variance ({ends})."
+        elif value:
+            yield f"For {kind}s, there is no sign that {what} is repeatable ({ends})."
+
+
+# Each with the question that it answers, and the section of the report that has the rest.
+QUESTIONS: dict[str, tuple[Words, str]] = {
+    "Do they hold each other back?": (holding, "influence"),
+    "How fast?": (timing, "timing"),
+    "Does spacing matter?": (spacing, "timing"),
+    "Who weighs most?": (weights, "whom"),
+    "What do the noted cues do?": (cues, "cues"),
+    "What does the experiment show?": (experiment, "cues"),
+    "Is an animal the same in every group?": (repeatability, "network"),
+}
+OF_THE_OTHERS = (timing, weights, repeatability)  # these take the others for the cause
+
+
+def _place(row: Spacing, metres: float) -> str:
+    size = (
+        f"{number(1000 * abs(metres), 2)} mm" if row.far - row.near < 0.5 else f"{number(abs(metres), 2)} m"
+    )
+    if row.measure == "apart":
+        return f"at {size} from its nearest neighbour"
+    return f"at {size} {'behind' if metres > 0 else 'ahead of'} the group's centre"
