@@ -75,6 +75,9 @@ def gather(
     warnings += left_out
     traits = source_terms(scene, [own for own in known if own.name in settings.sources])
     traits += tie_terms(scene, ties, warnings) if ties is not None and len(ties) else []
+    for term in [own for own in traits if not own.varies]:
+        warnings.append(f"The {term.of} '{term.covariate}' is the same for all, and is left out.")
+        traits.remove(term)
     scene = without_imposed(scene, imposed.values(), scales)
     return Asked(scene, settings, responders(known, settings), traits, noted, imposed)
 

@@ -82,7 +82,7 @@ def animal_table(fit: Fit, swayed: Swayed) -> pd.DataFrame:
     variance = np.einsum("ia,iab,ib->i", own.value, covariance, own.value)
     variance[~own.value.any(axis=1)] = np.nan  # never seen at risk
     how = {"group": ", ".join, "id": "first", "switches": "sum", "sway": "mean", "number": "first"}
-    table = members.groupby("individual").agg(how).reset_index(drop=True)
+    table = members.groupby(scene.individual).agg(how).reset_index(drop=True)
     sway, peers = table.pop("sway") + swayed.logs, table.pop("number") * (not scene.recurring)
     sway -= sway.groupby(peers).transform("median")
     for name, logs, error in (

@@ -14,6 +14,7 @@ from stopgo.influence.risk import Scales, last_before
 from stopgo.influence.scene import Scene
 from stopgo.influence.terms import Term
 from stopgo.influence.terms.cues import Cued, Imposed
+from stopgo.influence.terms.spacing import Spaced
 from stopgo.words import count, number
 
 _LEAST_WINDOWS = 3  # within which an animal that was made to switch is seen to, however brief its bouts
@@ -92,6 +93,8 @@ def without_imposed(scene: Scene, terms: Iterable[Term], scales: Scales) -> Scen
 
 def experiment(steady: Fit, term: Imposed, scales: Scales, rng: np.random.Generator) -> Experiment:
     """The others' switches just after each imposed one, against a fit in which the others play no part."""
+    # An imposed walk also changes the spacing, and what follows from that is part of its effect.
+    steady = steady.model.lacking(*(own for own in steady.model.added if isinstance(own, Spaced))).fit(steady)
     risk, scene = steady.risk, steady.risk.scene
     group, time = scene.group_of(np.array(term.animals)), np.array(term.times)
     order, now = np.lexsort((time, group)), scene.seconds(risk.at)

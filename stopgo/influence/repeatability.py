@@ -95,7 +95,7 @@ def following(fit: Fit) -> Traits:
     def by_member(values: np.ndarray) -> np.ndarray:
         return np.bincount(risk.animal, values, len(logs))
 
-    # Each member's habit is left free. A habit that is shrunk would pass for a strength, in every group alike.
+    # Each member's habit is left free. One that is shrunk would pass for a strength, in every group alike.
     slope = slope - (by_member(fit.expected * slope) / np.maximum(by_member(fit.expected), 1e-9))[risk.animal]
     held = by_member(fit.expected * slope**2)
     seen = by_member(fit.residual * slope) + held * logs

@@ -24,7 +24,7 @@ _BLUR = 6**-0.5  # in windows: the sd of the gap between two times, each known o
 
 @dataclass(frozen=True)
 class Scene:
-    """`animals` is `Record.members`, with which animal each member is as `individual`.
+    """`animals` has `group, id` and the group's `number`; its rows are those of `Record.members`.
 
     By group: `interval` (s), `size`, and where it begins in `first_frame`, `first_animal` and `first_fix`.
     `records` has the first frame of each unbroken record, and then the number of frames in all.
@@ -48,11 +48,12 @@ class Scene:
     switches: pd.DataFrame
     spells: pd.DataFrame
     smoothing: float
+    identities: np.ndarray | None = None
 
     @property
     def individual(self) -> np.ndarray:
         """For each member, the number of the animal that it is, in whichever group."""
-        return self.animals["individual"].to_numpy()
+        return np.arange(len(self.animals)) if self.identities is None else self.identities
 
     @property
     def recurring(self) -> bool:
@@ -149,7 +150,7 @@ def scene_of(record: Record, smoothing: float) -> Scene:
     opened = spells[spells["opened"]].sort_values("begin", kind="stable", ignore_index=True)
     runs = [first + group.runs[:, 0] for first, group in zip(first_frame[:-1], groups, strict=True)]
     return Scene(
-        animals=record.members.rename(columns={"animal": "individual"}),
+        animals=record.members[["group", "id", "number"]],
         interval=np.array([group.interval for group in groups]),
         size=size,
         first_frame=first_frame,
@@ -165,6 +166,7 @@ def scene_of(record: Record, smoothing: float) -> Scene:
         switches=opened.rename(columns={"begin": "at"})[["at", "animal", "moving"]],
         spells=spells[spells["end"] > spells["begin"]].reset_index(drop=True),
         smoothing=smoothing,
+        identities=record.members["animal"].to_numpy(),
     )
 
 

@@ -60,7 +60,7 @@ def imitation(results: Results) -> Answer:
     detail += f" {RUNGS[best].leaves}"
     beyond = ["the noted cues"] * any(own.cues for own in kinds.values())
     beyond += ["spacing"] * any(row.found for own in kinds.values() for row in own.spacing)
-    detail += f" That is what remains beyond {listed(beyond)}." * bool(beyond)
+    detail += f" The tests allow for {listed(beyond)}." * bool(beyond)
     for kind in (kind for kind in _DOING if kind not in top):
         if own := kinds.get(kind):
             words = RUNGS[own.evidence].headline
@@ -100,9 +100,7 @@ def _whom(kinds: dict[str, Finding], pairs: bool) -> Answer:
 
 
 def _strength(kinds: dict[str, Finding]) -> Answer:
-    sentences = [
-        text for kind, own in kinds.items() for text in (_how_much(kind, own), *terms.counts(kind, own))
-    ]
+    sentences = [*(_how_much(kind, own) for kind, own in kinds.items()), *terms.counts_in_short(kinds)]
     return Answer(
         "How strongly?", "", " ".join([*sentences, "Intervals are 95\u00a0%."]), "plain", "influence"
     )

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 from stopgo.influence.results import Finding
 from stopgo.influence.terms.spacing import Spacing
 from stopgo.narration.rungs import HOLDING
-from stopgo.words import count, interval, number, p_is, percent
+from stopgo.words import count, interval, listed, number, p_is, percent
 
 Words = Callable[[str, Finding], Iterator[str]]
 _COUNTS = {
     "share": "it is the share of the others that counts, not their number",
     "number": "it is the number of the others that counts, not their share",
-    "neither": "neither the share of the others alone nor their number describes it",
+    "neither": "neither the share of the others nor their number alone counts",
     "unclear": "the data cannot tell whether the share of the others counts, or their number",
 }
 
@@ -33,24 +33,25 @@ def timing(kind: str, own: Finding) -> Iterator[str]:
     fades = (
         f"falls to about a third in {interval(found.fade, ' s')}"
         if found.fade_shown
-        else f"fades within {number(found.fade.high, 2)} s, too fast to measure, so its true peak "
-        "may be higher"
+        else f"fades within {number(found.fade.high, 2)} s, too fast to measure, so the strength "
+        "at its peak is only a rough figure"
     )
-    yield f"The response to a neighbour's {kind} {begins}, and {fades}."
     if found.kept and own.strength:
         lasting = 1 + (own.strength.median - 1) * found.kept.median / (1 + found.kept.median)
-        yield f"A factor of about {number(lasting, 2)} lasts for as long as the neighbour's state does."
+        yield f"For {kind}s, a factor of about {number(lasting, 2)} lasts as long as the others' state."
+    yield f"{'A further' if found.kept else 'The'} response to a neighbour's {kind} {begins}, and {fades}."
 
 
 def spacing(kind: str, own: Finding) -> Iterator[str]:
     for row in (row for row in own.spacing if row.found):
-        who = f"An animal whose own “{row.covariate}” is “{row.level}”" if row.covariate else "An animal"
-        far, near = _place(row, row.far), _place(row, row.near)
+        who = f"One whose own “{row.covariate}” is “{row.level}”" if row.covariate else "An animal"
+        far, near = _place(row, row.far), _place(row, row.near, again=True)
         if row.ratio.covers(1):
             most, least = (
                 row.curve["metres"][k] for k in (row.curve["fitted"].idxmax(), row.curve["fitted"].idxmin())
             )
-            yield f"{who} {kind}s most readily {_place(row, most)}, and least {_place(row, least)}."
+            places = f"{_place(row, most)}, and least {_place(row, least, again=True)}"
+            yield f"{who} {kind}s most readily {places}."
         else:
             yield f"{who} is {interval(row.ratio)} times as likely to {kind} {far} as {near}."
 
@@ -63,6 +64,15 @@ def counts(kind: str, own: Finding) -> Iterator[str]:
             + f" The strength is that among {count(round(found.others), 'other')}."
             * found.found
         )
+
+
+def counts_in_short(kinds: dict[str, Finding]) -> Iterator[str]:
+    """For the first screen: only what the data could tell, and each thing once."""
+    found = {kind: own.counts for kind, own in kinds.items() if own.counts}
+    for what in dict.fromkeys(own.what for own in found.values() if own.what != "unclear"):
+        yield f"For {listed(f'{kind}s' for kind, own in found.items() if own.what == what)}, {_COUNTS[what]}."
+    for others in {own.others for own in found.values() if own.found}:
+        yield f"Strengths are those among {count(round(others), 'other')}."
 
 
 def weights(kind: str, own: Finding) -> Iterator[str]:
@@ -113,7 +123,7 @@ def repeatability(kind: str, own: Finding) -> Iterator[str]:
     ):
         ends = value and f"{number(100 * value.low, 2)} to {percent(value.high)}"
         if value and value.low > 0:
-            yield f"For {kind}s, {what} is repeatable: it keeps {percent(value.median)} of the variance ({ends})."
+            yield f"For {kind}s, {what} is repeatable: {percent(value.median)} of its variance ({ends})."
         elif value:
             yield f"For {kind}s, there is no sign that {what} is repeatable ({ends})."
 
@@ -131,10 +141,10 @@ QUESTIONS: dict[str, tuple[Words, str]] = {
 OF_THE_OTHERS = (timing, weights, repeatability)  # these take the others for the cause
 
 
-def _place(row: Spacing, metres: float) -> str:
+def _place(row: Spacing, metres: float, again: bool = False) -> str:
     size = (
         f"{number(1000 * abs(metres), 2)} mm" if row.far - row.near < 0.5 else f"{number(abs(metres), 2)} m"
     )
     if row.measure == "apart":
-        return f"at {size} from its nearest neighbour"
-    return f"at {size} {'behind' if metres > 0 else 'ahead of'} the group's centre"
+        return f"at {size}" + " from its nearest neighbour" * (not again)
+    return f"at {size} {'behind' if metres > 0 else 'ahead of'} " + ("it" if again else "the group's centre")

@@ -10,6 +10,11 @@ from scipy.integrate import cumulative_trapezoid
 from stopgo.errors import NotEstimable
 from stopgo.influence import Response, Rule, Term
 from stopgo.influence.herd import Herd, Movement, simulate_herd, simulation
+from stopgo.influence.terms.cues import Cued
+from stopgo.influence.terms.number import Number
+from stopgo.influence.terms.spacing import Spaced
+from stopgo.influence.terms.timing import Fading
+from stopgo.influence.terms.traits import Trait
 from stopgo.model import SHEEP, simulate
 from tests.herd.twin import law, plain_herds
 
@@ -75,6 +80,24 @@ def test_the_prompted_are_those_that_the_unprompted_rate_leaves_over():
         (Rule(), {"added": (term("weight", lambda bearing: np.exp(3 * np.sin(np.radians(bearing)))),)}),
         (Rule(), {"added": (term("weight", lambda distance, rank: distance**2 * (rank + 1)),)}),
         (Rule("near", reach=4.0), {"added": (term("weight", lambda ahead, left: np.exp(ahead - left / 2)),)}),
+        (Rule(), {"strength": 30, "added": (Fading(1.55, 2.0, 0.05), Number(2, 1.7))}),
+        (
+            Rule(),
+            {
+                "added": (
+                    Spaced("apart", (1, 3, 6), applies=(True, False) * 2 + (True,), factors=(0.2, 1, 4)),
+                )
+            },
+        ),
+        (
+            Rule(),
+            {
+                "added": (
+                    Trait("kin", "tie", tuple(map(tuple, np.eye(5, k=1))), ("no", "yes"), factors=(1, 30)),
+                )
+            },
+        ),
+        (Rule(), {"added": (Cued((0, 4, 8), (10,), every=20, factors=(1, 6, 1)),)}),
     ],
 )
 def test_every_rule_agrees_with_the_slow_twin(rule, options):

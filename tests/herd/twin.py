@@ -1,5 +1,7 @@
 """The herd simulator's slow twin: tiny time steps, with every rate asked of `Law.rate`, as the fit would."""
 
+from functools import partial
+
 import numpy as np
 
 from stopgo.influence import Law, Memory, Response
@@ -33,6 +35,8 @@ def plain_herds(herd, first_place, seconds, step, copies, rng):
             course.repeat(size),
             heading.ravel(),
             np.full(len(animal), tick * step),
+            animal,
+            partial(np.repeat, age, size, axis=0),
         )
         start, stop = (own.rate(animal, age.ravel(), view).reshape(shape) for own in herd.laws.values())
         switched = rng.random(shape) < np.where(walking, stop, start) * step

@@ -66,14 +66,19 @@ def test_without_states_there_is_a_warning_and_no_answer(tmp_path, capsys):
     assert found["warnings"]
 
 
-def test_termite_followers_respond_more_than_their_leaders(shared, tmp_path, capsys):
+def test_a_termite_leader_waits_and_her_followers_response_fades(shared, tmp_path, capsys):
     tracks = pd.read_csv(shared / "data/termites-tandem/tracks.csv.gz")
     tracks[tracks["group"].isin(tracks["group"].unique()[:8])].to_csv(tmp_path / "tracks.csv", index=False)
-    (tmp_path / "study.yaml").write_text("influence: {covariates: [role]}")
+    (tmp_path / "study.yaml").write_text("influence: {covariates: [role], correct: false}")
     influence = printed(capsys, tmp_path)["influence"]
-    for kind in "start", "stop":
-        follower, leader = influence[kind]["effects"]
-        assert follower["strength"]["low"] > leader["strength"]["high"]
+    follower, leader = influence["stop"]["effects"]
+    assert follower["strength"]["low"] > leader["strength"]["high"]
+    assert (
+        influence["stop"]["timing"]["shape"] != "lasting" and not influence["stop"]["timing"]["delay_shown"]
+    )
+    [waiting] = [row for row in influence["start"]["spacing"] if row["found"] and row["level"] == "leader"]
+    far = [point for point in waiting["curve"] if point["metres"] > 0.015]
+    assert waiting["measure"] == "apart" and far and all(point["fitted"] < 0.5 for point in far)
 
 
 def test_the_workflow_reads_a_side_table_and_reruns_when_it_changes(sheep, tmp_path):

@@ -52,9 +52,10 @@ def test_groups_are_the_replicates_however_many_switches_they_make():
     """Groups differ fourfold for another reason, and the label happens to take 3 of the 5 eager ones."""
     tables = herd(None, 1, **TREATED | {"boost": 4.0, "frames": 1500})
     label = per_animal(tables[0], pen=lambda a: np.where(number(a).isin([0, 2, 1, 3, 5]), "y", "x"))
-    effect = fitted(tables, label).start.effects[1]
+    start = fitted(tables, label).start
+    effect = start.effects[1]
     assert effect.rate.covers(1) and effect.rate.high / effect.rate.low > 4
-    assert effect.strength is None
+    assert start.evidence == "none"
 
 
 def test_a_covariate_that_changes_in_time_is_fitted():

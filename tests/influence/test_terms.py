@@ -54,7 +54,7 @@ def test_shares_match_a_loop_over_the_tables(ragged, moving):
         for name, own in tracks.groupby("group")
     }
     for row in rng(3).choice(len(sample.at), 100):
-        group, me = scene.animals[["group", "id"]].iloc[sample.animal[row]]
+        group, me, _ = scene.animals.iloc[sample.animal[row]]
         time, own = scene.seconds(sample.at)[row], wide[group]
         before, after = own[own.index < time].iloc[-1], own[own.index >= time].iloc[0]
         part = (time - before.name) / (after.name - before.name)

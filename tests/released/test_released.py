@@ -153,7 +153,10 @@ def test_the_pairs_and_the_herd_file_are_as_they_were(outs):
     was, now = (read_yaml(folder / "herd.yaml") for folder in (SECOND, results))
     for kind in "start", "stop":
         assert now[kind].keys() == was[kind].keys() and now[kind]["spreads"] == was[kind]["spreads"]
-    assert now["design"] == was["design"] and now["walking"].keys() == was["walking"].keys()
+    # The noise no longer takes in steady drift.
+    for memory, sd in was["design"].pop("noise").items():
+        assert float(now["design"]["noise"][memory]) == pytest.approx(float(sd), rel=0.1)
+    assert was["design"].items() <= now["design"].items() and now["walking"].keys() == was["walking"].keys()
 
 
 def test_its_parameters_file_opens_whole(release):

@@ -76,7 +76,11 @@ def test_a_rule_that_is_not_settled_is_called_a_guess(findings):
 @pytest.mark.parametrize(
     ("low", "expected"),
     [
-        (1.5, "“diet”. “fed”, against “fasted”, multiplies the unprompted rate of starts by 2 (1.5 to 3)."),
+        (
+            1.5,
+            "“diet”. In the animal that responds, “fed”, against “fasted”, multiplies the unprompted rate of "
+            "starts by 2 (1.5 to 3).",
+        ),
         (0.9, "Nothing clearly does."),
     ],
 )

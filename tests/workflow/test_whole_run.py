@@ -124,7 +124,7 @@ def test_new_tracks_leave_no_old_results_and_shared_jobs_give_the_same_tables(pr
     assert (project / "logs" / NAME / "states-1.log").is_file()
     assert contents(project, "results") == {}
     after = contents(project, "data/processed")
-    later = {f"data/processed/{NAME}/{name}.parquet" for name in ("covariates", "pairs")}
+    later = {f"data/processed/{NAME}/{name}.parquet" for name in ("covariates", "ties", "cues", "pairs")}
     assert after.keys() == before.keys() - later
     assert [name for name in after if after[name] != before[name]] == [f"data/processed/{NAME}/quality.json"]
 

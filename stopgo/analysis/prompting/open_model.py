@@ -91,7 +91,6 @@ def _same_record(one: Scene, other: Scene) -> bool:
     arrays = ("time", "state", "position")
     return (
         one.smoothing == other.smoothing
-        and one.animals[["group", "id"]].equals(other.animals[["group", "id"]])
-        and one.spells.equals(other.spells)
+        and all(getattr(one, name).equals(getattr(other, name)) for name in ("animals", "spells"))
         and all(np.array_equal(getattr(one, name), getattr(other, name), equal_nan=True) for name in arrays)
     )

@@ -16,6 +16,7 @@ _STEP = 1.4  # between the knots that are tried, since a response is sharpest at
 _SWITCHES_PER_KNOT = 12  # seen or expected; fewer would leave a factor unsure by over a third
 _MOST_KNOTS = 14
 _LONGEST = 0.5  # of the usual time between cues: the rest shows the rate without them
+_POINTS = 50  # at which the curve is averaged between two knots
 _BEFORE = 4  # bins of the figure before the cue, which show whether it was foreseen
 _AT_ONCE = 1e4  # a factor on the rate at which a simulated animal switches within a frame, from any rest
 
@@ -115,7 +116,9 @@ class Cued(Curve):
         )
 
     def typical(self, members: np.ndarray, seconds: float) -> Self:
-        term = self.among(members, len(members), len(members))
+        """With the cues of the group that had most, since that of the `members` may have had none."""
+        most = self.group.index(int(np.bincount(self.groups).argmax())) if self.group else 0
+        term = self.among(np.array([most]), 1, 1)
         return replace(term, times=tuple(np.unique(np.mod(term.times, seconds)).tolist()), every=seconds)
 
     def finding(self, fit: Fitted, found: bool) -> tuple[Cue, dict[str, dict[str, float]]]:
@@ -125,11 +128,10 @@ class Cued(Curve):
         edges, since = np.r_[before, knots], self.reading(risk.view, before[0])
         cell = np.where(since < knots[-1], np.digitize(since, edges), -1)
         curve = over_expected(risk, "since", since, cell, fit.expected / self.value(risk.view), fit.expected)
-        each = [self.contrast(own) for own in np.eye(len(knots))[:-1]]
-        factors = [fit.ratio(own) for own in each]
+        each, factors = zip(*(self._between(k, fit) for k in range(len(knots) - 1)), strict=True)
         # By the near end of each interval, since the most extreme of several would be the least sure.
         highest, lowest = np.argmax([own.low for own in factors]), np.argmin([own.high for own in factors])
-        peak_at = max(0.0, self.seconds[highest])
+        peak_at = max(0.0, float(knots[highest : highest + 2].mean()))
         row = Cue(self.kind, len(self.times), found, factors[highest], peak_at, factors[lowest], curve)
         return row, {"peak": each[highest], "lowest": each[lowest]}
 
@@ -137,6 +139,18 @@ class Cued(Curve):
         if self.groups or self.group or self.every < 0 or min(np.diff(self.times), default=1) <= 0:
             return "its times must be those of one group, in rising order"
         return super().fault()
+
+    def _between(self, k: int, fit: Fitted) -> tuple[dict[str, float], Estimate]:
+        """The mean factor from one knot to the next. At a knot beside a sharp rise, the curve overshoots."""
+        part = np.linspace(0, 1, _POINTS)
+        curve, weights = (
+            self.factors[k] ** (1 - part) * self.factors[k + 1] ** part,
+            np.zeros(len(self.factors)),
+        )
+        weights[k + 1] = np.average(part, weights=curve)
+        weights[k] = 1 - weights[k + 1]
+        unit = curve.mean() / np.exp(weights @ np.log(self.factors))
+        return self.contrast(weights), fit.ratio(self.contrast(weights), unit=unit)
 
     def _since(self, group: np.ndarray, time: np.ndarray, earliest: float) -> np.ndarray:
         if not self.times:

@@ -34,7 +34,7 @@ class Timing:
 
     delay, fade: the seconds until the response begins, and those over which it then falls to 1/e.
     delay_shown, fade_shown: if not, it is too short for the frame rate, and only its upper end means
-        anything. If the fading is, the true peak may be higher than the strength.
+        anything. If the fading is, the strength at the peak is only a rough figure.
     kept: under `both`, the lasting part of the response over the part that fades.
     curve: `since, observed, low, high, fitted`: the rate over the unprompted rate, had all who count
         switched so many seconds before. `true` is the same without the blur of tracking.

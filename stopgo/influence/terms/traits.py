@@ -59,6 +59,10 @@ class Trait(Factors):
     def measures(self) -> tuple[str, ...]:
         return ("source",) if self.of == "source" else ("source", "animal")
 
+    @property
+    def varies(self) -> bool:
+        return bool(self.changes or np.ptp(self.values))
+
     def factor(self, source: np.ndarray, animal: np.ndarray | None = None) -> np.ndarray:
         return self._weight(np.array(self.values)[0 if animal is None else animal, source])
 
