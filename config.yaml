@@ -19,6 +19,7 @@ groups:
 
 influence:
   covariates: []       # columns of the tracks whose effects to fit, as [diet, role]
+  sources: []          # the same for the animal that is seen, as [rank]
 
 simulation:
   source: auto         # the corrected likelihood where there is one; or regression, likelihood, file

@@ -140,7 +140,7 @@ def main() -> None:
     for (case, kind), row in table.iterrows():
         print(f"{case}, {kind}s: {', '.join(f'{name} {value:g}' for name, value in row.dropna().items())}")
     for case, figure, least, most in (mark for mark in MARKS if mark[0] in cases):
-        own = rows.loc[case, figure].fillna(0)
+        own = rows[figure].sort_index().loc[case].fillna(0)
         share = (own.loc["start"] if least else own.groupby("seed").max()).mean()
         show(f"{case}: {figure}", share, **({"least": least} if least else {"most": most}))
     if "echo" in cases:

@@ -174,6 +174,8 @@ class InfluenceSettings(Section):
         if not hasattr(given, "columns"):
             return given if isinstance(given, GivenTable) else as_text(given)
         table = GivenTable(GivenTable.NAME)
+        if "id" in given.columns:  # pandas turns whole numbers into decimals where some are missing
+            given = given.assign(id=given["id"].convert_dtypes())
         table.text = given.to_csv(index=any(given.index.names))
         return table
 

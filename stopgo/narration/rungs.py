@@ -58,7 +58,7 @@ HOLDING = {
 }
 
 SHAPES = {
-    "linear": "The rate is taken to rise in step with the share of others; no curve predicts clearly better.",
+    "linear": "The rate is taken to go in step with the share of others; no curve predicts clearly better.",
     "quorum": "A few others do little: it takes a quorum.",
     "saturating": "The first few others do the most.",
 }

@@ -71,8 +71,9 @@ def counts_in_short(kinds: dict[str, Finding]) -> Iterator[str]:
     found = {kind: own.counts for kind, own in kinds.items() if own.counts}
     for what in dict.fromkeys(own.what for own in found.values() if own.what != "unclear"):
         yield f"For {listed(f'{kind}s' for kind, own in found.items() if own.what == what)}, {_COUNTS[what]}."
-    for others in {own.others for own in found.values() if own.found}:
-        yield f"Strengths are those among {count(round(others), 'other')}."
+    if kept := {kind: own for kind, own in found.items() if own.found}:
+        others = count(round(next(iter(kept.values())).others), "other")
+        yield f"For {listed(f'{kind}s' for kind in kept)}, the strength is that among {others}."
 
 
 def weights(kind: str, own: Finding) -> Iterator[str]:

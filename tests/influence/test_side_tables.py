@@ -112,6 +112,11 @@ def test_an_animal_that_is_used_again_is_one_replicate():
     assert counted == [(20, 18), (4, 2)]
 
 
+def test_numbered_animals_keep_their_names_among_cues_that_have_none():
+    cues = pd.DataFrame({"time": [5.0, 9.0], "id": [3, None]})
+    assert InfluenceSettings(cues=cues).cues.text.split() == ["time,id", "5.0,3", "9.0,"]
+
+
 def test_side_tables_are_not_taken_for_tracks():
     settings = Settings(influence={"ties": "notes/ties.csv", "cues": "cues.csv"})
     assert settings.input.ignore == ["ties.csv", "cues.csv"]
