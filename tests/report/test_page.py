@@ -151,7 +151,7 @@ def test_every_figure_is_a_stamped_svg_and_a_pdf_with_a_caption(results):
     for which, figures in SETS.items():
         for name in figures:
             assert f'"{name}":' in captions
-            if name == "influence-effects":  # this study has no covariate
+            if name in ("influence-effects", "influence-cues"):  # this study has no covariate or cue
                 continue
             stem = results / "figures" / which / name
             words = "".join(ElementTree.parse(stem.with_suffix(".svg")).getroot().itertext())
