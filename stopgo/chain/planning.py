@@ -85,7 +85,7 @@ def _shown(own: Finding) -> dict[str, bool]:
     """By the keys of `herd.yaml`."""
     return {
         "holds_back": own.holding,
-        "timing": bool(own.timing and own.timing.fade),
+        "timing": own.fades,
         "spacing": any(row.found for row in own.spacing),
         "number": bool(own.counts and own.counts.found),
         "weights": any(not row.ratio.covers(1) for row in own.weights),

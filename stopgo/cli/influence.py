@@ -132,13 +132,13 @@ def _lines(kind: str, own: Finding) -> Iterator[str]:
 
     yield f"Evidence: {own.evidence}. {RUNGS[own.evidence].shows} {RUNGS[own.evidence].leaves}"
     yield from terms.holding(kind, own)
-    if (own.holds_back if own.holding else own.evidence) == "slow":
+    if own.rung == "slow":
         yield "The figures below say what the others would do if they were the cause, which is not shown."
     if own.rule:
         doubt = "" if own.settled else " This is not settled: another rule predicts nearly as well."
         whom = f"{own.rule}, that is, {RULES[own.rule]}."
         yield f"Stated rule: {whom}" if own.stated else f"Best rule: {whom}{doubt}"
-        when = "have just switched" if own.timing and own.timing.fade else "are in the other state"
+        when = "have just switched" if own.fades else "are in the other state"
         yield f"Strength: {shown(own.strength)} times the rate, when all who count {when}."
     if own.prompted:
         yield f"Share of switches put down to the others: {shown(own.prompted)}."

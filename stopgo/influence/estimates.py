@@ -25,9 +25,8 @@ def between_groups(fit: Fit) -> float:
 
 
 def prompted_share(fit: Fit) -> Estimate:
-    """The mean, over the switches, of the part of the rate that the others added."""
-    model, switched = fit.model, fit.risk.switched
-    share = float(np.mean(1 - 1 / fit.factor[switched]))
+    """`Fit.prompted`, with its interval."""
+    model, switched, share = fit.model, fit.risk.switched, fit.prompted
     margin = fit.margin(
         fit.social_gradient().total(switched / fit.factor / switched.sum(), model.unknowns.size)
     )

@@ -188,6 +188,11 @@ class Fit:
         """The rate over the unprompted rate."""
         return social_factor(self.strength, self.drive) if self.rule else np.ones(len(self.use))
 
+    @property
+    def prompted(self) -> float:
+        """The mean, over the switches, of the part of the rate that the others added."""
+        return float(np.mean(1 - 1 / self.factor[self.risk.switched]))
+
     @cached_property
     def expected(self) -> np.ndarray:
         """The switches expected in the time that each moment stands for."""

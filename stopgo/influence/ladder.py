@@ -7,7 +7,7 @@ import numpy as np
 
 from stopgo.influence import evidence
 from stopgo.influence.choice import common_rule, try_rules
-from stopgo.influence.results import HEIGHTS, RungTest
+from stopgo.influence.results import RungTest, above
 from stopgo.influence.risk import Scales
 from stopgo.influence.search import Fits
 from stopgo.influence.terms import Whom
@@ -29,7 +29,7 @@ class Ladder:
 
     @property
     def holding(self) -> bool:
-        return HEIGHTS.index(self.holds_back) > HEIGHTS.index(self.evidence)
+        return above(self.holds_back, self.evidence)
 
     @property
     def social(self) -> bool:

@@ -69,10 +69,9 @@ def tie_terms(scene: Scene, table: pd.DataFrame, warnings: list[str]) -> list[Tr
 def _strangers(scene: Scene, table: pd.DataFrame) -> list[str]:
     """A row with no group was given to each group of its `to`, where its `from` need not be."""
     known, members = set(scene.animals["id"]), pd.MultiIndex.from_frame(scene.animals[["group", "id"]])
-    placed = {end: pd.MultiIndex.from_frame(table[["group", end]]).isin(members) for end in ("to", "from")}
+    placed = pd.MultiIndex.from_frame(table[["group", "to"]]).isin(members)
     wrong = table[
-        ~pd.Series(placed["to"], table.index).groupby(table["line"]).transform("any")
-        | ~table["from"].isin(known)
+        ~pd.Series(placed, table.index).groupby(table["line"]).transform("any") | ~table["from"].isin(known)
     ]
     if wrong.empty:
         return []
@@ -101,9 +100,8 @@ def _trait(scene: Scene, name: str, of: Any, levels: list[str] | None, rows: pd.
     usual = lasts.groupby([rows["row"], rows["column"], rows["value"]]).sum().sort_values(kind="stable")
     usual = usual.reset_index().drop_duplicates(["row", "column"], keep="last")
     # Cells that are no pair get the commonest value, so that it stays the commonest.
-    values = np.full((rows["row"].max() + 1, rows["column"].max() + 1), usual["value"].mode()[0])
-    if of == "tie":
-        values = np.full((len(scene.animals), scene.size.max()), values.flat[0])
+    shape = (len(scene.animals), scene.size.max()) if of == "tie" else (1, rows["column"].max() + 1)
+    values = np.full(shape, usual["value"].mode()[0])
     values[usual["row"], usual["column"]] = usual["value"]
     changing = rows.loc[cell["value"].transform("nunique") > 1, ["row", "column", "time", "value"]]
     first = scene.first_animal[scene.animals["number"]]

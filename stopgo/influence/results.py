@@ -17,6 +17,11 @@ HEIGHTS = ("none", "slow", "fast", "selective")  # the rungs, from the lowest
 REACH = Near.parameters()[0].key  # it has a field of its own among the findings
 
 
+def above(rung: str, other: str) -> bool:
+    """Whether one rung is higher than another."""
+    return HEIGHTS.index(rung) > HEIGHTS.index(other)
+
+
 @dataclass(frozen=True)
 class RungTest:
     """The test of one `rung`. `p` allows for the rules that were tried, and `z` is that of the best.
@@ -206,7 +211,17 @@ class Finding:
     @property
     def holding(self) -> bool:
         """Whether the rule and the strength describe holding back: the evidence for that is the higher."""
-        return HEIGHTS.index(self.holds_back) > HEIGHTS.index(self.evidence)
+        return above(self.holds_back, self.evidence)
+
+    @property
+    def rung(self) -> str:
+        """That of the evidence for whichever of the two they describe."""
+        return self.holds_back if self.holding else self.evidence
+
+    @property
+    def fades(self) -> bool:
+        """Whether the response fades, so that the strength is that at its peak."""
+        return bool(self.timing and self.timing.fade)
 
     @property
     def curved(self) -> bool:

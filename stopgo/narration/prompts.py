@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from stopgo.analysis.outcome import Answer, NoEstimate
 from stopgo.analysis.results import Results
-from stopgo.influence.results import HEIGHTS, Finding, Influence
+from stopgo.influence.results import HEIGHTS, Finding, Influence, above
 from stopgo.influence.terms import RULES
 from stopgo.narration import terms
 from stopgo.narration.rungs import RUNGS
@@ -29,9 +29,7 @@ _MOST_EFFECTS = 2
 def followed(influence: Influence | NoEstimate) -> dict[str, Finding]:
     """The kinds of switch for which a slow cue and the place are ruled out."""
     kinds = {} if isinstance(influence, NoEstimate) else influence.kinds
-    return {
-        kind: own for kind, own in kinds.items() if _height(own) >= HEIGHTS.index("fast") and not own.holding
-    }
+    return {kind: own for kind, own in kinds.items() if above(own.evidence, "slow") and not own.holding}
 
 
 def prompt_answers(results: Results) -> Iterator[Answer]:
@@ -108,9 +106,8 @@ def _strength(kinds: dict[str, Finding]) -> Answer:
 
 def _how_much(kind: str, own: Finding) -> str:
     assert own.strength
-    fades = bool(own.timing and own.timing.fade)
-    text = _STRENGTH[kind].format(interval(own.strength), _PROMPT[kind][fades])
-    text += " as when none has" if fades else " as when none is"
+    text = _STRENGTH[kind].format(interval(own.strength), _PROMPT[kind][own.fades])
+    text += " as when none has" if own.fades else " as when none is"
     return text + (
         f"; {percent(own.prompted.median)} of {kind}s are put down to the others." if own.prompted else "."
     )
@@ -124,15 +121,11 @@ def _built_in(influence: Influence) -> Iterator[Answer]:
             said = list(words(kind, own))
             if said and words is terms.holding and own.holding:
                 said.append(_how_much(kind, own))
-            elif said and words in terms.OF_THE_OTHERS and "fast" not in _reached(own):
+            elif said and words in terms.OF_THE_OTHERS and not above(own.rung, "slow"):
                 said.append(f"For {kind}s, that holds only if the others are the cause, which is not shown.")
             sentences += said
         if sentences:
             yield Answer(question, "", " ".join(sentences), "plain", section)
-
-
-def _reached(own: Finding) -> tuple[str, ...]:
-    return HEIGHTS[: HEIGHTS.index(own.holds_back if own.holding else own.evidence) + 1]
 
 
 def _effects(influence: Influence) -> Answer:

@@ -33,7 +33,7 @@ class Closing:
     def __init__(
         self, found: Prompting, moving: bool, animals: np.ndarray, scales: Scales, table: pd.DataFrame | None
     ) -> None:
-        self.found, self.moving, self.animals, self.scales, self.table = found, moving, animals, scales, table
+        self.found, self.moving, self.scales, self.table = found, moving, scales, table
         self.layout = Shifts(found.law)
         self.law = found.law.changed(lambda term: term.among(animals, len(animals), len(animals)))
         # What the frame rate could not show in the real study stays as it is.
@@ -56,7 +56,7 @@ class Closing:
         self.law = replace(self.law, rule=rule.variants(risk)[0])
         self.shown |= {own.key for own in rule.parameters()}
         fit = self._fit(risk)
-        self.target, self.prompted = self.layout.logs(estimates.law_of(fit)), _prompted_in(fit)
+        self.target, self.prompted = self.layout.logs(estimates.law_of(fit)), max(0.0, fit.prompted)
 
     def step(self, scene: Scene, prompted: float, gain: float, rng: np.random.Generator) -> None:
         """Fit one simulated study with the real one's terms, knots and spreads, and move towards that."""
@@ -64,7 +64,7 @@ class Closing:
             raise NotEstimable(_failure("the simulated animals are never seen to switch"))
         fit = self._fit(time_at_risk(scene, self.moving, self.scales, rng))
         self.gaps.append(self.target - self.layout.logs(estimates.law_of(fit)))
-        self.truths.append(self.prompted + prompted - _prompted_in(fit))
+        self.truths.append(self.prompted + prompted - max(0.0, fit.prompted))
         self.shift = self.layout.bounded(self.shift + gain * self.gaps[-1] / self._slopes())
 
     def errors(self) -> np.ndarray:
@@ -165,10 +165,6 @@ class Closing:
             return ()
         fitted = self.table["covariate"].isin([effect.covariate for effect in self.found.effects])
         return make_covariates(scene, self.table[fitted])[0]
-
-
-def _prompted_in(fit: Fit) -> float:
-    return max(0.0, float(np.mean(1 - 1 / fit.factor[fit.risk.switched])))
 
 
 def _widened(value: Estimate, shift: float, error: float, slope: float = 1) -> Estimate:

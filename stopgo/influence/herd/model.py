@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stopgo.influence.terms import Law
+from stopgo.influence.terms.built_in import places_among
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Movement:
         """One whose partner is not among them walks with the group."""
         if not self.trailing:
             return self
-        place = {int(animal): k for k, animal in reversed(list(enumerate(members)))}
+        place = places_among(members)
         return replace(self, partners=tuple(place.get(self.partners[animal], -1) for animal in members))
 
 

@@ -164,3 +164,8 @@ class Curve(Factors):
 def in_turn(each: Sequence[Any], size: int) -> np.ndarray:
     """Which of `each` the animals of a new group take after."""
     return np.arange(size) % max(1, len(each))
+
+
+def places_among(members: np.ndarray) -> dict[int, int]:
+    """Where each animal first comes. One that comes again is a stranger that takes after it."""
+    return {int(animal): k for k, animal in reversed(list(enumerate(members)))}

@@ -9,7 +9,7 @@ import pandas as pd
 from stopgo.estimate import Estimate
 from stopgo.influence.bands import over_expected
 from stopgo.influence.risk import AtRisk, last_before
-from stopgo.influence.terms.built_in import LEAST_EFFECT, BuiltIn, Curve, Fitted
+from stopgo.influence.terms.built_in import LEAST_EFFECT, BuiltIn, Curve, Fitted, places_among
 from stopgo.influence.view import View
 
 _STEP = 1.4  # between the knots that are tried, since a response is sharpest at first
@@ -195,7 +195,7 @@ class Imposed(BuiltIn):
         return [(who, float(when)) for who, when in every if first <= when <= last]
 
     def among(self, members: np.ndarray, size: int, fitted: int) -> Self:
-        place = {int(animal): k for k, animal in reversed(list(enumerate(members)))}
+        place = places_among(members)
         own = [(place[who], when) for who, when in zip(self.animals, self.times, strict=True) if who in place]
         return replace(self, animals=tuple(who for who, _ in own), times=tuple(when for _, when in own))
 

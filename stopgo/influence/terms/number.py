@@ -10,7 +10,6 @@ from stopgo.influence.covariates import Covariate
 from stopgo.influence.risk import AtRisk
 from stopgo.influence.terms.built_in import BuiltIn, Fitted
 from stopgo.influence.terms.term import Parameter
-from stopgo.influence.view import View
 
 _FEWEST_GROUPS = 4  # two for the line, and some to show how groups scatter about it
 
@@ -48,9 +47,6 @@ class Number(BuiltIn):
 
     def factor(self, others: np.ndarray) -> np.ndarray:
         return self.doubling ** np.log2(np.maximum(others, 1) / self.others)
-
-    def value(self, view: View) -> np.ndarray:
-        return self.factor(view.others)
 
     @classmethod
     def variants(cls, risk: AtRisk, covariates: Sequence[Covariate]) -> list[tuple[BuiltIn, ...]]:

@@ -62,7 +62,7 @@ def response(results: Results) -> Drawing | None:
     for ax, kind, own in each:
         table = own.pictures.response
         against_fit(ax, 100 * table["share"], table, kind, 1)
-        lately = ", by how lately" * bool(own.timing and own.timing.fade)
+        lately = ", by how lately" * own.fades
         ax.set(xlabel=f"Others {_OTHERS[kind]}{lately} (%)", ylabel="Rate, over unprompted", xlim=(-4, 104))
         # A bin with hardly any time in it has an interval that would flatten all the rest.
         ax.set_ylim(0, min(1.05 * table["high"].max(), 1.6 * table[["observed", "fitted"]].max().max()))
