@@ -141,6 +141,14 @@ class InfluenceSettings(Section):
         description="Whether an id in several groups is one animal. Default: it is not, and a warning "
         "says so.",
     )
+    behaviours: Names = Field(
+        default=[],
+        description="In a [log](logs.md), those to ask about, as `[lying, feeding]`. Default: each that has "
+        "enough bouts.",
+    )
+    routine: bool = Field(
+        default=True, description="Allow for each group's daily routine, in a record of several days."
+    )
     look_for: list[Literal["timing", "spacing", "number"]] = Field(
         default=["timing", "spacing", "number"],
         description="The terms that are tried, and kept if they predict held-out time better.",

@@ -60,6 +60,9 @@ class Results:
     name: str
 
     fixes: Part[pd.DataFrame] = Part()
+    log: Part[pd.DataFrame] = Part()
+    seen: Part[pd.DataFrame] = Part()
+    points: Part[pd.DataFrame] = Part()
     abscissa: Part[pd.DataFrame] = Part()
     paths: Part[pd.DataFrame] = Part()
     tracks: Part[pd.DataFrame] = Part()

@@ -9,7 +9,11 @@ from stopgo.cleaning.labels import FAULT_LABELS
 
 @dataclass(frozen=True)
 class GroupQuality:
-    """One group after cleaning. `faults` has each animal's `id` and a count for each of `FAULT_LABELS`."""
+    """One group after cleaning. `faults` has each animal's `id` and a count for each of `FAULT_LABELS`.
+
+    In a log, `interval` is the time between two scans, or the grain to which bouts were timed.
+    zero: the seconds since 1970 (UTC) at which the group's clock reads 0, if the input has dates.
+    """
 
     name: str
     animals: list[str]
@@ -22,6 +26,7 @@ class GroupQuality:
     max_gap: float
     max_speed: float | None
     faults: list[dict[str, Any]]
+    zero: float | None = None
 
     def __post_init__(self) -> None:
         for animal in self.faults:  # an earlier version stored fewer kinds
@@ -29,8 +34,34 @@ class GroupQuality:
 
 
 @dataclass(frozen=True)
+class BehaviourCount:
+    """How many `bouts` of a behaviour there are, their `median` length (s), and its `share` of the time seen."""
+
+    name: str
+    bouts: int
+    median: float
+    share: float
+
+
+@dataclass(frozen=True)
+class LogQuality:
+    """What a log holds. `scanned` names the groups that were seen only at intervals.
+
+    positions: whether any lie beside it.
+    """
+
+    behaviours: list[BehaviourCount]
+    scanned: list[str]
+    positions: bool = False
+
+
+@dataclass(frozen=True)
 class Quality(Result):
-    """How the input was understood, and what cleaning changed. `inputs` has the SHA-256 of each file."""
+    """How the input was understood, and what cleaning changed. `inputs` has the SHA-256 of each file.
+
+    log: None unless the states come from a log of behaviour.
+    time_zone: that of the animals' day, if the settings give it.
+    """
 
     groups: list[GroupQuality] = field(default_factory=list)
     files: list[dict[str, Any]] = field(default_factory=list)
@@ -38,6 +69,8 @@ class Quality(Result):
     simulated: bool = False
     control_residual: float | None = None
     inputs: dict[str, str] = field(default_factory=dict)
+    log: LogQuality | None = None
+    time_zone: str | None = None
 
     @property
     def sizes(self) -> list[int]:
