@@ -14,6 +14,7 @@ from stopgo.analysis import stored
 from stopgo.analysis.results import PARTS, Study
 from stopgo.analysis.results.quality import Quality
 from stopgo.chain.steps import MAKER, STEPS
+from stopgo.cleaning.logs.tables import no_rows
 from stopgo.progress import CANCELLED
 from stopgo.settings import Settings
 
@@ -30,6 +31,7 @@ class InMemory(Study):
         """For fixes that need no reading or cleaning, as simulated ones."""
         study = cls("study", fixes, settings or Settings())
         study._parts = {"fixes": fixes, "quality": Quality()}
+        study._parts |= {name: no_rows(name) for name in ("log", "seen", "points")}
         return study
 
     def fetch(self, name: str) -> Any:

@@ -46,11 +46,11 @@ _FOUND = "regression likelihood comparison checks sweep leaders calibration feed
 
 # Where there is a choice, a step runs before those below it.
 STEPS = {
-    "read": Step("analysis.data.reading.read", "fixes quality", settings="input cleaning"),
+    "read": Step("analysis.data.reading.read", "fixes quality log seen points", settings="input cleaning"),
     "covariates": Step(
         "analysis.data.covariates.gather_covariates",
         _SIDE,
-        "fixes",
+        "fixes quality points",
         "input "
         + " ".join(f"influence.{key}" for key in ("covariates", "sources", "categories", *SIDE_TABLES)),
     ),

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,8 @@ from stopgo.cleaning.doubts import (
 from stopgo.cleaning.fallen import drop_fallen
 from stopgo.cleaning.jumps import SURE, drop_jumps, drop_origin, speed_limit
 from stopgo.cleaning.labels import FAULT_LABELS
+from stopgo.cleaning.logs.clean import Origin, clean_log
+from stopgo.cleaning.logs.tables import no_rows
 from stopgo.cleaning.offsets import check_shifts, drop_strangers, shift_clocks, zone_doubts
 from stopgo.cleaning.repeats import drop_repeats
 from stopgo.cleaning.resample import Grid, resample
@@ -47,10 +49,15 @@ class CleanFixes:
     (bridged across a short gap), and `timestamp` (UTC) and `state` (1, 0 or NaN) where the input has them.
     It is sorted by group, time and id, with a row for every animal at each frame at which any is seen.
     `quality` is what `stopgo check --json` prints.
+
+    A log of behaviour also gives its bouts (`log`), when each animal was `seen`, and its `points` events.
     """
 
     table: pd.DataFrame
     quality: dict[str, Any]
+    log: pd.DataFrame = field(default_factory=lambda: no_rows("log"))
+    seen: pd.DataFrame = field(default_factory=lambda: no_rows("seen"))
+    points: pd.DataFrame = field(default_factory=lambda: no_rows("points"))
 
 
 @dataclass(frozen=True)
@@ -68,11 +75,40 @@ class _Unusable(Exception):
 def clean_fixes(raw: RawFixes, settings: CleaningSettings | None = None) -> CleanFixes:
     """Drop faulty fixes, put each group on one clock, bridge short gaps and leave long ones unknown."""
     with worded_for(raw.source):
-        return _clean(raw, settings or CleaningSettings())
+        settings = settings or CleaningSettings()
+        check_shifts(raw if raw.log is None else replace(raw, table=raw.log.table), settings.shift)
+        return _clean(raw, settings) if raw.log is None else _clean_log(raw, settings)
+
+
+def _clean_log(raw: RawFixes, settings: CleaningSettings) -> CleanFixes:
+    """The log, and any positions beside it, on the log's clock."""
+    log = clean_log(raw, settings)
+    quality, groups, doubts = log.quality, [], []
+    animals = {group["name"]: group["animals"] for group in quality["groups"]}
+    own_pace = settings.model_copy(update={"interval": None, "max_gap": None})
+    for name, rows in sorted(raw.table.groupby("group").indices.items()):
+        rows = rows[raw.table["id"].iloc[rows].isin(animals.get(str(name), [])).to_numpy()]
+        own: list[str] = []
+        try:
+            if len(rows):
+                groups.append(_clean_group(str(name), rows, raw, own_pace, own, log.origins[str(name)]))
+        except _Unusable as reason:
+            own = [f"they are not used, because {reason}"]
+        doubts += [f"Positions of group '{name}': {doubt}." for doubt in own]
+    check_fixes(sum(group.grid.x.size for group in groups), raw.source, "positions")
+    placed = {group.quality["name"]: group.quality["animals"] for group in groups}
+    unplaced = [each for name, own in animals.items() for each in own if each not in placed.get(name, [])]
+    if groups and unplaced:
+        doubts.append(f"There are no positions of {listed(unplaced)}, so who is near them is unknown.")
+    quality["log"] |= {"positions": bool(groups), "position_groups": [group.quality for group in groups]}
+    quality["warnings"] += doubts
+    if raw.source == FRAME:
+        quality["warnings"] = [for_frame(warning) for warning in quality["warnings"]]
+    table = _table(groups, raw.clock == "date") if groups else no_rows("fixes")
+    return CleanFixes(table, quality, log.bouts, log.seen, log.points)
 
 
 def _clean(raw: RawFixes, settings: CleaningSettings) -> CleanFixes:
-    check_shifts(raw, settings.shift)
     groups: list[_Group] = []
     left_out = list(raw.left_out)
     doubts = defaultdict(list)
@@ -98,6 +134,7 @@ def _clean(raw: RawFixes, settings: CleaningSettings) -> CleanFixes:
         "warnings": [*raw.warnings, *(map(for_frame, warnings) if raw.source == FRAME else warnings)],
         "simulated": raw.settings.simulated,
         "control_residual": raw.control_residual,
+        "time_zone": raw.settings.time_zone,
     }
     return CleanFixes(_table(groups, raw.clock == "date"), quality)
 
@@ -127,8 +164,14 @@ def _seen(tracks: Sequence[Track], reason: str) -> list[Track]:
 
 
 def _clean_group(
-    name: str, rows: np.ndarray, raw: RawFixes, settings: CleaningSettings, doubts: list[str]
+    name: str,
+    rows: np.ndarray,
+    raw: RawFixes,
+    settings: CleaningSettings,
+    doubts: list[str],
+    log: Origin | None = None,
 ) -> _Group:
+    """Positions beside a `log` count from its origin, and need not show a start or a group that travels."""
     place = f"{raw.source}, group '{name}'"
     everyone = list(_tracks(raw.table, rows, place))
     cause = main_cause(everyone, raw)
@@ -137,7 +180,7 @@ def _clean_group(
     doubts += slip_doubts(tracks)
     drop_wild_times(tracks)
     drop_strangers(tracks, doubts)
-    first = min(float(track.time[0]) for track in tracks if len(track))
+    first = log.first if log else min(float(track.time[0]) for track in tracks if len(track))
     apply_window(tracks, first, raw, settings)
     tracks = _seen(tracks, "no fix lies between cleaning.start and cleaning.end")
     clock = find_clock(tracks, settings.interval)
@@ -154,7 +197,7 @@ def _clean_group(
     tracks = _seen(tracks, "every fix is a jump; raise cleaning.max_speed")
     absent = [track for track in everyone if not len(track)]
     fragmented = in_fragments(tracks)
-    tracks = _stitched(tracks, limit, reach, settings.stitch, doubts)
+    tracks = tracks if log else _stitched(tracks, limit, reach, settings.stitch, doubts)
     fixes = sum(map(len, tracks))
     slow = [track.id for track in tracks if len(track) > 2 and usual_step(track.time) > 1.6 * clock.native]
     grid = resample(tracks, clock, reach, place)
@@ -165,21 +208,23 @@ def _clean_group(
         grid = grid.of([column for column, track in enumerate(tracks) if len(track)])
         tracks = [track for track in tracks if len(track)]
 
-    zero = 0.0
-    if raw.clock in ("date", "clock"):
+    zero = log.zero if log else 0.0
+    if raw.clock in ("date", "clock") and not log:
         zero = clock.origin + float(clock.frames(np.array(first))) * clock.interval
     time = round(clock.origin - zero, 6 if zero else 12) + grid.frames * clock.interval
     time = np.where(abs(time) < 1e6, time.round(9), time)
     events_only = matches(name, raw.settings.events_only or [])
-    if raw.settings.events_only is None and covers_only_events(grid):
+    if raw.settings.events_only is None and not log and covers_only_events(grid):
         events_only = True
         doubts.append(
             "the record seems to cover only the events, so it gives latencies but no spontaneous rates or "
             "distances; list every such group under input.events_only, since one with few events is not "
             "recognised"
         )
-    doubts += [*loss_doubts(tracks, absent, raw), *sparse_doubts(slow, clock.interval)]
-    doubts += list(grid_doubts(grid, [track.id for track in tracks], doubts))
+    doubts += loss_doubts(tracks, absent, raw)
+    if not log:
+        doubts += sparse_doubts(slow, clock.interval)
+        doubts += list(grid_doubts(grid, [track.id for track in tracks], doubts))
     quality = {
         "name": name,
         "animals": [track.id for track in tracks],
@@ -195,6 +240,7 @@ def _clean_group(
             {"id": track.id} | {key: track.faults[key] for key in FAULT_LABELS}
             for track in (*tracks, *absent)
         ],
+        "zero": zero if raw.clock in ("date", "epoch") else None,
     }
     return _Group(grid, time, zero, quality)
 

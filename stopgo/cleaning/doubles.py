@@ -131,7 +131,7 @@ def slip_doubts(tracks: Sequence[Track]) -> Iterator[str]:
         meant = [
             other
             for other in tracks
-            if len(other) >= 10 * len(track) and _nearly(track.id, other.id) and _could_be(track, other)
+            if len(other) >= 10 * len(track) and nearly(track.id, other.id) and _could_be(track, other)
         ]
         if meant:
             other = min(meant, key=lambda other: _miss(track, other))
@@ -141,7 +141,7 @@ def slip_doubts(tracks: Sequence[Track]) -> Iterator[str]:
             )
 
 
-def _nearly(first: str, second: str) -> bool:
+def nearly(first: str, second: str) -> bool:
     """The same but for case, punctuation, leading zeros and one letter added, changed or out of turn."""
     first, second = (re.sub(r"\.0$|[\W_]|(?<!\d)0+(?=\d)", "", name.casefold()) for name in (first, second))
     while first and second and first[0] == second[0]:

@@ -24,3 +24,25 @@ FAULT_LABELS = {
     "early_end": "frames after its last fix",
     "stitched": "track fragments joined",
 }
+
+LOG_FAULT_LABELS = {
+    "no_time": FAULT_LABELS["no_time"],
+    "wild_time": FAULT_LABELS["wild_time"],
+    "outside": "rows outside the time window",
+    "duplicate": FAULT_LABELS["duplicate"],
+    "conflict": FAULT_LABELS["conflict"],
+    "unseen": "rows in which it was not seen",
+    "backwards": "bouts that end before they start",
+    "unclosed": "bouts never closed",
+    "unopened": "bouts with no start",
+    "no_length": "bouts of no length",
+    "overlap": "bouts that overlap one of the same behaviour",
+    "crossing": "bouts that overlap another behaviour",
+    "closed": "short gaps closed",
+    "long_gap": FAULT_LABELS["long_gap"],
+    "jitter": FAULT_LABELS["jitter"],
+    "thinned": "scans between those of the clock",
+    "lone": "lone scans between gaps",
+    "lifeless": "scans with no sign of life",
+    "joined": "breaks joined",
+}

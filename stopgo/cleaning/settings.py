@@ -3,13 +3,15 @@
 import math
 import re
 from datetime import datetime, time
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import Field, FiniteFloat, field_validator
 
 from stopgo.readers.files import composed
-from stopgo.readers.settings import Names
+from stopgo.readers.settings import LONGEST, Names
 from stopgo.schema import Section
+
+Seconds = Annotated[float, Field(ge=0, le=LONGEST)]
 
 
 def parse_limit(text: str) -> float | time | datetime:
@@ -36,13 +38,15 @@ class CleaningSettings(Section):
     )
     end: str | None = Field(default=None, description="Drop what comes after this, written like `start`.")
     interval: float | None = Field(
-        default=None, ge=1e-4, description="Seconds between frames. By default the usual time between fixes."
+        default=None,
+        ge=1e-4,
+        description="Seconds between frames, or a log's scans. By default the usual time between rows.",
     )
     max_gap: float | None = Field(
         default=None,
         ge=0,
         description="Longest time between two fixes that is bridged, in seconds. By default five "
-        "intervals, and at least 1 s.",
+        "intervals, and at least 1 s. In a log, the same between two scans that agree, or two bouts.",
     )
     max_speed: float | None = Field(
         default=None,
@@ -63,10 +67,20 @@ class CleaningSettings(Section):
     keep_still: Names = Field(
         default=[],
         description="Animals, as `id` or `group/id`, whose stillness is real: never a lost fix or a fallen "
-        "collar. `*` matches any text.",
+        "collar, or a dead animal in an activity monitor. `*` matches any text.",
+    )
+    join: Seconds | dict[str, Seconds] = Field(
+        default={},
+        description="In a log, join bouts across breaks of up to this many seconds, as visits make a meal. "
+        "One number, or `behaviour: seconds` lines.",
+    )
+    max_silence: Seconds | None = Field(
+        default=None,
+        description="In a log of bouts or changes, a longer time in which nothing is written of a group is "
+        "unknown. In seconds; by default far beyond its usual silences.",
     )
 
-    @field_validator("shift", mode="before")
+    @field_validator("shift", "join", mode="before")
     @classmethod
     def _by_name(cls, value: Any) -> Any:
         return (

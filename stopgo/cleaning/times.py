@@ -42,17 +42,22 @@ def drop_wild_times(tracks: Sequence[Track]) -> None:
 
 def apply_window(tracks: Sequence[Track], first: float, raw: RawFixes, settings: CleaningSettings) -> None:
     """Drop fixes outside `start` and `end`. `first` is the time of the group's first fix."""
+    if settings.start is not None or settings.end is not None:
+        for track in tracks:
+            track.drop(outside_window(track.time, first, raw, settings), "outside_window")
+
+
+def outside_window(time: np.ndarray, first: float, raw: RawFixes, settings: CleaningSettings) -> np.ndarray:
+    """Which times are before `start` or after `end`."""
     start, end = (None if text is None else parse_limit(text) for text in (settings.start, settings.end))
-    if start is None and end is None:
-        return
-    for track in tracks:
-        early = _past(track.time, start, first, raw) < -_SLACK if start is not None else False
-        late = _past(track.time, end, first, raw) > _SLACK if end is not None else False
-        overnight = isinstance(start, dt.time) and isinstance(end, dt.time) and end < start
-        track.drop(np.asarray(early & late if overnight else early | late), "outside_window")
+    never = np.zeros(len(time), bool)
+    early = past(time, start, first, raw) < -_SLACK if start is not None else never
+    late = past(time, end, first, raw) > _SLACK if end is not None else never
+    overnight = isinstance(start, dt.time) and isinstance(end, dt.time) and end < start
+    return early & late if overnight else early | late
 
 
-def _past(time: np.ndarray, limit: float | dt.time | dt.datetime, first: float, raw: RawFixes) -> np.ndarray:
+def past(time: np.ndarray, limit: float | dt.time | dt.datetime, first: float, raw: RawFixes) -> np.ndarray:
     """Seconds by which each time is past `limit`."""
     if isinstance(limit, float):
         return time - first - limit

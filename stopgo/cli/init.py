@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from stopgo.cleaning import clean_fixes
-from stopgo.cleaning.account import describe_group, describe_input, printable
+from stopgo.cleaning.account import describe_group, describe_input, describe_log, printable
 from stopgo.cleaning.settings import CleaningSettings
 from stopgo.errors import InputError
 from stopgo.files import write_text
@@ -42,6 +42,15 @@ _EXAMPLES = {
     "min_likelihood": "0.6",
     "walking": "[walk, trot]",
     "stopped": "[graze, stand]",
+    "unknown": "[out of sight]",
+    "read_as": "log",
+    "rows": "changes",
+    "wide": "animals",
+    "duration_unit": "min",
+    "between_bouts": "out",
+    "watched_together": "true",
+    "active_above": "2",
+    "cues": "[alarm call]",
     "events_only": '["n8-*"]',
     "leave_out": "{n8-7: high wind}",
     "leave_out_animals": "{ewe4: lame}",
@@ -54,6 +63,8 @@ _EXAMPLES = {
     "stitch": "false",
     "shift": "{ewe3: -7200}",
     "keep_still": "[ewe3]",
+    "join": "300",
+    "max_silence": "43200",
     "quorum": "0.8",
 }
 
@@ -103,7 +114,9 @@ def _lines(needs: list[str], quality: dict[str, Any] | None) -> Iterator[str]:
     yield from _comment("remove its '# ' and put in your own value. The values shown are only examples.")
     if quality:
         yield ""
-        found = [*describe_input(quality), *map(describe_group, quality["groups"][:20])]
+        log = quality.get("log")
+        found = [*describe_input(quality), *(describe_group(own, log) for own in quality["groups"][:20])]
+        found += describe_log(log | {"cut": None}) if log else []
         for line in ["The files are read without any setting, as follows.", *found]:
             yield from _comment(line)
         for warning in quality["warnings"]:

@@ -45,13 +45,13 @@ def read_covariates(
     found, headers = _from_table(table, fixes, names, settings) if table else ({}, [])
     if rest := [name for name in names if name not in found]:
         raw = read_study(source, _Carrying(**dict(settings), names=rest))
-        rows, known = raw.table, [*headers, *raw.headers]
+        tables, known = [raw.log.table, raw.table] if raw.log else [raw.table], [*headers, *raw.headers]
         zero = clock_zeros(fixes)
-        if raw.clock == "clock":  # counted from the group's first fix
-            zero = rows[rows["fault"] == 0].groupby("group")["time"].min()
-        time = rows["time"] - zero.reindex(rows["group"].cat.categories).to_numpy()[rows["group"].cat.codes]
+        if raw.clock == "clock":  # counted from the group's first record
+            usable = tables[0] if raw.log else raw.table[raw.table["fault"] == 0]
+            zero = usable.groupby("group")["time"].min()
         for name in rest:
-            if f"carried {name}" not in rows:
+            if (rows := next((own for own in tables if f"carried {name}" in own), None)) is None:
                 close = difflib.get_close_matches(name, known, n=1)
                 listed = ", ".join(f"'{header[:30]}'" for header in known[:25])
                 hint = f"Did you mean '{close[0]}'?" if close else f"The columns are {listed or 'unnamed'}."
@@ -59,11 +59,23 @@ def read_covariates(
                     f"{raw.source}: no column '{name}', which influence.covariates or sources names. {hint} "
                     "A covariate can also come from a file named as influence.table."
                 )
+            time = (
+                rows["time"] - zero.reindex(rows["group"].cat.categories).to_numpy()[rows["group"].cat.codes]
+            )
             found[name] = rows[["group", "id"]].assign(time=time, level=rows[f"carried {name}"])
+            if raw.log:
+                found[name] = _from_the_start(found[name])
     each = [typed(_changes(found[name]).assign(covariate=name), name in categories) for name in names]
     return pd.concat(
         [no_covariates(), *(own[list(COLUMNS)].astype(COLUMNS) for own in each)], ignore_index=True
     )
+
+
+def _from_the_start(rows: pd.DataFrame) -> pd.DataFrame:
+    """In a log, an animal may be watched before its first row, and its first value holds then too."""
+    rows = _changes(rows[rows["id"].notna()])
+    start = rows.groupby("group")["time"].transform("min").clip(upper=0)
+    return rows.assign(time=rows["time"].where(rows.duplicated(["group", "id"]), start))
 
 
 def _changes(rows: pd.DataFrame) -> pd.DataFrame:

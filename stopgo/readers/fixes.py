@@ -12,6 +12,9 @@ from stopgo.readers.settings import InputSettings
 
 # "clock" is seconds since midnight; "date" and "epoch" are seconds since 1970 in UTC.
 Clock = Literal["number", "epoch", "clock", "date"]
+# A scan's label joins all its behaviours with this, which nobody types. Alone, it means none of them.
+AND = "\x1f"
+ONLY_BEHAVIOUR, ACTIVE = "bout", "active"  # of bouts that name none, and of counts
 
 
 class NotTracks(InputError):
@@ -20,6 +23,20 @@ class NotTracks(InputError):
 
 class MaybeTracks(NotTracks):
     """A table in which no tracks were recognised, but which could hold some. It gets a warning too."""
+
+
+class MissingColumn(InputError):
+    """A table lacks the column that the user names for `role`. It may be that of a log beside it."""
+
+    role = ""
+
+
+class Entry(IntEnum):
+    """What a row of a log says: a bout with its end, the behaviour at one time, or a point event."""
+
+    bout = 0
+    scan = 1
+    point = 2
 
 
 class Fault(IntEnum):
@@ -61,6 +78,40 @@ class Part:
     grid: pd.Categorical | None = None  # the UTM zone or EPSG code of each row
     flag_reason: str | None = None  # why fixes are flagged, and the setting that changes it
     carried: dict[str, pd.Categorical] = field(default_factory=dict)  # see `InputSettings.carried`
+    slow: bool = False  # most rows have a state and no position
+
+
+@dataclass(kw_only=True)
+class LogPart(Part):
+    """The rows of one log of behaviour. `time` is that of a scan, or the start of a bout."""
+
+    x: np.ndarray = field(default_factory=lambda: np.empty(0))
+    y: np.ndarray = field(default_factory=lambda: np.empty(0))
+    unit: str | None = None
+    entry: np.ndarray
+    behaviour: pd.Categorical
+    lines: np.ndarray
+    counted: str = "line"
+    end: np.ndarray | None = None
+    count: np.ndarray | None = None
+    sure: bool = True  # its header leaves no doubt that it is a log
+
+
+@dataclass(frozen=True)
+class RawLog:
+    """Every row of a study's logs.
+
+    `table` has `group`, `id` and `behaviour` (categoricals), `entry` (an `Entry`), `time`, `file` and `line`;
+    and `end` and `count` if any row has one. `places` has, for each file, what a message calls its lines.
+    """
+
+    table: pd.DataFrame
+    places: list[str]
+    may_overlap: bool = False  # the program that wrote it lets an animal do two things at once
+
+    def where(self, row: int) -> str:
+        """The file and line of a row."""
+        return f"{self.places[self.table['file'].iloc[row]]} {self.table['line'].iloc[row]}"
 
 
 @dataclass(frozen=True)
@@ -70,7 +121,8 @@ class RawFixes:
     `table` has `group` and `id` (categoricals), `time` (seconds, counted as `clock` says), `x` and `y`
     (metres), `fault` (a `Fault`; 0 for a usable row) and, if the user gave states, `state` (1, 0 or NaN).
     `control_residual` is the root mean square miss of the ground control points, in metres.
-    `flag_reason` says why the source's flagged fixes are so.
+    `flag_reason` says why the source's flagged fixes are so. If the states come from a `log` of behaviour,
+    `table` has the positions beside it, if any.
     """
 
     table: pd.DataFrame
@@ -83,3 +135,4 @@ class RawFixes:
     control_residual: float | None = None
     flag_reason: str | None = None
     headers: list[str] = field(default_factory=list)  # of all the tables
+    log: RawLog | None = None

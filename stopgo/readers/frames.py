@@ -12,9 +12,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from stopgo.errors import InputError
-from stopgo.readers.fixes import Part
+from stopgo.readers.fixes import NotTracks, Part
 from stopgo.readers.formats import deeplabcut
 from stopgo.readers.formats.sheets import Sheet
+from stopgo.readers.logs.headers import Sought
+from stopgo.readers.logs.table import read_log_table
 from stopgo.readers.members import TOP_GROUP, same_label
 from stopgo.readers.settings import InputSettings
 from stopgo.readers.tables.cells import Cells, is_text
@@ -40,11 +42,23 @@ def read_frame(frame: pd.DataFrame, settings: InputSettings) -> tuple[Part, Inpu
         _refuse_untimed(columns, settings)
         part = read_table(_sheet(columns, frame.index), FRAME, settings)
         part.warnings += warnings
+    return _named(part), settings
+
+
+def read_log_frame(frame: pd.DataFrame, settings: InputSettings, mixed: bool) -> Part:
+    """The log of behaviour in a data frame. If `mixed`, it may hold tracks too."""
+    columns, settings, warnings = _as_table(frame, settings)
+    part = read_log_table(_sheet(columns, frame.index), FRAME, settings, Sought(mixed=mixed))
+    part.warnings += warnings
+    return _named(part)
+
+
+def _named(part: Part) -> Part:
     if part.group is None and part.scene is None:
         part.group = same_label(TOP_GROUP, len(part.time))
     if part.id is None:
         part.id = same_label(_ONLY_ANIMAL, len(part.time))
-    return part, settings
+    return part
 
 
 def frame_hash(frame: pd.DataFrame) -> str:
@@ -135,7 +149,7 @@ def _refuse_untimed(columns: Sequence[Column], settings: InputSettings) -> None:
     layout = find_layout([name for name, _ in columns], settings)
     if layout.pairs and not (layout.timed or settings.columns.time or settings.columns.frame):
         listed = ", ".join(f"'{name[:30]}'" for name, _ in columns[:25] if name)
-        raise InputError(
+        raise NotTracks(
             f"{FRAME}: no column of times or frames among {listed}. Name it as input.columns.time or "
             "input.columns.frame; an index with no name is called 'index'."
         )

@@ -10,6 +10,8 @@ from stopgo.readers.files import composed
 from stopgo.schema import Section
 
 Names = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+LOG_ROLES = ("behaviour", "start", "end", "duration", "count")
+LONGEST = 366 * 86400  # seconds; no break or silence that a setting names is longer than a year
 
 
 class Columns(Section):
@@ -39,6 +41,15 @@ class Columns(Section):
     fix: str | None = Field(
         default=None, description="Column that says whether a fix was got; `none` to ignore all such marks."
     )
+    behaviour: str | None = Field(
+        default=None, description="In a log, the column of behaviours; `none` to ignore such a column."
+    )
+    start: str | None = Field(default=None, description="In a log, the column of when each bout starts.")
+    end: str | None = Field(default=None, description="In a log, the column of when each bout ends.")
+    duration: str | None = Field(
+        default=None, description="In a log, the column of how long each bout lasts."
+    )
+    count: str | None = Field(default=None, description="In a log, the column of counts of activity.")
 
 
 class ControlPoint(Section):
@@ -112,6 +123,45 @@ class InputSettings(Section):
     )
     walking: Names = Field(default=[], description="Values of the state column that mean walking.")
     stopped: Names = Field(default=[], description="Values of the state column that mean stopped.")
+    unknown: Names = Field(
+        default=[],
+        description="Behaviours, or values of the state column, that mean the animal was not seen.",
+    )
+    read_as: Literal["tracks", "log"] | None = Field(
+        default=None,
+        description="Where a study has both positions and a log of behaviour, which gives the states. By "
+        "default the tracks, unless the positions are too slow.",
+    )
+    rows: Literal["scans", "changes"] | None = Field(
+        default=None,
+        description="Whether a behaviour or state with one time holds at that instant (`scans`), or until "
+        "the next is written (`changes`). By default the data decide.",
+    )
+    wide: Literal["animals", "behaviours"] | None = Field(
+        default=None, description="What the columns of a wide log are. By default their names decide."
+    )
+    duration_unit: Literal["ms", "s", "min", "h"] | None = Field(
+        default=None,
+        description="Unit of durations that are numbers. By default that of the header, or of the times.",
+    )
+    between_bouts: Literal["unknown", "out"] | None = Field(
+        default=None,
+        description="Whether time in no bout is `unknown`, or `out` of every behaviour. By default unknown "
+        "if the behaviours fill the time.",
+    )
+    watched_together: bool = Field(
+        default=False,
+        description="With time `out` between bouts, each animal was watched from its group's first record "
+        "to the last, and not only from its own.",
+    )
+    active_above: float | None = Field(
+        default=None,
+        ge=0,
+        le=1e12,
+        description="An animal is `active` when its count is above this. By default 0, or, if counts are "
+        "seldom 0, the cut that best parts low from high.",
+    )
+    cues: Names = Field(default=[], description="Point events of a log that are cues, which all perceive.")
     events_only: Names | None = Field(
         default=None,
         description="Groups tracked only during events; `*` matches any text. They give latencies, but no "
@@ -154,6 +204,12 @@ class InputSettings(Section):
         """Further columns to read, as text. Only the reader of covariates asks for any."""
         return []
 
+    @property
+    def asks_for_log(self) -> bool:
+        """Whether the settings say that the states come from a log of behaviour."""
+        named = any((getattr(self.columns, role) or "none").lower() != "none" for role in LOG_ROLES)
+        return self.read_as == "log" or (named and self.read_as is None)
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         given = [key for key in ("unit", "scale", "control_points", "crs") if getattr(self, key)]
@@ -161,6 +217,9 @@ class InputSettings(Section):
             raise ValueError(f"{' and '.join(given)} each say how to get metres; keep one")
         if both := {word.casefold() for word in self.walking} & {word.casefold() for word in self.stopped}:
             raise ValueError(f"'{min(both)}' is under both walking and stopped")
+        states = {word.casefold() for word in (*self.walking, *self.stopped)}
+        if both := states & {word.casefold() for word in self.unknown}:
+            raise ValueError(f"'{min(both)}' is under unknown, and under walking or stopped too")
         if (self.walking or self.stopped) and not self.columns.state:
             raise ValueError("walking and stopped need columns.state, the column that holds those values")
         return self

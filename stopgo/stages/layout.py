@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 _PROCESSED = """
     fixes.parquet quality.json abscissa.parquet paths.csv tracks.parquet switches.parquet gait.json travel.csv
     events.csv cascades.csv latencies.csv walks.csv rates.csv counts.json source.json
-    covariates.parquet ties.parquet cues.parquet pairs.parquet
+    covariates.parquet ties.parquet cues.parquet pairs.parquet log.parquet seen.parquet points.parquet
 """
 _RESULTS = "parameters.yaml herd.yaml summary.json report.html"
 _STEPS = """

@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from stopgo.analysis.results import Study
+from stopgo.analysis.results.quality import Quality
 from stopgo.errors import InputError
 from stopgo.settings import GivenTable
 
@@ -15,23 +16,34 @@ from stopgo.settings import GivenTable
 def gather_covariates(study: Study) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """Read the covariates, ties and cues, if any are named."""
     from stopgo.readers.covariates import no_covariates, read_covariates
-    from stopgo.readers.cues import no_cues, read_cues
+    from stopgo.readers.cues import no_cues, point_cues, read_cues
     from stopgo.readers.ties import no_ties, read_ties
 
     own, settings, covariates = study.settings.influence, study.settings.input, no_covariates()
+    roster = _roster(study.quality) if study.quality.log else study.fixes
     if own.of_animals:
         with _side_file(study, "table") as path:
-            covariates = read_covariates(
-                study.source, study.fixes, own.of_animals, settings, path, own.categories
-            )
+            covariates = read_covariates(study.source, roster, own.of_animals, settings, path, own.categories)
     with _side_file(study, "ties") as path:
-        ties = read_ties(path, study.fixes, settings, own.categories) if path else no_ties()
+        ties = read_ties(path, roster, settings, own.categories) if path else no_ties()
     if stray := {*own.categories} - {*own.of_animals, *ties["covariate"]}:
         raise InputError(
             f"influence.categories: '{min(stray)}' is no covariate, source or tie. Check its name."
         )
     with _side_file(study, "cues") as path:
-        return covariates, ties, read_cues(path, study.fixes, settings) if path else no_cues()
+        cues = read_cues(path, roster, settings) if path else no_cues()
+    if settings.cues and study.quality.log:
+        cues = pd.concat([cues, point_cues(study.points, settings.cues)], ignore_index=True)
+    return covariates, ties, cues
+
+
+def _roster(quality: Quality) -> pd.DataFrame:
+    """What side tables need of the fixes, which a log lacks: each animal, and when its clock reads 0."""
+    rows = [(group.name, animal, 0.0, group.zero) for group in quality.groups for animal in group.animals]
+    roster = pd.DataFrame(rows, columns=["group", "id", "time", "timestamp"])
+    if roster["timestamp"].isna().any():
+        return roster.drop(columns="timestamp")
+    return roster.assign(timestamp=pd.to_datetime(roster["timestamp"], unit="s", utc=True).dt.round("us"))
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""From files or a data frame to clean positions on a common clock."""
+"""From files or a data frame to clean positions, or bouts, on a common clock."""
 
 from pathlib import Path
 
@@ -11,13 +11,14 @@ from stopgo.files import file_hash
 from stopgo.readers.files import study_files
 
 
-def read(study: Study) -> tuple[pd.DataFrame, Quality]:
-    """Read and clean the tracks, onto a common clock."""
+def read(study: Study) -> tuple[pd.DataFrame, Quality, pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """Read and clean the tracks or the log, onto a common clock."""
     from stopgo.cleaning import clean_fixes
     from stopgo.readers import read_study
 
     clean = clean_fixes(read_study(study.source, study.settings.input), study.settings.cleaning)
-    return clean.table, stored.load(Quality, clean.quality | {"inputs": input_hashes(study)})
+    quality = stored.load(Quality, clean.quality | {"inputs": input_hashes(study)})
+    return clean.table, quality, clean.log, clean.seen, clean.points
 
 
 def input_hashes(study: Study) -> dict[str, str]:

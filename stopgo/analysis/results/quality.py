@@ -11,7 +11,8 @@ from stopgo.cleaning.labels import FAULT_LABELS
 class GroupQuality:
     """One group after cleaning. `faults` has each animal's `id` and a count for each of `FAULT_LABELS`.
 
-    In a log, `interval` is the time between two scans, or the grain to which bouts were timed.
+    In a log, the counts are those of `LOG_FAULT_LABELS`, and `interval` is
+    the time between two scans, or the grain to which bouts were timed.
     zero: the seconds since 1970 (UTC) at which the group's clock reads 0, if the input has dates.
     """
 
@@ -35,7 +36,7 @@ class GroupQuality:
 
 @dataclass(frozen=True)
 class BehaviourCount:
-    """How many `bouts` of a behaviour there are, their `median` length (s), and its `share` of the time seen."""
+    """A behaviour's number of `bouts`, their `median` length (s), and its `share` of the time seen."""
 
     name: str
     bouts: int
@@ -44,15 +45,36 @@ class BehaviourCount:
 
 
 @dataclass(frozen=True)
+class CountCut:
+    """An animal is active when its count is `above` this, which was `chosen` from the data or else set.
+
+    `scans[i]` scans have a count from `edges[i]` up to, but not including, `edges[i + 1]`.
+    """
+
+    above: float
+    chosen: bool
+    edges: list[float]
+    scans: list[int]
+
+
+@dataclass(frozen=True)
 class LogQuality:
     """What a log holds. `scanned` names the groups that were seen only at intervals.
 
-    positions: whether any lie beside it.
+    positions: whether any lie beside it; `position_groups` then says how they were cleaned.
+    between_bouts: whether time in no bout is "unknown", or "out" of every behaviour; None for scans.
+    points: how many point events there are of each kind.
+    notes: sentences on how the log was understood.
     """
 
     behaviours: list[BehaviourCount]
     scanned: list[str]
     positions: bool = False
+    position_groups: list[GroupQuality] = field(default_factory=list)
+    between_bouts: str | None = None
+    cut: CountCut | None = None
+    points: dict[str, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

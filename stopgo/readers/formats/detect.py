@@ -15,6 +15,7 @@ from stopgo.readers.formats import deeplabcut, gpx, idtracker, nmea, nwb, sleap,
 from stopgo.readers.formats.sheets import Sheet, parquet_sheet, workbook_sheets
 from stopgo.readers.formats.sources import Source
 from stopgo.readers.formats.text import text_sheet
+from stopgo.readers.logs.boris_project import is_project
 from stopgo.readers.settings import InputSettings
 from stopgo.readers.tables.headers import find_header
 from stopgo.readers.tables.table import read_table
@@ -56,6 +57,8 @@ def read_source(source: Source, settings: InputSettings) -> list[Part]:
 def _read_parts(source: Source, settings: InputSettings) -> list[Part]:
     with damage_explained(source.place):
         start = source.start()
+        if is_project(source):
+            raise MaybeTracks(f"{source.place}: a BORIS project. To analyse it, set input.read_as to log.")
         with damage_explained(source.place, structure=True):
             if parts := _read_binary(source, start, settings):
                 return parts

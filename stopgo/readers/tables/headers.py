@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from stopgo.errors import InputError
-from stopgo.readers.settings import Columns, InputSettings
+from stopgo.readers.fixes import MissingColumn
+from stopgo.readers.settings import LOG_ROLES, Columns, InputSettings
 
 _UNITS = {
     "m": "m|meters?|metres?",
@@ -266,15 +267,23 @@ def find_header(head: Sequence[Sequence[str]], settings: InputSettings) -> tuple
     return best
 
 
-def check_layout(layout: Layout, columns: Columns, place: str) -> None:
-    """Refuse a header that lacks a column that the user names, or that can be read in two ways."""
-    for role, name in columns:
-        wide_state = role == "state" and name and suffixed(layout.headers, re.escape(name))
-        if name and name.lower() != "none" and role not in layout.roles and not wide_state:
-            raise InputError(
+def check_named(layout: Layout, columns: Columns, roles: Sequence[str], place: str) -> None:
+    """Refuse a header that lacks the column that the user names for one of `roles`."""
+    for role in roles:
+        name = getattr(columns, role)
+        wide = role in ("state", "behaviour") and name and suffixed(layout.headers, re.escape(name))
+        if name and name.lower() != "none" and role not in layout.roles and not wide:
+            error = MissingColumn(
                 f"{place}: no column '{name}', which input.columns.{role} names. The columns are "
                 f"{layout.listed()}."
             )
+            error.role = role
+            raise error
+
+
+def check_layout(layout: Layout, columns: Columns, place: str) -> None:
+    """Refuse a header that lacks a column that the user names, or that can be read in two ways."""
+    check_named(layout, columns, [role for role, _ in columns if role not in LOG_ROLES], place)
     if "id" in layout.roles and len(layout.pairs) > 1 and all(map(str.isdigit, layout.pairs)):
         raise InputError(
             f"{place}: both a column of animals and numbered pairs of positions, among {layout.listed()}. In "

@@ -30,7 +30,7 @@ def understand(sheet: Sheet, stem: str, settings: InputSettings) -> tuple[Layout
     if not score:
         number = max(range(len(sheet.head)), key=lambda row: sum(map(bool, sheet.head[row])))
     layout = find_layout(sheet.head[number], settings)
-    first = _take_units(layout, sheet.head, number)
+    first = take_units(layout, sheet.head, number)
     _units_in_names(layout)
     for dialect in _DIALECTS:
         dialect.adapt(layout, sheet, stem, settings)
@@ -39,7 +39,7 @@ def understand(sheet: Sheet, stem: str, settings: InputSettings) -> tuple[Layout
     return layout, first
 
 
-def _take_units(layout: Layout, head: Sequence[Sequence[str]], number: int) -> int:
+def take_units(layout: Layout, head: Sequence[Sequence[str]], number: int) -> int:
     """Apply a row of units from just above the header or from the rows below; return the first of data."""
     positions = {column for pair in layout.pairs.values() for column in pair}
     units: Sequence[str] = ()

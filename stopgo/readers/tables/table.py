@@ -1,13 +1,14 @@
 """Long and wide tables, to fixes."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from stopgo.errors import InputError
-from stopgo.readers.fixes import MaybeTracks, Part
+from stopgo.readers.fixes import Part
 from stopgo.readers.formats.reshaped import reshaped
 from stopgo.readers.formats.sheets import Sheet
 from stopgo.readers.limits import check_animals, check_fixes
@@ -15,11 +16,12 @@ from stopgo.readers.settings import InputSettings
 from stopgo.readers.space.grids import grid_column
 from stopgo.readers.tables import body, identity, marks
 from stopgo.readers.tables.cells import Cells
-from stopgo.readers.tables.headers import LENGTHS, Layout, named, named_pairs, namesakes, suffixed
+from stopgo.readers.tables.headers import LENGTHS, Layout, named, named_pairs, suffixed
 from stopgo.readers.tables.layout import understand
+from stopgo.readers.tables.loading import load_columns, refuse_namesakes
 from stopgo.readers.tables.positions import choose_places
 from stopgo.readers.tables.rows import data_rows, one_row_of_the_absent, superseded
-from stopgo.readers.tables.states import read_states, unused_states
+from stopgo.readers.tables.states import outpace_positions, read_states, unused_states
 from stopgo.readers.times.finest import Reading, clock_columns, read_finest
 from stopgo.readers.times.numeric_times import Times, frame_times
 from stopgo.readers.times.stamps import AmbiguousDates
@@ -96,10 +98,13 @@ def read_table(sheet: Sheet, stem: str, settings: InputSettings) -> Part:
         grid=who.get("grid"),
         flag_reason=flag_reason,
     )
-    if states := _state_columns(layout, wide, settings, sheet.place):
-        part.state = np.concatenate([read_states(cells, column, settings)[keep] for column in states])
+    states = _state_columns(layout, wide, settings, sheet.place)
+    part.slow = bool(states or unused_states(layout.headers)) and outpace_positions(part, settings)
+    if states and not part.slow and not settings.asks_for_log:
+        own = [read_states(cells, column, settings, animals, times.seconds, part.notes) for column in states]
+        part.state = np.concatenate([values[keep] for values in own])
         part.columns["state"] = cells.names[states[0]]
-    else:
+    elif not part.slow and not settings.asks_for_log:
         part.notes += unused_states(layout.headers)
     for name in settings.carried():
         if (column := named(layout.headers, name)) is not None:
@@ -111,30 +116,12 @@ def read_table(sheet: Sheet, stem: str, settings: InputSettings) -> Part:
 
 def _load(sheet: Sheet, first: int, layout: Layout, settings: InputSettings) -> Cells:
     """Settle which columns are the positions, and read them with all others that may be needed."""
-
-    def load(columns: Iterable[int | None]) -> Cells:
-        names = [header.raw for header in layout.headers]
-        cells = sheet.load(first, names, sorted({column for column in columns if column is not None}))
-        cells.decimal = settings.decimal
-        if not len(cells.lines):
-            raise MaybeTracks(
-                f"{sheet.place}: a header, but no rows below it. Export it again, or remove it."
-            )
-        return cells
-
+    load = partial(load_columns, sheet, first, layout, settings)
     check_animals(len(layout.pairs), sheet.place)
     check_fixes(
         sheet.rows * (1 if "id" in layout.roles or settings.body_part else len(layout.pairs)), sheet.place
     )
-    twice = namesakes(layout, settings.columns)
-    for columns in twice:
-        cells = load(columns)
-        if not all(cells.text(i).equals(cells.text(columns[0])) for i in columns):
-            raise InputError(
-                f"{sheet.place}: two columns are called {layout.listed(columns[:1])}. Give each its own "
-                "name, or choose by exact spelling under input.columns; for a pair of columns per animal, "
-                "write x1, y1, x2, y2."
-            )
+    refuse_namesakes(layout, load, settings, "; for a pair of columns per animal, write x1, y1, x2, y2")
     choose_places(layout, sheet.head[first:], load, settings)
     _name_unused_pairs(layout)
     states = suffixed(layout.headers, re.escape(settings.columns.state)) if settings.columns.state else {}

@@ -27,8 +27,8 @@ def refuse_untracked(layout: Layout, sheet: Sheet, first: int, settings: InputSe
         raise (MaybeTracks if doubtful else NotTracks)(
             f"{sheet.place}: no columns of {lacking}, or of longitude and latitude, among {layout.listed()}. "
             "Name them under input.columns in study.yaml, or list the file under input.ignore if it holds no "
-            "tracks. (States alone do not say who is ahead; latencies scored from video go to `stopgo "
-            "regress`.)"
+            "tracks. (For a log of behaviour, set input.read_as to log; latencies scored from video go to "
+            "`stopgo regress`.)"
         )
     if _lists_animals(layout, rows):
         raise NotTracks(

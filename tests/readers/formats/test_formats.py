@@ -163,7 +163,7 @@ def test_gpx_tracks_are_animals_only_if_they_overlap(minute, ids, tmp_path):
         (b'<gpx><rte><rtept lat="1" lon="2"/></rte></gpx>', "no points with a time"),
         (b'<!DOCTYPE gpx [<!ENTITY a "b">]><gpx>&a;</gpx>', "entities"),
         (b"animal,weight\na,31\n", r"input\.ignore"),
-        (b"time,id,state\n0,a,1\n", "stopgo regress"),
+        (b"W,R,latency\n0,1,1\n", "stopgo regress"),
     ],
 )
 def test_what_is_not_tracks_is_refused_by_name(content, cause, tmp_path):

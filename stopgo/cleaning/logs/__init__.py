@@ -1,0 +1,1 @@
+"""From the rows of a log to bouts, and to the time in which each animal was seen."""

@@ -1,0 +1,133 @@
+"""Which columns of a log hold what, from the header alone."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from stopgo.readers.settings import InputSettings
+from stopgo.readers.tables.headers import ID_RANKS, Layout, find_layout
+
+_ANIMALS = (
+    "animal|individual|subject|focal|focalanimal|actor|cow|calf|heifer|steer|bull|ewe|sheep|lamb|goat|pig|sow"
+    "|piglet|horse|hen|bird|chick|fish|fly|bee|ant|rat|mouse|monkey|dog|cat|deer|tier|kuh|vache|vaca|koe"
+)
+_NUMBER = "(id|no|nr|num|number|name|tag|code|eid|rfid)?"
+_OF_BOUT = "(bout|visit|event|behaviou?r|state|meal|lying|feeding)?"
+_WHEN = "(time|datetime|timestamp|ts|at|sec|secs|seconds)?"
+_STARTS, _ENDS = (
+    "start|started|begin|beginning|onset|entry|enter|arrival",
+    "end|ended|stop|finish|offset|exit|departure",
+)
+# Patterns of keys, in order of preference.
+_KEYS = {
+    "group": [
+        f"(group|herd|flock|troop){_NUMBER}",
+        f"(pen|cage|tank|colony|paddock|enclosure|barn){_NUMBER}",
+    ],
+    "id": [
+        *ID_RANKS[0].split(),
+        f"({_ANIMALS}){_NUMBER}|id({_ANIMALS})",
+        *" ".join(ID_RANKS[1:]).split(),
+        f"(rfid|eid|eartag|pit|pittag|transponder|responder|tag|ring|logger|sensor|channel){_NUMBER}",
+    ],
+    "behaviour": [
+        "behaviou?rs?(name|code|label|class|state)?|behav|beh|verhalten|comportement|comportamiento|gedrag",
+        "states?|posture|viterbi",
+        "(activity|action|act)(name|code|type|state|class)?|behaviou?rtype",
+    ],
+    "start": [
+        f"{_OF_BOUT}({_STARTS}){_WHEN}",
+        f"(t|time|datetime|timestamp)({_STARTS}|in|on)|(in|on)time|from|debut|début|beginn|inicio",
+    ],
+    "end": [
+        f"{_OF_BOUT}({_ENDS}){_WHEN}",
+        f"(t|time|datetime|timestamp)({_ENDS}|out|off)|(out|off)time|to|until|fin|ende",
+    ],
+    "duration": [f"{_OF_BOUT}(duration|dur)(sec|secs|seconds)?|(bout|visit)length|dauer|duree|durée"],
+    "count": ["(activity|beam|movement)?counts?|activity(index|level)|motionindex|(beam)?(crossings|breaks)"],
+    "start_date": [f"({_STARTS})(date|day)|date({_STARTS}|in)"],
+    "end_date": [f"({_ENDS})(date|day)|date({_ENDS}|out)"],
+    "session": [f"(observation|obs|session|video|film|trial|recording){_NUMBER}"],
+    "status": ["status|eventtype|behaviou?rtype|startstop"],
+}
+_VAGUE_BEHAVIOURS = ("event", "label", "class", "code", "category", "type", "status", "position")
+_OTHER_TIMES = (
+    "scantime",
+    "sampletime",
+    "observationtime",
+    "obstime",
+    "timeofday",
+    "clocktime",
+    "zeit",
+    "heure",
+)
+
+
+@dataclass(frozen=True)
+class Sought:
+    """What is taken for a log: only a header that leaves no doubt (`sure`), or tracks too (`mixed`)."""
+
+    sure: bool = False
+    mixed: bool = False
+
+
+def log_layout(row: Sequence[str], settings: InputSettings) -> Layout:
+    """Read `row` as the header of a log."""
+    layout = find_layout(row, settings)
+    roles = layout.roles
+    if "state" in roles:
+        roles.setdefault("behaviour", roles["state"])
+    # A data frame's only column of dates is named as the time, though it may be when bouts start.
+    taken = {roles[role] for role, name in settings.columns if name and role in roles and role != "time"}
+    for role, patterns in _KEYS.items():
+        if getattr(settings.columns, role, None) or (role == "behaviour" and "state" in roles):
+            continue
+        found = [i for key in patterns for i, h in enumerate(layout.headers) if re.fullmatch(key, h.key)]
+        layout.settle(role, None)
+        if found := [i for i in dict.fromkeys(found) if i not in taken]:
+            roles[role], *layout.rivals[role] = found
+    if "time" not in roles and (column := layout.find(*_OTHER_TIMES)) is not None:
+        roles["time"] = column
+    for edge in ("start", "end"):  # `start_date` alone holds the time too
+        if edge not in roles and f"{edge}_date" in roles and "time" not in roles:
+            roles[edge] = roles.pop(f"{edge}_date")
+    if "start" not in roles and "time" in roles and _closes_bouts(layout):
+        roles["start"] = roles["time"]
+    if "start" in roles and not roles.keys() & {"end", "duration"}:
+        roles.setdefault("time", roles["start"])
+        del roles["start"]
+    if roles.get("status") == roles.get("behaviour"):
+        roles.pop("status", None)
+    return layout
+
+
+def _closes_bouts(layout: Layout) -> bool:
+    """Whether a column called `time` has an end or a duration beside it, and is not that end itself."""
+    return layout.roles.get("end") != layout.roles["time"] and bool(layout.roles.keys() & {"end", "duration"})
+
+
+def has_bouts(layout: Layout) -> bool:
+    """Whether two of start, end and duration are there."""
+    return len(layout.roles.keys() & {"start", "end", "duration"}) > 1
+
+
+def vague_behaviours(layout: Layout) -> list[int]:
+    """Columns such as `event` or `label`, which hold behaviours if they hold words and nothing else does."""
+    return [column for key in _VAGUE_BEHAVIOURS if (column := layout.find(key)) is not None]
+
+
+def find_log_header(head: Sequence[Sequence[str]], settings: InputSettings) -> tuple[int, int]:
+    """The row that is most like the header of a log, and how much: 0 for not at all."""
+    best = (0, 0, 0)
+    for number, row in enumerate(head):
+        if len(row) < 2 or not (any(re.search(r"[^\W\d]", cell) for cell in row) or settings.columns.time):
+            continue
+        layout = log_layout(row, settings)
+        says_what = has_bouts(layout) or bool(layout.roles.keys() & {"behaviour", "count"})
+        score = 4 * says_what + 2 * (layout.timed or has_bouts(layout)) + ("id" in layout.roles)
+        width = sum(map(bool, row))  # a title such as `Date: 3 May` is narrower than a wide table's header
+        if score and (score, width) > best[1:]:
+            best = (number, score, width)
+        if score >= 6:
+            break
+    return best[:2]
