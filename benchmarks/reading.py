@@ -1,6 +1,7 @@
 """From files to the events table, for 1 and 10 million simulated fixes: `python -m benchmarks.reading`.
 
 Thirty animals are followed at 1 Hz, with a little of each field fault. Each measurement is a fresh process.
+With `--logs`, it times the reading of a log of 200 animals for 90 days instead, as bouts and as scans.
 Needs a Unix system, and about 1 GB in the temporary folder.
 """
 
@@ -15,6 +16,9 @@ from pathlib import Path
 ANIMALS = 30
 LAYOUTS = ("plain", "collars", "movebank")
 MAX_SECONDS, MAX_GB, MAX_RATIO = 60, 3, 12
+COWS, DAYS = 200, 90
+LOGS = {"bouts.csv": 10, "scans.parquet": 60, "scans.csv": 60}  # the seconds that each may take
+MAX_LOG_GB = 2.5
 
 
 def write_study(folder: Path, layout: str, fixes: int) -> None:
@@ -58,6 +62,41 @@ def write_study(folder: Path, layout: str, fixes: int) -> None:
         csv.write_csv(table.sort_by("time") if layout == "plain" else table, folder / "tracks.csv")
 
 
+def write_log(file: Path) -> None:
+    """Cows that stand, and between times lie or feed, in bouts of 26 minutes on average."""
+    import numpy as np
+    import pyarrow as pa
+    from pyarrow import csv, parquet
+
+    rng, tables = np.random.default_rng(0), []
+    midnight, minutes = np.datetime64("2025-03-03T00:00:00"), np.arange(0, DAYS * 86400, 60)
+    for cow in range(COWS):
+        edges = np.cumsum(np.append(0, 1 + rng.exponential(1555, 100 * DAYS).astype(int)))
+        edges = np.append(edges[edges < DAYS * 86400], DAYS * 86400)
+        doing = np.arange(len(edges) - 1) % 2 * rng.integers(1, 3, len(edges) - 1)
+        columns = {"start": midnight + edges[:-1], "end": midnight + edges[1:]}
+        if file.stem == "scans":
+            columns, doing = {"time": midnight + minutes}, doing[np.searchsorted(edges, minutes, "right") - 1]
+        who = {"group": pa.repeat("pen1", len(doing)), "id": pa.repeat(f"cow{cow:03}", len(doing))}
+        behaviour = pa.array(["standing", "lying", "feeding"]).take(doing)
+        tables.append(pa.table(who | {"behaviour": behaviour} | columns))
+    (csv.write_csv if file.suffix == ".csv" else parquet.write_table)(pa.concat_tables(tables), file)
+
+
+def time_logs() -> int:
+    """Print what `stopgo check` takes for each form of the log, and return 1 if a target is missed."""
+    missed = False
+    print(f"{'log':14} {'wall s':>7} {'CPU s':>7} {'peak GB':>8}")
+    for name, most in LOGS.items():
+        with tempfile.TemporaryDirectory() as scratch:
+            measure(__file__, "--logs", "--write", Path(scratch, name))
+            wall, cpu, peak = measure("-m", "stopgo", "check", scratch)
+        print(f"{name:14} {wall:7.1f} {cpu:7.1f} {peak:8.2f}", flush=True)
+        missed |= wall > most or peak > MAX_LOG_GB
+    print(f"Targets: {'MISSED' if missed else 'met'}")
+    return int(missed)
+
+
 def measure(*command: str | Path) -> tuple[float, float, float]:
     """Seconds on the clock, seconds of CPU, and the peak GB of the largest process."""
     start = time.perf_counter()
@@ -77,7 +116,13 @@ def main() -> int:
     parser.add_argument("--fixes", type=int, default=10_000_000, help="size of the larger study")
     parser.add_argument("--layout", choices=LAYOUTS, help="only this layout")
     parser.add_argument("--write", type=Path, metavar="FOLDER", help="only write the study there")
+    parser.add_argument("--logs", action="store_true", help="time logs of behaviour, and not tracks")
     arguments = parser.parse_args()
+    if arguments.logs and arguments.write:
+        write_log(arguments.write)
+        return 0
+    if arguments.logs:
+        return time_logs()
     if arguments.write:
         arguments.write.mkdir(parents=True)
         write_study(arguments.write, arguments.layout or LAYOUTS[0], arguments.fixes)

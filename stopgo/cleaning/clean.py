@@ -22,7 +22,8 @@ from stopgo.cleaning.doubts import (
 from stopgo.cleaning.fallen import drop_fallen
 from stopgo.cleaning.jumps import SURE, drop_jumps, drop_origin, speed_limit
 from stopgo.cleaning.labels import FAULT_LABELS
-from stopgo.cleaning.logs.clean import Origin, clean_log
+from stopgo.cleaning.logs.account import Origin
+from stopgo.cleaning.logs.clean import clean_log
 from stopgo.cleaning.logs.tables import no_rows
 from stopgo.cleaning.offsets import check_shifts, drop_strangers, shift_clocks, zone_doubts
 from stopgo.cleaning.repeats import drop_repeats
@@ -32,7 +33,7 @@ from stopgo.cleaning.settings import CleaningSettings
 from stopgo.cleaning.stitch import in_fragments, most_at_once, stitch
 from stopgo.cleaning.times import apply_window, drop_duplicates, drop_wild_times
 from stopgo.cleaning.track import Track
-from stopgo.cleaning.words import listed
+from stopgo.cleaning.words import listed, of_groups
 from stopgo.errors import InputError
 from stopgo.progress import progress
 from stopgo.readers.files import matches
@@ -125,7 +126,7 @@ def _clean(raw: RawFixes, settings: CleaningSettings) -> CleanFixes:
             doubts[doubt].append(str(name))
     if not groups:
         raise InputError(f"{raw.source}: nothing to analyse, because {left_out[-1]['reason']}.")
-    warnings = [f"Group{'s' * (len(names) > 1)} {listed(names)}: {doubt}." for doubt, names in doubts.items()]
+    warnings = of_groups(doubts)
     warnings += copied_groups([group.grid for group in groups], [group.quality["name"] for group in groups])
     quality = {
         "groups": [group.quality for group in groups],

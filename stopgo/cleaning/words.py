@@ -1,6 +1,6 @@
 """Names, instants and spans of time, as warnings give them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
@@ -14,6 +14,11 @@ def listed(names: Sequence[str], quote: str = "'") -> str:
     """The first few names."""
     more = f" and {len(names) - _SHOWN} more" if len(names) > _SHOWN else ""
     return ", ".join(f"{quote}{name}{quote}" for name in names[:_SHOWN]) + more
+
+
+def of_groups(doubts: Mapping[str, Sequence[str]]) -> list[str]:
+    """A warning for each doubt, with the groups that it is about."""
+    return [f"Group{'s' * (len(names) > 1)} {listed(names)}: {doubt}." for doubt, names in doubts.items()]
 
 
 def instant(time: float, clock: Clock) -> str:

@@ -1,12 +1,10 @@
 """The table of noted cues: when each came, and whether an animal was made to switch."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from stopgo.errors import InputError
-from stopgo.readers.files import composed
 from stopgo.readers.settings import InputSettings
 from stopgo.readers.side import LINE, MISSING, open_side
 
@@ -18,9 +16,9 @@ def no_cues() -> pd.DataFrame:
     return pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)
 
 
-def point_cues(points: pd.DataFrame, kinds: Sequence[str]) -> pd.DataFrame:
-    """A log's point events of these `kinds`, as cues that all perceive. They have no line in a table."""
-    named = points["kind"].astype("str").str.casefold().isin([composed(kind).casefold() for kind in kinds])
+def point_cues(points: pd.DataFrame, settings: InputSettings) -> pd.DataFrame:
+    """The point events of a log that are named as cues, which all perceive. They have no line in a table."""
+    named = settings.are_cues(points["kind"].astype("str"))
     rows = points.loc[named, ["kind", "group", "time"]].drop_duplicates().assign(line=0)
     return rows.reindex(columns=list(COLUMNS)).astype(COLUMNS)
 

@@ -79,6 +79,7 @@ class Part:
     flag_reason: str | None = None  # why fixes are flagged, and the setting that changes it
     carried: dict[str, pd.Categorical] = field(default_factory=dict)  # see `InputSettings.carried`
     slow: bool = False  # most rows have a state and no position
+    rows: int | None = None  # as read, where several make one bout
 
 
 @dataclass(kw_only=True)

@@ -93,6 +93,11 @@ def same_label(label: str, count: int) -> pd.Categorical:
     return pd.Categorical.from_codes(np.zeros(count, np.int8), [label])
 
 
+def no_label(count: int) -> pd.Categorical:
+    """A missing name for each of `count` rows."""
+    return same_label("", count).remove_categories("")
+
+
 def leave_out(
     table: pd.DataFrame, settings: InputSettings, place: str
 ) -> tuple[pd.DataFrame, list[dict[str, str]]]:

@@ -9,7 +9,7 @@ from pandas.api.types import union_categoricals
 
 from stopgo.errors import InputError
 from stopgo.readers.fixes import Clock, Part
-from stopgo.readers.members import same_label
+from stopgo.readers.members import no_label
 
 Named = list[tuple[PurePosixPath, Part]]  # each part with its file's path within the study
 
@@ -34,7 +34,7 @@ def described(name: PurePosixPath, part: Part) -> dict[str, Any]:
     return {
         "file": file,
         "format": part.format,
-        "rows": len(part.time),
+        "rows": part.rows or len(part.time),
         "columns": part.columns,
         "notes": part.notes,
     }
@@ -71,8 +71,6 @@ def joined_labels(parts: Sequence[Part], keys: Sequence[str]) -> dict[str, Any]:
         labels = [own.rename_categories(own.categories.astype("str")) for own in labels]
         columns[key] = union_categoricals(labels, sort_categories=True)
     for name in dict.fromkeys(name for part in parts for name in part.carried):
-        labels = [
-            part.carried.get(name, same_label("", len(part.time)).remove_categories("")) for part in parts
-        ]
+        labels = [part.carried.get(name, no_label(len(part.time))) for part in parts]
         columns[f"carried {name}"] = union_categoricals(labels)
     return columns

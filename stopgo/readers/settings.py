@@ -204,6 +204,10 @@ class InputSettings(Section):
         """Further columns to read, as text. Only the reader of covariates asks for any."""
         return []
 
+    def are_cues(self, kinds: Any) -> Any:
+        """Which of a pandas column or index of text are named under `cues`, in any letter case."""
+        return kinds.str.casefold().isin([composed(name).casefold() for name in self.cues])
+
     @property
     def asks_for_log(self) -> bool:
         """Whether the settings say that the states come from a log of behaviour."""

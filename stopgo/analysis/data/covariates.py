@@ -33,7 +33,7 @@ def gather_covariates(study: Study) -> tuple[pd.DataFrame, pd.DataFrame, pd.Data
     with _side_file(study, "cues") as path:
         cues = read_cues(path, roster, settings) if path else no_cues()
     if settings.cues and study.quality.log:
-        cues = pd.concat([cues, point_cues(study.points, settings.cues)], ignore_index=True)
+        cues = pd.concat([cues, point_cues(study.points, settings)], ignore_index=True)
     return covariates, ties, cues
 
 

@@ -18,9 +18,13 @@ _FOLLOWS_ON, _COVERED = 0.5, 0.9  # shares of the bouts' ends, or of the time, i
 
 @dataclass(frozen=True)
 class Filling:
-    """The share of bouts that another `follows` within `slack` seconds, and of the time that is `covered`."""
+    """The share of bouts that another `follows` within `slack` seconds, and of the time that is `covered`.
+
+    `touching` is as `follows`, but counts rows, of which one bout may have many.
+    """
 
     follows: float
+    touching: float
     covered: float
     slack: float
     behaviours: int
@@ -54,23 +58,27 @@ def grain(animals: Sequence[Animal]) -> float:
 
 def measure_filling(animals: Sequence[Animal]) -> Filling:
     """How far one bout follows on from another. Those that lie within another say nothing of that."""
-    gaps, lengths, labels, covered = [np.empty(0)], [np.empty(0)], set(), 0.0
+    gaps, alike, lengths, labels, covered = [], [], [], set(), 0.0
     for animal in animals:
         good = ends(animal) > animal.time
-        start, end = animal.time[good], ends(animal)[good]
+        start, end, label = animal.time[good], ends(animal)[good], animal.label[good]
         reach = np.maximum.accumulate(end)
-        gaps.append((start[1:] - reach[:-1])[end[1:] > reach[:-1]].round(6))
+        later = end[1:] > reach[:-1]
+        gaps.append((start[1:] - reach[:-1])[later].round(6))
+        alike.append((np.diff(label) == 0)[later])
         lengths.append(end - start)
         covered += union(start, end).lengths.sum()
-        labels |= set(np.unique(animal.label[good]).tolist()) - {UNSEEN}
-    gap, length = np.concatenate(gaps), np.concatenate(lengths)
-    if not len(gap):
-        return Filling(0.0, 0.0, 0.0, len(labels))
-    slack, unit = min(_LAG, float(np.median(length)) / 10), grain(animals)
+        labels |= set(np.unique(label).tolist()) - {UNSEEN}
+    if not sum(map(len, gaps)):
+        return Filling(0.0, 0.0, 0.0, 0.0, len(labels))
+    gap = np.concatenate(gaps)
+    slack, unit = min(_LAG, float(np.median(np.concatenate(lengths))) / 10), grain(animals)
     if np.mean(gap == unit) > max(0.5, np.mean(gap == 0)):  # each end is the last instant of its bout
         slack = max(slack, unit)
-    share = covered / (covered + gap[gap > 0].sum())
-    return Filling(float(np.mean(gap <= slack)), float(share), slack, len(labels))
+    switches = gap[~(np.concatenate(alike) & (gap <= slack))]  # and not one bout in several rows
+    follows = float(np.mean(switches <= slack)) if len(switches) else 1.0
+    share = float(covered / (covered + gap[gap > 0].sum()))
+    return Filling(follows, float(np.mean(gap <= slack)), share, slack, len(labels))
 
 
 def drop_faulty(animal: Animal) -> Spans:
@@ -85,23 +93,25 @@ def drop_faulty(animal: Animal) -> Spans:
     good = end > start
     doubts = []
     for label in np.unique(animal.label[~good]):
-        own, bad = (
-            union(start[good & (animal.label == label)], end[good & (animal.label == label)]),
-            ~good & (animal.label == label),
+        own = animal.label == label
+        doubts.append(
+            _room_for(start[own & ~good], end[own & ~good], union(start[own & good], end[own & good]))
         )
-        at = np.where(np.isnan(start[bad]), end[bad], start[bad])
-        before = np.append(-np.inf, own.end)[np.searchsorted(own.end, at, "right")]
-        after = np.append(own.start, np.inf)[np.searchsorted(own.start, at, "left")]
-        first = np.where(
-            np.isnan(end[bad]), at, np.where(np.isnan(start[bad]), before, np.maximum(before, end[bad]))
-        )
-        doubts.append(union(first, np.where(np.isnan(start[bad]), at, after)))
     animal.count(np.isnan(end), "unclosed")
     animal.count(np.isnan(start), "unopened")
     animal.count(end < start, "backwards")
     animal.noted = np.append(animal.noted, start[np.isnan(end)])  # it was seen until then
     animal.keep(good)
     return together(*doubts)
+
+
+def _room_for(start: np.ndarray, end: np.ndarray, sound: Spans) -> Spans:
+    """Where faulty bouts may have lain: as far as the `sound` ones of their behaviour on either side."""
+    written = np.where(np.isnan(start), end, start)
+    before = np.append(-np.inf, sound.end)[np.searchsorted(sound.end, written, "right")]
+    after = np.append(sound.start, np.inf)[np.searchsorted(sound.start, written, "left")]
+    first = np.select([np.isnan(start), np.isnan(end)], [before, start], np.maximum(before, end))
+    return union(first, np.where(np.isnan(start), end, after))
 
 
 def close_gaps(animal: Animal, slack: float) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stopgo.cleaning.logs.animal import UNSEEN, Animal
-from stopgo.cleaning.track import runs
+from stopgo.cleaning.logs.spans import Spans
 from stopgo.cleaning.words import listed
 from stopgo.readers.fixes import ACTIVE, AND
 
@@ -15,7 +15,8 @@ _OFTEN_NOUGHT = 0.1  # share of the counts; a sensor that reads 0 this often rea
 _BINS = 40
 _SAMPLE = 1_000_000
 _LIFELESS = 12 * 3600  # seconds without a count, after which those who study flies take one for dead
-_UNLIKE_A_REST = 3  # times the usual animal's longest rest, since some species do rest for half a day
+# Times the usual animal's longest rest, since some species do rest for half a day.
+_UNLIKE_A_REST, _UNLIKE_A_LAST_REST = 3, 1.5
 
 
 def cut_counts(counts: np.ndarray, above: float | None) -> dict[str, Any]:
@@ -42,41 +43,44 @@ def _best_cut(counts: np.ndarray) -> float:
     return float(values[np.argmax((sums[-1] * below - sums[:-1]) ** 2 / (below * (1 - below)))])
 
 
+def tell_cut(cut: dict[str, Any], notes: list[str], warnings: list[str]) -> None:
+    """Say what the cut is. One that was fitted gets a warning too."""
+    words = f"An animal is '{ACTIVE}' when its count is above {cut['above']:g}"
+    notes.append(f"{words}{'; input.active_above sets that cut' if cut['chosen'] else ', as set'}.")
+    if cut["chosen"] and cut["above"]:
+        warnings.append(
+            f"{words}, which best parts low counts from high, since they are seldom 0. Check that against "
+            "what the animals do, and set input.active_above."
+        )
+
+
 def as_labels(labels: pd.Categorical, counts: np.ndarray, above: float) -> pd.Categorical:
     """With the rows that hold counts called active, or of no behaviour; a negative count is an error code."""
     labels = labels.add_categories([name for name in (ACTIVE, AND) if name not in labels.categories])
-    active, idle = labels.categories.get_indexer([ACTIVE, AND])
-    codes = np.where(labels.codes == active, -1, labels.codes)
-    codes[counts >= 0] = idle
-    codes[counts > above] = active
+    codes = labels.codes.copy()
+    codes[counts >= 0] = labels.categories.get_loc(AND)
+    codes[counts > above] = labels.categories.get_loc(ACTIVE)
     return pd.Categorical.from_codes(codes, labels.categories)
 
 
 def drop_lifeless(animals: Sequence[Animal], counts: np.ndarray, keep: Sequence[str]) -> list[str]:
     """An empty tube, a dead animal or a fallen tag reads 0, as one at rest does. Returns the doubts."""
-    rests = []
-    for animal in animals:
-        first, after = runs(~(counts[animal.rows] > 0))
-        rests.append((first, after, animal.time[after - 1] - animal.time[first]))
-    living = [bool((counts[animal.rows] > 0).any()) for animal in animals]
+    animals = [animal for animal in animals if (counts[animal.rows] >= 0).any()]
+    rests = {animal.id: _rests(animal, counts[animal.rows]) for animal in animals}
+    living = {animal.id for animal in animals if (counts[animal.rows] > 0).any()}
     # The last rest is left out of what is usual, since half of the animals may have died.
-    usual = [own[:-1].max(initial=0) for (_, _, own), lives in zip(rests, living, strict=True) if lives]
-    limit = max(_LIFELESS, _UNLIKE_A_REST * float(np.median(usual))) if usual else _LIFELESS
+    usual = float(np.median([rests[name].lengths[:-1].max(initial=0) for name in living] or [0]))
     empty: list[str] = []
     still: list[str] = []
-    for animal, (first, after, lengths), lives in zip(animals, rests, living, strict=True):
-        long = (lengths >= (_LIFELESS if len(first) == 1 else limit)) | (not lives)
-        long[-1:] |= (after[-1:] == len(animal)) & (
-            lengths[-1:] >= max(_LIFELESS, limit / _UNLIKE_A_REST * 1.5)
-        )
-        if animal.id in keep or not long.any():
-            continue
-        marked = np.zeros(len(animal), bool)
-        for start, end in zip(first[long], after[long], strict=True):
-            marked[start:end] = True
-        animal.count(marked & (animal.label != UNSEEN), "lifeless")
-        animal.label[marked] = UNSEEN
-        (still if lives else empty).append(animal.id)
+    for animal in (animal for animal in animals if animal.id not in keep):
+        own = rests[animal.id]
+        to_the_end = own.end >= animal.time[counts[animal.rows] >= 0][-1]
+        limit = np.maximum(_LIFELESS, usual * np.where(to_the_end, _UNLIKE_A_LAST_REST, _UNLIKE_A_REST))
+        marked = own.only((own.lengths >= limit) | (animal.id not in living)).hold(animal.time, animal.time)
+        if marked.any():
+            animal.count(marked & (animal.label != UNSEEN), "lifeless")
+            animal.label[marked] = UNSEEN
+            (still if animal.id in living else empty).append(animal.id)
     remedy = "if the stillness is real, list it under cleaning.keep_still"
     doubts = [f"no activity is ever counted of {listed(empty)}, taken for dead or empty; {remedy}"] * bool(
         empty
@@ -87,3 +91,10 @@ def drop_lifeless(animals: Sequence[Animal], counts: np.ndarray, keep: Sequence[
             f"animal, and that time is unknown; {remedy}"
         )
     return doubts
+
+
+def _rests(animal: Animal, counts: np.ndarray) -> Spans:
+    """Its runs of 0. A long gap in the record ends one, since the animal may have moved in it."""
+    time, still = animal.time[counts >= 0], counts[counts >= 0] == 0
+    goes_on = still[1:] & still[:-1] & (np.diff(time) < _LIFELESS / 4)
+    return Spans(time[still & ~np.append(False, goes_on)], time[still & ~np.append(goes_on, False)])

@@ -1,13 +1,14 @@
 """Warnings about a log: its faulty rows, and animals that are lost, apart or there twice."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from stopgo.cleaning.doubles import nearly
 from stopgo.cleaning.labels import LOG_FAULT_LABELS
 from stopgo.cleaning.logs.animal import Animal
-from stopgo.cleaning.logs.spans import together
+from stopgo.cleaning.logs.groups import Group
+from stopgo.cleaning.logs.spans import union
 from stopgo.cleaning.words import listed
 from stopgo.errors import InputError
 from stopgo.readers.fixes import ONLY_BEHAVIOUR, RawLog
@@ -19,6 +20,7 @@ _NAMED = {
     "backwards": ("a bout that ends before it starts", "Such bouts are left out, and their time is unknown."),
     "unclosed": ("a bout that is never closed", "Such bouts are left out, and their time is unknown."),
     "unopened": ("a bout with an end but no start", "Such bouts are left out, and their time is unknown."),
+    "no_length": ("a bout that ends as it starts", "Such bouts are left out."),
     "overlap": ("a bout that overlaps an earlier one of the same behaviour", "Such bouts are joined."),
     "crossing": ("a bout that overlaps one of another behaviour", "The animal is taken to do both at once."),
 }
@@ -28,11 +30,11 @@ _ENOUGH_TO_MATCH = 10  # bouts, from which two animals cannot have the same by c
 _MUCH_LOST = 0.2  # share of an animal's scans
 
 
-def fault_warnings(groups: Mapping[str, Sequence[Animal]], log: RawLog) -> Iterator[str]:
+def fault_warnings(groups: Sequence[Group], log: RawLog) -> Iterator[str]:
     """For each kind of fault, the first row that has it, and how many do."""
     for fault, (what, outcome) in _NAMED.items():
         found = [
-            (a.examples[fault], name, a) for name, own in groups.items() for a in own if fault in a.examples
+            (a.examples[fault], own.name, a) for own in groups for a in own.animals if fault in a.examples
         ]
         if found:
             row, group, animal = min(found, key=lambda each: each[0])
@@ -56,17 +58,19 @@ def refuse_misread(animals: Sequence[Animal], log: RawLog) -> None:
             raise InputError(f"{log.where(row)}: {_NAMED[fault][0]}, as are {count:,} of {total:,}. {remedy}")
 
 
-def refuse_unnamed(behaviours: Sequence[str], follows: float, log: RawLog) -> None:
+def refuse_unnamed(behaviours: Sequence[str], touching: float, log: RawLog) -> None:
     """Bouts that follow on without a break are of several behaviours, in a column that was not found."""
-    if list(behaviours) == [ONLY_BEHAVIOUR] and follows > 0.9 and len(log.table) > _ENOUGH_TO_MATCH:
+    if list(behaviours) == [ONLY_BEHAVIOUR] and touching > 0.9 and len(log.table) > _ENOUGH_TO_MATCH:
         raise InputError(
             f"{log.where(0)}: each bout starts as the one before ends, but no column of behaviours was "
-            "found. Name it as input.columns.behaviour in study.yaml."
+            "found. Name it as input.columns.behaviour in study.yaml, or as input.columns.count if it "
+            "holds counts."
         )
 
 
-def animal_doubts(animals: Sequence[Animal]) -> Iterator[str]:
+def animal_doubts(group: Group) -> Iterator[str]:
     """Of one group."""
+    animals = group.animals
     seen = [animal for animal in animals if len(animal.seen.start)]
     causes: dict[str, list[str]] = {}
     for animal in animals:
@@ -79,6 +83,15 @@ def animal_doubts(animals: Sequence[Animal]) -> Iterator[str]:
         yield (
             f"many scans of {listed(patchy)} have none just before or after, and cannot show a switch; if "
             "they come less often than the others', set cleaning.interval"
+        )
+    gaps, bouts = (
+        sum(own.faults["long_gap"] for own in seen),
+        sum(len(b.start) for a in seen for b in a.bouts.values()),
+    )
+    if group.scans and gaps > max(_ENOUGH_TO_MATCH, bouts / 2):
+        yield (
+            "most bouts end in scans that are blank or missing, and so in no switch; if those mean that the "
+            "animal did none of the behaviours, set input.between_bouts to out"
         )
     if len(seen) == 1:
         yield "it has one animal, so nobody can prompt it; if the log is of several, set input.columns.id"
@@ -95,10 +108,9 @@ def animal_doubts(animals: Sequence[Animal]) -> Iterator[str]:
 
 
 def _strangers(animals: Sequence[Animal]) -> Iterator[str]:
-    parties = together(
-        *(animal.seen._replace(start=animal.seen.start[:1], end=animal.seen.end[-1:]) for animal in animals)
-    )
-    party = np.searchsorted(parties.start, [animal.seen.start[0] for animal in animals], "right")
+    first = np.array([animal.seen.start[0] for animal in animals])
+    parties = union(first, np.array([animal.seen.end[-1] for animal in animals]))
+    party = np.searchsorted(parties.start, first, "right")
     if len(parties.start) > 1:
         apart = [
             animal.id
@@ -107,19 +119,19 @@ def _strangers(animals: Sequence[Animal]) -> Iterator[str]:
         ]
         yield (
             f"{listed(apart)} is never recorded with the others; correct a wrong clock with cleaning.shift, "
-            "or give it a group of its own"
+            "give it a group of its own, or set input.watched_together if it was there all along"
         )
 
 
-def copies(groups: Mapping[str, Sequence[Animal]]) -> Iterator[str]:
+def copies(groups: Sequence[Group]) -> Iterator[str]:
     """Animals whose bouts are those of another, as when one download is there under two names."""
     first: dict[int, str] = {}
     again = []
-    for group, animals in groups.items():
-        for animal in animals:
+    for group in groups:
+        for animal in group.animals:
             lengths = np.concatenate([[], *(own.lengths.round(3) for _, own in sorted(animal.bouts.items()))])
             if len(np.unique(lengths)) >= _ENOUGH_TO_MATCH:
-                name = f"{group}/{animal.id}"
+                name = f"{group.name}/{animal.id}"
                 if (original := first.setdefault(hash(lengths.tobytes()), name)) != name:
                     again.append(f"'{name}' as '{original}'")
     if again:

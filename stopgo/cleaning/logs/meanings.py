@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -20,10 +21,14 @@ _SHORT_CODE = 2  # letters; `s` and `S` may be two behaviours, but `Lying` and `
 
 @dataclass(frozen=True)
 class Meanings:
-    """Each row's `label`, which is UNSEEN or a place in `behaviours`, where several may hold at once."""
+    """Each row's `label`, which is UNSEEN or a place in `behaviours`, where several may hold at once.
+
+    `nothing` is the label of a scan that is blank or not written, if that means none of the behaviours.
+    """
 
     label: np.ndarray
     behaviours: list[tuple[str, ...]]
+    nothing: int | None
 
     def labels_of(self) -> dict[str, list[int]]:
         """For each behaviour, the labels that hold it."""
@@ -39,7 +44,8 @@ def find_points(table: pd.DataFrame, raw: RawFixes) -> np.ndarray:
     labels, entry = table["behaviour"].array, table["entry"].to_numpy()
     names = labels.categories.str.casefold()
     cues = [composed(name).casefold() for name in raw.settings.cues]
-    if stray := [name for name, key in zip(raw.settings.cues, cues, strict=True) if key not in names]:
+    stray = [name for name, key in zip(raw.settings.cues, cues, strict=True) if key not in names]
+    if stray and not Path(raw.source).is_file():  # one file of a study need not hold every kind
         raise InputError(
             f"{raw.source}: input.cues names '{stray[0]}', but the log has {listed(list(labels.categories))}."
         )
@@ -57,7 +63,7 @@ def find_points(table: pd.DataFrame, raw: RawFixes) -> np.ndarray:
         never_lasts = (~lasts & (instants | several) & (not marked_apart))[labels.codes + 1]
         points |= bouts & (never_lasts | (~lasting & table["id"].isna().to_numpy() & (not marked_apart)))
     if cues:
-        points |= np.append(names.isin(cues), False)[labels.codes]
+        points |= np.append(raw.settings.are_cues(labels.categories), False)[labels.codes]
     return points & (labels.codes >= 0)
 
 
@@ -65,7 +71,7 @@ def find_meanings(
     labels: pd.Categorical, points: np.ndarray, raw: RawFixes, notes: list[str], warnings: list[str]
 ) -> Meanings:
     """Tell behaviours from labels that mean unseen, and join spellings that differ only in case."""
-    rows = pd.Series(labels[~points] if points.any() else labels).value_counts()
+    rows = pd.Series(labels[~points] if points.any() else labels, copy=False).value_counts()
     used = [
         name for label in rows.index[rows > 0] for name in label.split(AND) if name
     ]  # the commonest first
@@ -91,8 +97,28 @@ def find_meanings(
         own = [names.get(name) for name in label.split(AND) if name]
         known = tuple(name for name in own if name)
         codes.append(behaviours.setdefault(known, len(behaviours)) if len(known) == len(own) else UNSEEN)
+    nothing = None
+    if _writes_only_doings(len(spelling), () in behaviours, raw):
+        nothing = behaviours.setdefault((), len(behaviours))
+        why = (
+            "as set"
+            if raw.settings.between_bouts
+            else "since it is the only one; input.between_bouts sets that"
+        )
+        notes.append(f"A scan that is blank or missing is out of the behaviour, {why}.")
     kind = np.int16 if len(behaviours) < 2**15 else np.int32
-    return Meanings(np.array([*codes, UNSEEN], kind)[labels.codes], list(behaviours))
+    label = np.array([*codes, UNSEEN if nothing is None else nothing], kind)[labels.codes]
+    return Meanings(label, list(behaviours), nothing)
+
+
+def _writes_only_doings(behaviours: int, writes_none: bool, raw: RawFixes) -> bool:
+    """Whether scans are written only when the animal does something, as in a list of who is lying."""
+    assert raw.log is not None
+    if not (raw.log.table["entry"] == Entry.scan).any():
+        return False
+    if raw.settings.between_bouts:
+        return raw.settings.between_bouts == "out"
+    return behaviours == 1 and not writes_none and raw.settings.rows != "changes"
 
 
 def _is_used(name: str, used: list[str]) -> bool:

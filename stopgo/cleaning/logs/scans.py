@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from stopgo.cleaning.logs.animal import UNSEEN, Animal
-from stopgo.cleaning.logs.spans import Spans, merged
+from stopgo.cleaning.logs.spans import Spans, merged, runs_of
 from stopgo.errors import InputError
 
-MOST_SCANS = 2 * 10**9  # on one clock, whether or not they are used
 _SAMPLE = 20_000  # rows of an animal that are enough to show its pace
 _ROUND_STEPS = (3600, 60, 10, 1)  # what an observer aims at
 _BREAK = 3  # intervals without a scan of anyone, after which the observer may keep a new time
@@ -26,6 +26,18 @@ class ScanClock:
     def time(self, numbers: np.ndarray) -> np.ndarray:
         """By one formula, so that a number always gives the very same time."""
         return np.round(self.origin + numbers * self.step, 9)
+
+
+class Scans(NamedTuple):
+    """One animal's: the `number` of each on the group's clock, its written `time`, and the `label`."""
+
+    number: np.ndarray
+    time: np.ndarray
+    label: np.ndarray
+
+    def only(self, rows: np.ndarray) -> "Scans":
+        """Some of them."""
+        return Scans(self.number[rows], self.time[rows], self.label[rows])
 
 
 def steps_of(animal: Animal) -> np.ndarray:
@@ -87,7 +99,7 @@ def _offset(time: np.ndarray, step: float) -> float:
 
 def number_scans(animals: Sequence[Animal], step: float) -> tuple[ScanClock, list[np.ndarray]]:
     """The group's clock, and the number on it of each row of each animal."""
-    edges = [_runs(animal.time, _BREAK * step) for animal in animals]
+    edges = [runs_of(animal.time, _BREAK * step) for animal in animals]
     reach = np.concatenate([own.end for own in edges]) + _BREAK * step
     sessions = merged(np.concatenate([own.start for own in edges]), reach)
     first = sessions.start[0]
@@ -100,7 +112,8 @@ def number_scans(animals: Sequence[Animal], step: float) -> tuple[ScanClock, lis
     for start, end in zip(*sessions, strict=True):
         rows = [slice(*np.searchsorted(animal.time, [start, end])) for animal in animals]
         times = [animal.time[own] for animal, own in zip(animals, rows, strict=True)]
-        begins = start + _offset(np.concatenate([own[:: len(own) // 500 + 1] for own in times]) - start, step)
+        paced = [own[:: len(own) // 500 + 1] for own in times if len(own) and _keeps_pace(own, step)]
+        begins = start + _offset(np.concatenate(paced) - start, step) if paced else start
         origin = begins if origin is None else origin
         # The session first and each logger within it, so that one scan of the group is never split.
         for own, time, number in zip(rows, times, numbers, strict=True):
@@ -113,12 +126,8 @@ def number_scans(animals: Sequence[Animal], step: float) -> tuple[ScanClock, lis
 
 
 def _keeps_pace(time: np.ndarray, step: float) -> bool:
-    return bool(np.median(np.diff(time[:100])) > 0.75 * step)
-
-
-def _runs(time: np.ndarray, longest: float) -> Spans:
-    apart = np.diff(time) > longest
-    return Spans(time[np.append(True, apart)], time[np.append(apart, True)])
+    """Whether rows come no faster than the scans, so that each is meant for one."""
+    return len(time) < 2 or bool(np.median(np.diff(time[:100])) > 0.75 * step)
 
 
 def one_to_a_scan(animal: Animal, numbers: np.ndarray, clock: ScanClock) -> np.ndarray:
@@ -135,13 +144,11 @@ def one_to_a_scan(animal: Animal, numbers: np.ndarray, clock: ScanClock) -> np.n
 
 
 def scans_to_bouts(
-    animal: Animal, numbers: np.ndarray, clock: ScanClock, labels: dict[str, list[int]], max_gap: float
+    animal: Animal, scans: Scans, clock: ScanClock, labels: dict[str, list[int]], max_gap: float
 ) -> None:
     """Fill in its bouts and when it was seen. A gap of up to `max_gap` is bridged if both sides agree."""
-    known = animal.label != UNSEEN
-    animal.faults["unseen"] += int((~known).sum()) - animal.faults["lifeless"]
-    animal.faults["unseen"] = max(animal.faults["unseen"], 0)
-    at, label, time = numbers[known].astype(float), animal.label[known], animal.time[known]
+    number, time, label = scans.only(scans.label != UNSEEN)
+    at = number.astype(float)
     if not len(at):
         return
     steps, same = np.diff(at), np.diff(label) == 0

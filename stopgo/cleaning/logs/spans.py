@@ -1,4 +1,4 @@
-"""Stretches of time, as arrays with a row of start and end for each."""
+"""Stretches of time, and what can be done with sets of them."""
 
 from typing import NamedTuple
 
@@ -43,6 +43,10 @@ class Spans(NamedTuple):
         at = np.searchsorted(self.start, start, "right") - 1
         return end <= np.append(self.end, -np.inf)[at]
 
+    def meet(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """Which of these share some time with them."""
+        return np.searchsorted(self.start, end) > np.searchsorted(self.end, start, "right")
+
 
 NEVER = Spans(np.empty(0), np.empty(0))
 
@@ -61,6 +65,12 @@ def merged(start: np.ndarray, end: np.ndarray) -> Spans:
     start, reach = start[order], np.maximum.accumulate(end[order])
     apart = start[1:] > reach[:-1]
     return Spans(start[np.append(True, apart)], reach[np.append(apart, True)])
+
+
+def runs_of(time: np.ndarray, longest: float) -> Spans:
+    """From the first to the last of each run of sorted times that are at most `longest` apart."""
+    apart = np.diff(time) > longest
+    return Spans(time[np.append(True, apart)], time[np.append(apart, True)])
 
 
 def together(*spans: Spans) -> Spans:

@@ -14,18 +14,24 @@ from stopgo.words import listed, quoted
 
 _TOO_SLOW = 5.0  # seconds between fixes, from which a start is over before the next fix
 _SAMPLE = 100_000  # rows that are enough to show how often fixes come
+_NO_BEHAVIOUR = 12 * 3600  # seconds from bout to bout, beyond which they are treatments or deployments
 _MOST = 0.5  # of the tracked animals, and of their time, that a log must have to be more than a side file
 
 
+def _pace(read: Named) -> float:
+    """The usual time from one row of an animal to its next, in the files whose rows come soonest."""
+    parts = [some_rows(part, np.arange(min(len(part.time), _SAMPLE))) for _, part in read[:20]]
+    steps = [usual_step(part, np.isfinite(part.x if len(part.x) else part.time)) for part in parts]
+    return min((step for step in steps if np.isfinite(step)), default=np.inf)
+
+
 def too_slow(tracks: Named) -> bool:
-    """Whether the fixes are too far apart to show who started first."""
-    parts = [some_rows(part, np.arange(min(len(part.time), _SAMPLE))) for _, part in tracks[:20]]
-    steps = [usual_step(part, np.isfinite(part.x)) for part in parts if part.state is None]
-    return bool(steps) and all(step >= _TOO_SLOW for step in steps if np.isfinite(step))
+    """Whether the fixes have no states of their own, and are too far apart to show who started first."""
+    return all(part.state is None for _, part in tracks) and _pace(tracks) >= _TOO_SLOW
 
 
 def covers(logs: Named, tracks: Named) -> bool:
-    """Whether the logs are of most of the tracked animals, for most of the time."""
+    """Whether the logs say more than the tracks can, of most of the animals and for most of the time."""
 
     def animals(read: Named) -> set[str]:
         own = ([p.sheet or name.stem] if p.id is None else p.id.categories for name, p in read)
@@ -37,6 +43,9 @@ def covers(logs: Named, tracks: Named) -> bool:
         return np.array([np.nanmin(time), np.nanmax(time)])
 
     if not logs or len(animals(logs) & animals(tracks)) < _MOST * len(animals(tracks)):
+        return False
+    scanned = all(getattr(part, "end", None) is None for _, part in logs)
+    if _pace(logs) > (_pace(tracks) if scanned else _NO_BEHAVIOUR):
         return False
     (start, end), (first, last) = span(logs), span(tracks)
     return bool(min(end, last) - max(start, first) >= _MOST * (last - first))

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from stopgo.errors import InputError
-from stopgo.readers.fixes import ACTIVE, Entry, LogPart
+from stopgo.readers.fixes import Entry, LogPart
 from stopgo.readers.formats.sheets import Sheet
 from stopgo.readers.limits import check_fixes
 from stopgo.readers.logs.when import read_timing
-from stopgo.readers.members import same_label
+from stopgo.readers.members import no_label, same_label
 from stopgo.readers.settings import InputSettings
 from stopgo.readers.tables.cells import Cells
 from stopgo.readers.tables.headers import Layout, parse_header
@@ -66,7 +66,7 @@ def read_monitor(sheet: Sheet, stem: str, settings: InputSettings) -> LogPart:
         notes=[f"time: {times.note}", *layout.notes],
         warnings=cells.warnings,
         entry=np.full(size, Entry.scan, np.int8),
-        behaviour=same_label(ACTIVE, size),
+        behaviour=no_label(size),
         lines=np.tile(cells.lines[keep], len(_CHANNELS)),
         counted=cells.counted,
         count=np.concatenate([np.where(valid, cells.numbers(i)[keep], np.nan) for i in channels]),

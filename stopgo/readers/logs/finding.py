@@ -27,7 +27,8 @@ def find_logs(
     asked = settings.asks_for_log or any(part.slow for _, part in tracks.parts)
     unread = {source.name for source, _ in tracks.others}
     unread |= {name for name, part in tracks.parts if "(Excel)" in part.format and part.warnings}
-    if settings.read_as == "tracks" or not (asked or unread):
+    unplaced = not tracks.parts and (settings.columns.x or settings.columns.lon)  # named, and not found
+    if settings.read_as == "tracks" or unplaced or not (asked or unread):
         return None
     unasked = bool(tracks.parts) and not asked
     if unasked and not (tracks.missing or beside.too_slow(tracks.parts)):
@@ -43,8 +44,8 @@ def find_logs(
         return None
     if not logs.parts:
         reasons = [reason for _, reason in logs.others if is_telling(reason, settings)]
-        if reasons:
-            raise InputError(str(min(reasons, key=lambda reason: not isinstance(reason, UnclearLog))))
+        if reasons or (asked and logs.others):
+            raise InputError(str(_likeliest(reasons or [reason for _, reason in logs.others])))
         return None
     _refuse_missing(logs, tracks)
     if tracks.parts and not settings.asks_for_log:
@@ -58,6 +59,13 @@ def find_logs(
 def is_telling(reason: NotTracks, settings: InputSettings) -> bool:
     """Whether the reason why a table is no log says more than the reason why it is no tracks."""
     return settings.asks_for_log or isinstance(reason, UnclearLog)
+
+
+def _likeliest(reasons: Sequence[NotTracks]) -> NotTracks:
+    """The reason of the table that is most like a log."""
+    return min(
+        reasons, key=lambda reason: (not isinstance(reason, UnclearLog), isinstance(reason, OnlyTracks))
+    )
 
 
 def _refuse_missing(logs: Opened, tracks: Opened) -> None:
@@ -120,7 +128,7 @@ def _read_workbook(source: Source, settings: InputSettings, sought: Sought) -> l
             except NotTracks as reason:
                 reasons.append(reason.with_traceback(None))
     if not parts:
-        raise min(reasons, key=lambda reason: not isinstance(reason, UnclearLog))
+        raise _likeliest(reasons)
     parts[0].warnings += [
         str(reason).replace(": ", " was passed over: ", 1)
         for reason in reasons

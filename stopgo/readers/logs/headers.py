@@ -93,9 +93,14 @@ def log_layout(row: Sequence[str], settings: InputSettings) -> Layout:
             roles[edge] = roles.pop(f"{edge}_date")
     if "start" not in roles and "time" in roles and _closes_bouts(layout):
         roles["start"] = roles["time"]
+    if settings.columns.count and "count" in roles and "start" in roles:  # epochs, with both their edges
+        layout.settle("end", None)
+        layout.settle("duration", None)
     if "start" in roles and not roles.keys() & {"end", "duration"}:
         roles.setdefault("time", roles["start"])
         del roles["start"]
+        if "start_date" in roles:
+            roles.setdefault("date", roles.pop("start_date"))
     if roles.get("status") == roles.get("behaviour"):
         roles.pop("status", None)
     return layout

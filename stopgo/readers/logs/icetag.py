@@ -20,7 +20,7 @@ _POSTURES = ("standing", "lying")
 
 
 def adapt(layout: Layout, banner: Sequence[Sequence[str]], settings: InputSettings) -> None:
-    """The banner may name the animal, and names the time zone as Windows does."""
+    """The banner names the time zone as Windows does, which is only shown."""
     said = {row[0].rstrip(": ").lower(): next(filter(None, row[1:]), "") for row in banner if row}
     known = layout.has("motionindex") or layout.has("lyingbouts") or "icetag id" in said
     if not (known and layout.has(*_POSTURES) and layout.timed):
@@ -72,6 +72,7 @@ def as_bouts(part: LogPart, cells: Cells, layout: Layout) -> LogPart:
     part.notes.append(f"switches are timed from the standing and lying within each epoch of {epoch:g} s")
     return replace(
         some_rows(part, source[new]),
+        rows=len(rows),
         time=start[new],
         end=end[np.append(new[1:], True)],
         behaviour=pd.Categorical.from_codes(lies[new].astype(np.int8), list(_POSTURES)),

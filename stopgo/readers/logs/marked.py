@@ -45,4 +45,4 @@ def paired(part: LogPart, status: pd.Categorical, modifiers: list[pd.Categorical
     keep = np.ones(count, bool)
     keep[closing] = False
     bouts = replace(part, time=np.where(stops, np.nan, part.time), end=end, entry=entry.astype(np.int8))
-    return some_rows(bouts, keep)
+    return replace(some_rows(bouts, keep), rows=count)

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
-from stopgo.readers.fixes import ACTIVE, ONLY_BEHAVIOUR, Entry, LogPart, MaybeTracks, NotTracks
+from stopgo.errors import InputError
+from stopgo.readers.fixes import ONLY_BEHAVIOUR, Entry, LogPart, MaybeTracks, MissingColumn, NotTracks
 from stopgo.readers.formats.sheets import Sheet
 from stopgo.readers.limits import check_animals, check_fixes
 from stopgo.readers.logs import boris, dam, icetag, what
@@ -15,7 +16,7 @@ from stopgo.readers.logs.headers import Sought, find_log_header, has_bouts, log_
 from stopgo.readers.logs.marked import holds_marks, marked, paired
 from stopgo.readers.logs.rows import some_rows
 from stopgo.readers.logs.when import read_timing, time_columns
-from stopgo.readers.members import same_label
+from stopgo.readers.members import no_label, same_label
 from stopgo.readers.settings import LOG_ROLES, InputSettings
 from stopgo.readers.tables import identity
 from stopgo.readers.tables.cells import Cells
@@ -24,6 +25,7 @@ from stopgo.readers.tables.layout import take_units
 from stopgo.readers.tables.loading import Loader, load_columns, refuse_namesakes
 from stopgo.readers.tables.rows import data_rows
 from stopgo.readers.tables.states import BLANK, FILLED_DOWN, STATE_KEYS, rows_to_repeat
+from stopgo.readers.times.stamps import AmbiguousDates
 
 _LABELS = ("group", "id", "session", "behaviour", "status")
 _BY_COLUMN = ("Parquet", "pandas")  # cheap to load a column at a time, which spares memory
@@ -42,17 +44,32 @@ def read_log_table(sheet: Sheet, stem: str, settings: InputSettings, sought: Sou
     if dam.is_monitor(sheet.head):
         return dam.read_monitor(sheet, stem, settings)
     layout, first = _understand(sheet, settings, sought)
-    settings = settings.model_copy(update=layout.defaults)
+    sure = _is_sure(layout, settings)
+    try:
+        part = _read(sheet, first, layout, settings.model_copy(update=layout.defaults))
+    except InputError as error:
+        if sure or isinstance(error, NotTracks | AmbiguousDates | MissingColumn):
+            raise
+        raise UnclearLog(str(error)) from None  # it may be a side table, which must not stop the study
+    # With a bout or two for each animal, it more likely says when each was tagged or treated.
+    unnamed = "behaviour" not in part.columns and layout.format == "table"
+    part.sure = sure and not (
+        unnamed and part.id is not None and len(part.time) <= 2 * len(part.id.categories)
+    )
+    return part
+
+
+def _read(sheet: Sheet, first: int, layout: Layout, settings: InputSettings) -> LogPart:
     load = partial(load_columns, sheet, first, layout, settings)
     check_fixes(sheet.rows, sheet.place, "rows")
     refuse_namesakes(layout, load, settings)
-    sure = _is_sure(layout, settings)
     cells, labels, wide = _load(sheet, layout, load, settings)
     unfit = identity.drop_unfit(labels, layout, settings)
     layout.notes += [f"column {layout.listed([i])} is not used: it {why}" for i, why in unfit.items()]
     status = labels.get(layout.roles.get("status", -1))
     if status is not None and not (has_bouts(layout) or holds_marks(status)):
         status = None
+    marks = [] if status is None else [layout.roles["status"]]
     doings = _doings(cells, labels, layout, wide, status is not None, settings)
     if doings is None:
         raise _no_log(layout, sheet.place)
@@ -75,11 +92,10 @@ def read_log_table(sheet: Sheet, stem: str, settings: InputSettings, sought: Sou
         columns={role: cells.names[column] for role, column in columns.items()},
         notes=[f"time: {times.note}", *layout.notes],
         entry=np.full(len(animals), Entry.scan if end is None else Entry.bout, np.int8),
-        behaviour=same_label(ACTIVE, len(animals)),
+        behaviour=no_label(len(animals)),
         lines=cells.lines,
         counted=cells.counted,
         end=end,
-        sure=sure,
     )
     for name in settings.carried():
         if (column := named(layout.headers, name)) is not None:
@@ -90,6 +106,10 @@ def read_log_table(sheet: Sheet, stem: str, settings: InputSettings, sought: Sou
     else:
         part = _with_doings(part, doings, animals, settings)
         part = _usable_rows(part, cells, labels, layout, status, settings)
+    if layout.format == "table" and not wide:
+        named_too = {*part.columns.values(), *part.carried, *(cells.names[i] for i in (*unfit, *marks))}
+        if unused := [i for i, name in enumerate(cells.names) if name and name not in named_too]:
+            part.notes.append(f"not read as part of the log: {layout.listed(unused[:12])}")
     part.warnings = [*cells.warnings, *layout.warnings, *part.warnings]
     return part
 
@@ -104,7 +124,10 @@ def _understand(sheet: Sheet, settings: InputSettings, sought: Sought) -> tuple[
     for dialect in (boris, icetag):
         dialect.adapt(layout, sheet.head[:number], settings)
     if layout.pairs and layout.timed and not (sought.mixed and _has_states(layout, settings)):
-        raise OnlyTracks(f"{sheet.place}: tracks, and no log of behaviour.")
+        raise OnlyTracks(
+            f"{sheet.place}: positions, but no column of behaviours among {layout.listed()}. Name it as "
+            "input.columns.behaviour in study.yaml, or remove the settings that ask for a log."
+        )
     if not (layout.timed or has_bouts(layout)) or (sought.sure and not _is_sure(layout, settings)):
         raise _no_log(layout, sheet.place)
     if _is_sure(layout, settings) or layout.roles.keys() & {"count"}:
@@ -267,8 +290,7 @@ def _usable_rows(
     said &= np.asarray(part.behaviour != part.columns.get("behaviour", ""))  # the header again
     if part.id is not None:
         said &= part.id.codes >= 0
-    cues = {name.casefold() for name in settings.cues}
-    points = np.append(part.behaviour.categories.str.casefold().isin(cues), False)[part.behaviour.codes]
+    points = np.append(settings.are_cues(part.behaviour.categories), False)[part.behaviour.codes]
     if status is not None:
         points |= marked(status, "point")
     elif part.end is not None:

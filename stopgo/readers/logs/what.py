@@ -150,6 +150,8 @@ def _sharing_labels(columns: dict[str, pd.Categorical]) -> list[str]:
 def _numbered(columns: dict[str, pd.Categorical], words: dict[str, pd.Categorical]) -> list[str]:
     """The columns of numbers that are called like `fly1` and `fly2`, if most are."""
     stems = {name: re.sub(r"\d+", "0", name) for name in columns if name not in words}
+    if not all(written(columns[name]).str.fullmatch(r"\d+([.,]0*)?|\D+").mean() > 0.9 for name in stems):
+        return []  # measurements, and no counts
     usual = pd.Series(list(stems.values()), dtype=object).mode()
     alike = [name for name, stem in stems.items() if stem == usual[0] and "0" in stem]
     return alike if len(alike) > max(1, len(stems) / 2) else []

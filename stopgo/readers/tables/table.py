@@ -21,7 +21,7 @@ from stopgo.readers.tables.layout import understand
 from stopgo.readers.tables.loading import load_columns, refuse_namesakes
 from stopgo.readers.tables.positions import choose_places
 from stopgo.readers.tables.rows import data_rows, one_row_of_the_absent, superseded
-from stopgo.readers.tables.states import outpace_positions, read_states, unused_states
+from stopgo.readers.tables.states import STATE_KEYS, outpace_positions, read_states, unused_states
 from stopgo.readers.times.finest import Reading, clock_columns, read_finest
 from stopgo.readers.times.numeric_times import Times, frame_times
 from stopgo.readers.times.stamps import AmbiguousDates
@@ -99,7 +99,13 @@ def read_table(sheet: Sheet, stem: str, settings: InputSettings) -> Part:
         flag_reason=flag_reason,
     )
     states = _state_columns(layout, wide, settings, sheet.place)
-    part.slow = bool(states or unused_states(layout.headers)) and outpace_positions(part, settings)
+    unnamed = layout.find(*STATE_KEYS) if layout.format == "table" and not wide else None
+    part.slow = (bool(states) or unnamed is not None) and outpace_positions(part, settings)
+    if part.slow and not states:
+        own_states = load_columns(sheet, first, layout, settings, [unnamed]).labels(unnamed or 0)[
+            keep & ~seen
+        ]
+        part.slow = own_states.notna().mean() > 0.5 and len(own_states.unique().dropna()) > 1
     if states and not part.slow and not settings.asks_for_log:
         own = [read_states(cells, column, settings, animals, times.seconds, part.notes) for column in states]
         part.state = np.concatenate([values[keep] for values in own])
