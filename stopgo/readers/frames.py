@@ -25,6 +25,7 @@ from stopgo.readers.tables.table import read_table
 from stopgo.readers.wording import FRAME
 
 Column = tuple[str, pd.Series]
+_BLOCK = 1_000_000  # rows that are hashed at a time, which bounds the memory
 _ONLY_ANIMAL = "animal"
 _DAY_ZERO = "1900-01-01"  # on which pd.to_datetime puts a clock time that has no date
 
@@ -73,10 +74,21 @@ def frame_hash(frame: pd.DataFrame) -> str:
     for number, (name, column) in enumerate(sorted(columns, key=lambda column: column[0])):
         kind, values = _comparable(column)
         digest.update(f"{name}\0{kind}\0{_crs(column, frame)}\0".encode(errors="replace"))
-        hashes[number] = pd.util.hash_pandas_object(values, index=False).to_numpy()
-    rows = pd.util.hash_pandas_object(pd.DataFrame(hashes, copy=False), index=False).to_numpy()
-    digest.update(np.sort(rows).astype("<u8").tobytes())
+        hashes[number] = _row_hashes(values)
+        del values
+        pa.default_memory_pool().release_unused()
+    rows = _row_hashes(pd.DataFrame(hashes, copy=False))
+    rows.sort()
+    digest.update(rows.astype("<u8", copy=False).data)
     return digest.hexdigest()
+
+
+def _row_hashes(table: pd.Series | pd.DataFrame) -> np.ndarray:
+    hashes = np.empty(len(table), np.uint64)
+    for first in range(0, len(table), _BLOCK):
+        rows = slice(first, first + _BLOCK)
+        hashes[rows] = pd.util.hash_pandas_object(table.iloc[rows], index=False)
+    return hashes
 
 
 def _comparable(column: pd.Series) -> tuple[str, pd.Series]:

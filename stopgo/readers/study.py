@@ -16,7 +16,7 @@ from stopgo.readers.formats.detect import read_source
 from stopgo.readers.formats.sources import Source
 from stopgo.readers.frames import read_frame, read_log_frame
 from stopgo.readers.logs.beside import match_positions
-from stopgo.readers.logs.finding import find_logs, is_telling
+from stopgo.readers.logs.finding import find_logs, is_telling, wants_only_tracks
 from stopgo.readers.logs.gather import gather_log
 from stopgo.readers.members import leave_out, name_animals
 from stopgo.readers.opening import open_sources, read_sources
@@ -65,7 +65,7 @@ def _read_frame(frame: pd.DataFrame, settings: InputSettings) -> RawFixes:
         try:
             part, completed = read_frame(frame, settings)
         except NotTracks as no_tracks:
-            if settings.read_as == "tracks":
+            if wants_only_tracks(settings):
                 raise
             try:
                 log = read_log_frame(frame, settings, mixed=False)

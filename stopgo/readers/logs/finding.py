@@ -27,8 +27,11 @@ def find_logs(
     asked = settings.asks_for_log or any(part.slow for _, part in tracks.parts)
     unread = {source.name for source, _ in tracks.others}
     unread |= {name for name, part in tracks.parts if "(Excel)" in part.format and part.warnings}
-    unplaced = not tracks.parts and (settings.columns.x or settings.columns.lon)  # named, and not found
-    if settings.read_as == "tracks" or unplaced or not (asked or unread):
+    if (
+        settings.read_as == "tracks"
+        or (not tracks.parts and wants_only_tracks(settings))
+        or not (asked or unread)
+    ):
         return None
     unasked = bool(tracks.parts) and not asked
     if unasked and not (tracks.missing or beside.too_slow(tracks.parts)):
@@ -54,6 +57,11 @@ def find_logs(
             "slowly, say only who is near. input.read_as: log confirms that, and tracks undoes it."
         )
     return _without_strays(logs, tracks, sources)
+
+
+def wants_only_tracks(settings: InputSettings) -> bool:
+    """Whether a study in which no positions are found is to be refused, though it may hold a log."""
+    return bool(settings.read_as == "tracks" or settings.columns.x or settings.columns.lon)
 
 
 def is_telling(reason: NotTracks, settings: InputSettings) -> bool:

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from pandas.api.types import union_categoricals
 
 from stopgo.errors import InputError
@@ -64,6 +65,7 @@ def _read(sheet: Sheet, first: int, layout: Layout, settings: InputSettings) -> 
     check_fixes(sheet.rows, sheet.place, "rows")
     refuse_namesakes(layout, load, settings)
     cells, labels, wide = _load(sheet, layout, load, settings)
+    pa.default_memory_pool().release_unused()
     unfit = identity.drop_unfit(labels, layout, settings)
     layout.notes += [f"column {layout.listed([i])} is not used: it {why}" for i, why in unfit.items()]
     status = labels.get(layout.roles.get("status", -1))
@@ -188,8 +190,12 @@ def _load(
         labels = {i: load([i]).labels(i) for i in dict.fromkeys(names)}
         return load(numbers), labels, wide
     cells = load([*numbers, *names])
-    labels = {i: cells.labels(i) for i in dict.fromkeys(names)}
-    return replace(cells, columns={i: own for i, own in cells.columns.items() if i in numbers}), labels, wide
+    labels = {}
+    for i in dict.fromkeys(names):
+        labels[i] = cells.labels(i)
+        if i not in numbers:
+            del cells.columns[i]
+    return cells, labels, wide
 
 
 def _doings(
