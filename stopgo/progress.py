@@ -18,13 +18,18 @@ def quiet() -> bool:
     return bool(os.environ.get("STOPGO_QUIET"))
 
 
+def check_cancelled() -> None:
+    """Raises CancelledError if the run that this thread works for has been given up."""
+    if (cancelled := CANCELLED.get()) and cancelled.is_set():
+        raise CancelledError
+
+
 def progress(steps: Iterable[T], label: str, total: int | None = None) -> Iterator[T]:
     """Yield `steps`, with a bar once they have taken a few seconds."""
     from tqdm import tqdm
 
-    cancelled, pause = CANCELLED.get(), 0.2 if sys.stderr.isatty() else 10
+    pause = 0.2 if sys.stderr.isatty() else 10
     with tqdm(steps, label, total, delay=3, mininterval=pause, leave=False, disable=quiet()) as bar:
         for step in bar:
-            if cancelled and cancelled.is_set():
-                raise CancelledError
+            check_cancelled()
             yield step

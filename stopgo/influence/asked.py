@@ -54,7 +54,8 @@ class Asked:
             terms for form in forms for terms in form.variants(risk, covariates) if terms[0].slot not in taken
         ]
         spare = [term for terms in variants for term in terms]
-        return Unknowns(risk, scales, covariates, named, spare=spare), variants
+        hours: dict[str, Sequence[float]] | None = None if self.settings.routine else {}
+        return Unknowns(risk, scales, covariates, named, spare=spare, hours=hours), variants
 
 
 def gather(

@@ -23,10 +23,15 @@ def over_expected(
         "fitted": fitted,
     }
     bins = pd.DataFrame(sums)[cell >= 0].groupby(cell[cell >= 0]).sum()
-    bins = bins[bins["seconds"] > 0].reset_index(drop=True)
+    bins = bins[bins["seconds"] > 0]
+    return with_band(bins.assign(**{name: bins[name] / bins["seconds"]}), name)
+
+
+def with_band(bins: pd.DataFrame, name: str) -> pd.DataFrame:
+    """From each bin's `switches` and `seconds`, and the switches expected `without` a term and as `fitted`."""
+    bins = bins.reset_index(drop=True)
     count, expected = bins["switches"], bins.pop("without")
     return bins.assign(
-        **{name: bins[name] / bins["seconds"]},
         observed=count / expected,
         low=np.nan_to_num(gammaincinv(count, 0.025)) / expected,
         high=gammaincinv(count + 1, 0.975) / expected,

@@ -9,10 +9,14 @@ from stopgo.compiled import kernel
 
 @dataclass(frozen=True)
 class Columns:
-    """A sparse matrix with the same number of entries in each row: their `index` and `value`."""
+    """A sparse matrix with the same number of entries in each row: their `index` and `value`.
+
+    `terms` names the linear terms that it was made of, if it was, so that it can be made for other moments.
+    """
 
     index: np.ndarray
     value: np.ndarray
+    terms: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, rows: int, *entries: tuple[np.ndarray | int, np.ndarray | float]) -> "Columns":
@@ -34,6 +38,11 @@ class Columns:
     def total(self, weight: np.ndarray, size: int) -> np.ndarray:
         """The weighted sum of the rows."""
         return _total(self.index, self.value, np.ascontiguousarray(weight), size)
+
+    def totals(self, weight: np.ndarray, size: int, lot: np.ndarray, lots: int) -> np.ndarray:
+        """The same for each of so many `lots` of rows."""
+        index = self.index + (lot * size).astype(np.int32)[:, None]
+        return _total(index, self.value, np.ascontiguousarray(weight), size * lots).reshape(lots, size)
 
 
 @kernel

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from stopgo.influence.risk import Moments, last_before
+from stopgo.influence.risk import Moments
 from stopgo.influence.scene import Scene
+from stopgo.record.lookup import last_before
 
 MOST_LEVELS = 20  # more are names, not treatments
 _ALIKE = 1e-6  # the share of a column's variance that others must leave unexplained

@@ -7,9 +7,10 @@ import numpy as np
 from stopgo.estimate import Estimate
 from stopgo.influence.columns import Columns
 from stopgo.influence.covariates import Covariate
-from stopgo.influence.fit import Fit, Model
+from stopgo.influence.fit import MOST_STEPS, TOLERANCE, Fit, Model
 from stopgo.influence.results import Effect, TermEstimate
 from stopgo.influence.risk import AtRisk, Scales
+from stopgo.influence.skyline import Skyline, gram
 from stopgo.influence.terms import Law, Memory, Rule, Term
 from stopgo.influence.terms.term import Parameter
 from stopgo.influence.unknowns import Unknowns
@@ -96,15 +97,16 @@ def animal_contrasts(fit: Fit, columns: Columns, by: str = "animal") -> Columns:
 def law_of(fit: Fit) -> Law:
     """The fitted terms, free of the table that they were fitted to."""
     model, unknowns = fit.model, fit.model.unknowns
-    habit = unknowns.rate_columns(fit.risk, without=["memory", "slow"])
+    habit = unknowns.rate_columns(fit.risk, without=["memory", "slow", "routine", "origin"])
+    values = fit.values + _origin_folded(fit) if unknowns.origin else fit.values
     strengths = animal_contrasts(fit, model.strength_columns)
     logs = np.where(strengths.value.any(axis=1), strengths.times(fit.values), fit.logs("strength")[0])
     used = {*np.unique(fit.gradient.index)}
     return Law(
-        Memory(unknowns.memory.ages, unknowns.mean_rate * np.exp(fit.logs("memory")[:-1])),
+        Memory(unknowns.memory.ages, unknowns.mean_rate * np.exp(values[unknowns.places["memory"][:-1]])),
         fit.rule,
         fit.response,
-        habits=np.exp(animal_contrasts(fit, habit).times(fit.values)),
+        habits=np.exp(animal_contrasts(fit, habit).times(values)),
         strengths=np.exp(logs) if fit.rule else np.ones(len(logs)),
         spreads={
             name: sd for name, sd in model.spreads.items() if not used.isdisjoint(unknowns.places[name])
@@ -112,12 +114,32 @@ def law_of(fit: Fit) -> Law:
         slow_interval=unknowns.slow.interval,
         slow_course=fit.logs("slow"),
         added=tuple(fit.as_fitted(term) for term in model.added if fit.rule or term.acts_on == "rate"),
+        routines=unknowns.routine.fitted(values[unknowns.places["routine"]]) if unknowns.routine else (),
     )
+
+
+def _origin_folded(fit: Fit) -> np.ndarray:
+    """What memory, habits and routine must gain, to stand on average for the behaviour that it comes from.
+
+    One behaviour is simulated at a time, so the others cannot be.
+    """
+    unknowns, prior = fit.model.unknowns, fit.model.prior
+    columns, gained = unknowns.columns(fit.risk, ["memory", "animal", "routine"]), np.zeros(unknowns.size)
+    without = fit.expected / np.exp(unknowns.columns(fit.risk, ["origin"]).times(fit.values))
+    for _ in range(MOST_STEPS):
+        expected = without * np.exp(columns.times(gained))
+        slope = columns.total(fit.expected - expected, unknowns.size) - prior.times(gained)
+        step = Skyline(unknowns.outline, gram(unknowns.outline, columns, expected), prior).solve(slope)
+        if slope @ step / 2 < TOLERANCE:
+            break
+        gained += step / max(1, np.abs(step).max())
+    return gained
 
 
 def model_of(law: Law, risk: AtRisk, scales: Scales, covariates: Sequence[Covariate]) -> Model:
     """The converse: a law's terms, knots and spreads, to fit to any time at risk. No parameter is free."""
-    unknowns = Unknowns(risk, scales, covariates, law.added, law.memory.ages)
+    hours = {own.group: own.hours for own in law.routines}
+    unknowns = Unknowns(risk, scales, covariates, law.added, law.memory.ages, hours=hours)
     columns = unknowns.rate_columns(risk), unknowns.strength_columns(risk, individual=True)
     assert not isinstance(law.rule, Rule)  # a fit gives terms, not their shorthand
     spreads = {name: law.spreads.get(name, guess) for name, guess in unknowns.first_spreads.items()}

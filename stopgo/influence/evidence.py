@@ -4,19 +4,29 @@ Every test sums a score in each span or block of time. Under its null those sums
 flipping their signs at random shows what the best of all the rules would reach by chance.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
+from stopgo.influence.calm import Calm
+from stopgo.influence.days import DayApart
 from stopgo.influence.fit import Fit
-from stopgo.influence.matched import blocks_of, fit_matched, held_still, same_block, same_instant
+from stopgo.influence.matched import (
+    MOMENTS_PER_BLOCK,
+    MOST_RIVALS,
+    Matched,
+    blocks_of,
+    fit_matched,
+    held_still,
+    same_block,
+    same_instant,
+    switch_batches,
+)
 from stopgo.influence.results import RungTest
-from stopgo.influence.risk import Moments, Scales, period
-from stopgo.influence.terms import Whom
-from stopgo.influence.terms.cues import Cued
+from stopgo.influence.risk import AtRisk, Scales, period
 from stopgo.influence.terms.response import social_factor
+from stopgo.influence.terms.whom import Weighing
 from stopgo.influence.view import View
 
 # Strict, since a study makes this test for starts and for stops, and no null holds exactly for real animals.
@@ -45,84 +55,95 @@ def highest_rung(tests: Sequence[RungTest]) -> str:
     return reached
 
 
-def slow_rung(alone: Fit, rules: Sequence[Whom], rng: np.random.Generator) -> Tests:
-    """Do the others add to memory, habits and covariates? `alone` has no slow term."""
-    unknowns = alone.model.unknowns
-    risk = unknowns.risk
-    if not (calm := _calm(alone, risk)).all():
-        alone = alone.model.fit(alone, calm)
-    # States as at the last frame: switches are timed to favoured parts of a frame, which all animals share.
-    just_after = np.nextafter(np.ceil(risk.at) - 1, np.inf)
-    view = risk.scene.view(risk.animal, just_after, risk.moving, risk.placed, risk.placed)
-    expected = alone.expected * calm
+def slow_rung(alone: Fit, rules: Sequence[Weighing], rng: np.random.Generator) -> Tests:
+    """Do the others add to memory, habits, routine and covariates? `alone` has no slow term."""
+    unknowns, scene = alone.model.unknowns, alone.risk.scene
+    shares = [_last_seen(part.risk, rules) for part in alone.parts()]
+    totals, spans, days = np.zeros((1 + len(rules), len(scene.animals))), 0, DayApart(alone)
+    for part, own in zip(alone.parts(), shares, strict=True):
+        expected, spans = part.expected * part.use, max(spans, part.risk.span.max() + 1)
+        totals += [np.bincount(part.risk.animal, expected * each, totals.shape[1]) for each in (1, *own)]
+        days.add(part)
+    own_mean = totals[1:] / np.maximum(totals[0], _ROUNDING)
 
-    def score(share: np.ndarray) -> np.ndarray:
-        """Of the part of the share that those terms could not have taken up."""
-        taken = alone.information.solve(alone.gradient.total(expected * share, unknowns.size))
-        return np.bincount(risk.span, alone.residual * (share - alone.gradient.times(taken)))
+    def tried() -> Iterator[tuple[Fit, np.ndarray]]:
+        # A switch raises its group's fitted rate and the others' share alike, which looks like holding back.
+        # That does no harm to the test of prompting; the other compares each animal with itself alone.
+        for part, own in zip(alone.parts(), shares, strict=True):
+            yield part, np.vstack([own, own - own_mean[:, part.risk.animal]])
 
-    def own_mean(share: np.ndarray) -> np.ndarray:
-        total = np.maximum(np.bincount(risk.animal, expected), _ROUNDING)
-        return (np.bincount(risk.animal, expected * share) / total)[risk.animal]
+    slopes, scores = np.zeros((2 * len(rules), unknowns.size)), np.zeros((2 * len(rules), spans))
+    for part, own in tried():
+        slopes += [part.gradient.total(part.expected * part.use * each, unknowns.size) for each in own]
+    # Only the part of a share counts that those terms could not have taken up.
+    taken = [alone.information.solve(each) for each in slopes]
+    for part, own in tried():
+        residual, left = days.residual(part), own - [part.gradient.times(each) for each in taken]
+        scores += [np.bincount(part.risk.span, residual * each, spans) for each in left]
+    return flip_both("slow", scores[: len(rules)].T, rng, scores[len(rules) :].T, days.scatter)
 
-    # A switch raises its group's fitted rate and the others' share alike, which looks like holding back. That
-    # does no harm to the test of prompting; the other compares each animal with itself alone.
-    shares = [rule.share(view) for rule in rules]
-    within = np.column_stack([score(share - own_mean(share)) for share in shares])
-    return flip_both("slow", np.column_stack([score(share) for share in shares]), rng, within)
+
+def _last_seen(risk: AtRisk, rules: Sequence[Weighing]) -> np.ndarray:
+    """Shares by rule, as at the last frame: tracks time switches to favoured parts of a frame, for all alike."""
+    at = np.where(risk.scene.timed(risk.group), risk.at, np.nextafter(np.ceil(risk.at) - 1, np.inf))
+    view = risk.scene.view(risk.animal, at, risk.moving, risk.placed, risk.placed)
+    return np.array([rule.share(view) for rule in rules], np.float32)
 
 
-def fast_rung(fit: Fit, rules: Sequence[Whom], scales: Scales, rng: np.random.Generator) -> Tests:
+def fast_rung(
+    fit: Fit, rules: Sequence[Weighing], calm: Calm, scales: Scales, rng: np.random.Generator
+) -> Tests:
     """Is the share higher at a switch than in the rest of that animal's time at risk in that block?"""
-    unknowns = fit.model.unknowns
-    sets = same_block(unknowns.risk.scene, unknowns.risk.moving, scales, rng)
-    if not len(sets.at):
-        return _untested("fast")
-    view = held_still(sets, scales)
+    scene, moving, found = fit.risk.scene, fit.risk.moving, []
+    for switches in switch_batches(scene, moving, MOMENTS_PER_BLOCK):
+        if len((sets := same_block(scene, moving, scales, rng, switches)).at):
+            found.append((_within_block(fit, sets, rules, calm, scales), blocks_of(sets, scales)))
+    return flip_both("fast", _by_span(found), rng) if found else _untested("fast")
+
+
+def _within_block(fit: Fit, sets: Matched, rules: Sequence[Weighing], calm: Calm, scales: Scales) -> np.ndarray:
+    unknowns, view, counts = fit.model.unknowns, held_still(sets, scales), calm(sets)
     unprompted = fit.unprompted_at(sets, unknowns.rate_columns(sets, without=["slow"]))
-    calm = _calm(fit, sets)
     with np.errstate(invalid="ignore"):  # a set may have no calm moment
-        chances = sets.chances(unprompted * calm * ~sets.switched)
+        chances = sets.chances(unprompted * counts * ~sets.switched)
     shares = np.column_stack([rule.share(view) for rule in rules])
-    for term in fit.terms:
-        if isinstance(term, Cued):
-            # After a cue the share drifts the same way in every bout, and a switch comes last in its own.
-            since = np.digitize(np.nan_to_num(term.reading(sets.view), nan=np.inf), term.seconds)
-            shares -= pd.DataFrame(shares).groupby(since).transform("mean").to_numpy()
-    scores = np.nan_to_num(sets.centred(shares, chances) * calm[:, None])[sets.switched]
-    return flip_both("fast", _by_span(scores, blocks_of(sets, scales)), rng)
+    # After a cue, or at an hour, the share drifts the same way in every bout, and a switch comes last in its own.
+    for cell in calm.cells(sets):
+        means = [np.bincount(cell, own) / np.maximum(np.bincount(cell), 1) for own in shares.T]
+        shares -= np.column_stack(means)[cell]
+    return np.nan_to_num(sets.centred(shares, chances) * counts[:, None])[sets.switched]
 
 
-def selective_rung(common: Fit, rules: Sequence[Whom], scales: Scales, rng: np.random.Generator) -> Tests:
+def selective_rung(
+    common: Fit, rules: Sequence[Weighing], calm: Calm, scales: Scales, rng: np.random.Generator
+) -> Tests:
     """Has the animal that switched a higher share than the others who might have, at that instant?"""
+    scene, moving, found = common.risk.scene, common.risk.moving, []
+    for switches in switch_batches(scene, moving, min(MOST_RIVALS, int(scene.size.max()))) if rules else ():
+        if len((sets := same_instant(scene, moving, rng, switches=switches)).at):
+            scores = (_within_instant(common, sets, rules) * calm(sets)[:, None])[sets.switched]
+            found.append((scores, period(scene, sets.at[sets.switched], scales.span)))
+    return flip_both("selective", _by_span(found), rng) if found else _untested("selective")
+
+
+def _within_instant(common: Fit, sets: Matched, rules: Sequence[Weighing]) -> np.ndarray:
     unknowns = common.model.unknowns
-    sets = same_instant(unknowns.risk.scene, unknowns.risk.moving, rng)
-    if not (len(sets.at) and rules):
-        return _untested("selective")
     assert common.rule
     strength = np.exp(unknowns.strength_columns(sets).times(common.values))
     offset = np.log(common.unprompted_at(sets, unknowns.rate_columns(sets)))
     offset += np.log(social_factor(strength, common.rule.share(sets.view)))
     # An animal's place in the group tells of its last switch, so memory is fitted afresh within instants.
     entries, rows = unknowns.columns(sets, ["memory"]), np.arange(len(sets.at))
-    memory = np.zeros((len(rows), len(unknowns.places["memory"])))
-    memory[rows[:, None], entries.index - unknowns.places["memory"][0]] = entries.value
-    own = np.column_stack([memory, _place_in_group(sets.view)])
+    own = np.zeros((len(rows), len(unknowns.places["memory"])))
+    own[rows[:, None], entries.index - unknowns.places["memory"][0]] = entries.value
+    own = np.column_stack([own, _place_in_group(sets.view)]) if sets.scene.tracked else own
     _, information, chances = fit_matched(sets, own, offset, _OWN_RIDGE)
     own = sets.centred(own, chances)
     shares = np.column_stack([rule.share(sets.view) for rule in rules])
     # Where the pull is strong, what counts most is whether anyone prompts at all; the root brings that out.
     shares = sets.centred(np.hstack([shares, np.sqrt(shares)]), chances)
     shares[np.abs(shares) < _ROUNDING] = 0
-    shares -= own @ np.linalg.solve(information, own.T @ (chances[:, None] * shares))
-    return flip_both(
-        "selective",
-        _by_span(
-            (shares * _calm(common, sets)[:, None])[sets.switched],
-            period(sets.scene, sets.at[sets.switched], scales.span),
-        ),
-        rng,
-    )
+    return shares - own @ np.linalg.solve(information, own.T @ (chances[:, None] * shares))
 
 
 def flip_test(rung: str, scores: np.ndarray, rng: np.random.Generator) -> RungTest:
@@ -131,9 +152,16 @@ def flip_test(rung: str, scores: np.ndarray, rng: np.random.Generator) -> RungTe
 
 
 def flip_both(
-    rung: str, scores: np.ndarray, rng: np.random.Generator, holding: np.ndarray | None = None
+    rung: str,
+    scores: np.ndarray,
+    rng: np.random.Generator,
+    holding: np.ndarray | None = None,
+    scatter: float = 1.0,
 ) -> Tests:
-    """And whether the least sums to less, of the same scores or of those for `holding`."""
+    """And whether the least sums to less, of the same scores or of those for `holding`.
+
+    `scatter` is how much further a sum strays by chance than the flips would show.
+    """
     if not (np.sqrt((scores**2).sum(axis=0)) > _ROUNDING).any():
         return _untested(rung)
     flips = rng.choice([-1.0, 1.0], (_FLIPS, len(scores)))
@@ -143,7 +171,7 @@ def flip_both(
         scores = sign * scores[:, size > _ROUNDING] / size[size > _ROUNDING]
         if not scores.size:
             return RungTest(rung, None, None, False)
-        z = float(scores.sum(axis=0).max())
+        z = float(scores.sum(axis=0).max()) / scatter
         p = (1 + int(np.count_nonzero((flips @ scores).max(axis=1) >= z - _ROUNDING))) / (1 + _FLIPS)
         return RungTest(rung, sign * z, p, p <= LEVELS[rung])
 
@@ -154,12 +182,6 @@ def _untested(rung: str) -> Tests:
     return Tests(*[RungTest(rung, None, None, False)] * 2)
 
 
-def _calm(fit: Fit, moments: Moments) -> np.ndarray:
-    """Outside the response to any noted cue. No two cues are quite alike, so a curve cannot allow for all."""
-    stirred = [term.stirs(moments.view) for term in fit.terms if isinstance(term, Cued)]
-    return ~np.any(stirred, axis=0) if stirred else np.ones(len(moments.at), bool)
-
-
 def _place_in_group(view: View) -> np.ndarray:
     """The share of the others that are ahead, whatever they do. To stop when in front is not to imitate."""
     ahead = [(view.around(own_heading).real > 0).sum(axis=1) for own_heading in (False, True)]
@@ -167,7 +189,9 @@ def _place_in_group(view: View) -> np.ndarray:
     return 4 * np.column_stack(ahead) / np.maximum(view.others, 1)[:, None]
 
 
-def _by_span(scores: np.ndarray, span: np.ndarray) -> np.ndarray:
+def _by_span(found: Sequence[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+    """From lots of scores, each with the span of every row."""
+    scores, span = map(np.concatenate, zip(*found, strict=True))
     span = np.unique(span, return_inverse=True)[1]
     span //= 1 + span.max() // _MOST_SUMS
     return np.column_stack([np.bincount(span, column) for column in scores.T])

@@ -1,5 +1,6 @@
 """From a scene to the answer: the evidence first, then the rule, then its figures."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,8 +17,8 @@ from stopgo.influence.noted import experiment
 from stopgo.influence.pictures import draw_up
 from stopgo.influence.readings import read_terms
 from stopgo.influence.repeatability import being_followed, following
-from stopgo.influence.results import REACH, Influence, Prompting, Repeatability
-from stopgo.influence.risk import AtRisk, Scales, find_scales, spells_in, time_at_risk
+from stopgo.influence.results import REACH, Influence, KindFound, Prompting, Repeatability
+from stopgo.influence.risk import AtRisk, Scales, all_time_at_risk, find_scales, spells_in, time_at_risk
 from stopgo.influence.scene import Scene
 from stopgo.influence.search import search
 from stopgo.influence.stated import check_model, check_values, make_terms
@@ -25,6 +26,7 @@ from stopgo.influence.terms import RULE_FORMS
 from stopgo.influence.terms.cues import Imposed
 from stopgo.influence.terms.response import POWER
 from stopgo.influence.terms.share import acting_on
+from stopgo.influence.whole import fit_whole
 from stopgo.settings import KINDS, InfluenceSettings
 
 # With fewer, even a flawless pattern would turn up by chance too often for a test to pass.
@@ -43,28 +45,45 @@ def find_influence(
 
     The tables are as `read_covariates`, `read_ties` and `read_cues` of `stopgo.readers` make them.
     """
+    return join_kinds([find_kind(scene, kind, settings, covariates, seed, ties, cues) for kind in KINDS])
+
+
+def find_kind(
+    scene: Scene,
+    kind: str,
+    settings: InfluenceSettings | None = None,
+    covariates: pd.DataFrame | None = None,
+    seed: int = 1,
+    ties: pd.DataFrame | None = None,
+    cues: pd.DataFrame | None = None,
+) -> KindFound:
+    """The same for `start` or for `stop`, which owe each other nothing and so can be found side by side."""
     settings = settings or InfluenceSettings()
     check_model(settings)
-    found: dict[str, Prompting] = {}
-    pairs, reasons, warnings, scales = [], [], list[str](), find_scales(scene, settings.block)
+    warnings, scales = list[str](), find_scales(scene, settings.block)
     asked = gather(scene, scales, settings, covariates, ties, cues, warnings)
-    for kind in KINDS:
-        count = int(spells_in(asked.scene, kind == "stop")["closed"].sum())
-        try:
-            if count < settings.min_switches:
-                raise NotEstimable(
-                    f"Only {count} {kind}s were seen, and it takes {settings.min_switches} to say what "
-                    "prompts them. A longer record would help."
-                )
-            risk, rng = sample_risk(asked.scene, kind, scales, seed)
-            found[kind], own = _prompting(risk, scales, asked, rng, warnings)
-            pairs.append(own.assign(kind=kind))
-        except NotEstimable as error:
-            reasons.append(str(error))
-    if not found:
+    count = int(spells_in(asked.scene, kind == "stop")["closed"].sum())
+    try:
+        if count < settings.min_switches:
+            raise NotEstimable(
+                f"Only {count} {kind}s were seen, and it takes {settings.min_switches} to say what "
+                "prompts them. A longer record would help."
+            )
+        risk, rng = sample_risk(asked.scene, kind, scales, seed)
+        found, pairs = _prompting(risk, whole_risk(risk, scales, seed), scales, asked, rng, warnings)
+    except NotEstimable as error:
+        return KindFound(kind, None, network.no_pairs(), scales.block, warnings, str(error))
+    return KindFound(kind, found, pairs, scales.block, warnings)
+
+
+def join_kinds(kinds: Sequence[KindFound]) -> tuple[Influence, pd.DataFrame]:
+    """Raises NotEstimable if none could be fitted."""
+    found, reasons = {own.kind: own.found for own in kinds}, [own.lack for own in kinds if own.lack]
+    if not any(found.values()):
         raise NotEstimable(" ".join(dict.fromkeys(reasons)))
-    warnings = list(dict.fromkeys(warnings + reasons))
-    influence = Influence(found.get("start"), found.get("stop"), scales.block, warnings)
+    warnings = list(dict.fromkeys([*(text for own in kinds for text in own.said), *reasons]))
+    pairs = [own.pairs.astype(network.PAIR_COLUMNS).assign(kind=own.kind) for own in kinds if own.found]
+    influence = Influence(found.get("start"), found.get("stop"), kinds[0].block, warnings)
     return influence, pd.concat(pairs, ignore_index=True)
 
 
@@ -74,8 +93,15 @@ def sample_risk(scene: Scene, kind: str, scales: Scales, seed: int) -> tuple[AtR
     return time_at_risk(scene, kind == "stop", scales, rng), rng
 
 
+def whole_risk(sample: AtRisk, scales: Scales, seed: int) -> list[AtRisk]:
+    """In parts, all the time at risk that a `sample` is of; none if the sample is all of it."""
+    rng = np.random.default_rng([seed, sample.moving, 1])
+    return list(all_time_at_risk(sample.scene, sample.moving, scales, rng)) if sample.kept < 1 else []
+
+
 def _prompting(
     risk: AtRisk,
+    whole: Sequence[AtRisk],
     scales: Scales,
     asked: Asked,
     rng: np.random.Generator,
@@ -98,13 +124,15 @@ def _prompting(
         check_values(term, risk.view)
     unknowns, sought = asked.unknowns(risk, scales, added, warnings)
     fits = search(unknowns, forms, sought)
-    ladder = climb(fits, forms, scales, rng)
+    ladder = climb(fits, forms, scales, rng, whole)
     # A weight that was added may itself be what made the animals selective.
     selective = ladder.selective and not acting_on("weight", fits.everyone.model.added)
     choice = choose_rule(fits.tried, selective, stated, -1 if ladder.holding else 1)
-    fit, figures = _social_part(choice, ladder.holding) if ladder.social else (fits.alone, {})
+    fit, figures = _social_part(choice) if ladder.social else (fits.alone, {})
+    fit = fit_whole(fit, whole) if whole else fit
     animals, pairs = pd.DataFrame(columns=network.ANIMAL_COLUMNS), network.no_pairs()
     if ladder.social:
+        figures |= _social_figures(fit, ladder.holding)
         swayed = network.fit_sway(fit)
         animals, pairs = network.animal_table(fit, swayed), network.pair_table(swayed.fit)
         if risk.scene.recurring:
@@ -124,7 +152,10 @@ def _prompting(
         effects=estimates.effects(fit),
         terms=[own for own in terms if own.key != REACH],
         switches=int(spells_in(risk.scene, risk.moving)["closed"].sum()),
-        used=int(risk.switched.sum()),
+        used=sum(int(own.switched.sum()) for own in whole or [risk]),
+        tested=ladder.tested,
+        sampled=int(risk.switched.sum()) if whole else None,
+        reachable=ladder.reachable,
         tests=ladder.tests,
         holding_tests=ladder.holding_tests,
         ranking=choice.ranking,
@@ -143,8 +174,8 @@ def _prompting(
     return found, pairs
 
 
-def _social_part(choice: Choice, holding: bool) -> tuple[Fit, dict[str, Any]]:
-    """The full fit of the chosen rule, and the fields of `Finding` that describe it."""
+def _social_part(choice: Choice) -> tuple[Fit, dict[str, Any]]:
+    """The full fit of the chosen rule, and the fields of `Finding` that describe the choice."""
     best = choice.best.fit
     risk, rule, power, shape = best.risk, best.model.rule, None, None
     assert rule
@@ -158,12 +189,15 @@ def _social_part(choice: Choice, holding: bool) -> tuple[Fit, dict[str, Any]]:
             best, model, shape = curved, curved.model, "quorum" if power.median > 1 else "saturating"
     individual = model.unknowns.strength_columns(risk, individual=True)
     fit = replace(model, strength_columns=individual).fit_spreads(best)
-    return fit, rule.figures(risk.scene) | {
-        "rule": rule.name,
-        "settled": choice.settled,
+    chosen = {"rule": rule.name, "settled": choice.settled, "shape": shape, "power": power}
+    return fit, rule.figures(risk.scene) | chosen
+
+
+def _social_figures(fit: Fit, holding: bool) -> dict[str, Any]:
+    model = fit.model
+    assert model.rule
+    return {
         "strength": fit.ratio({"strength": 1}, estimates.between_groups(fit)),
-        "reach": fit.ratio({REACH: 1}, unit=rule.reach) if REACH in model.free else None,
+        "reach": fit.ratio({REACH: 1}, unit=model.rule.reach) if REACH in model.free else None,
         "prompted": None if holding else estimates.prompted_share(fit),
-        "shape": shape,
-        "power": power,
     }

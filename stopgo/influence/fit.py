@@ -1,6 +1,6 @@
 """The likelihood of the switches, its maximum, and how sure that is."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
@@ -12,20 +12,24 @@ from stopgo.errors import NotEstimable
 from stopgo.estimate import Estimate
 from stopgo.influence.columns import Columns
 from stopgo.influence.risk import AtRisk, Moments
-from stopgo.influence.skyline import Band, Skyline
+from stopgo.influence.skyline import Band, Skyline, gram
 from stopgo.influence.terms import Response, Term, Whom
 from stopgo.influence.terms.built_in import BuiltIn
 from stopgo.influence.terms.response import social_factor
 from stopgo.influence.terms.share import IN_THE_SHARE, acting_on, pull, rate_factor, share
 from stopgo.influence.unknowns import Unknowns
 
-_TOLERANCE = 0.005  # of log-likelihood still to gain: a tenth of a standard error
+TOLERANCE = 0.005  # of log-likelihood still to gain: a tenth of a standard error
 MOST_STEPS = 100  # far more than a fit needs: it only ends one that cannot settle
 LONGEST_STEP = 2.0  # in logs: far from the maximum, a whole step can overflow
 # Spreads, and each animal's weight, are refined in rounds. No study knows either to 3 %.
 MOST_ROUNDS, SETTLED = 12, 0.03
 # Of the log of a parameter, to find a slope. Weights are of single precision, so theirs must be coarse.
 _NUDGE, _COARSE_NUDGE = 1e-6, 0.01
+
+UNSETTLED = (
+    "The fit of who prompts whom did not settle. A longer record, or fewer covariates and terms, would help."
+)
 
 T = TypeVar("T", bound=Term)
 
@@ -93,7 +97,7 @@ class Model:
         for _ in range(MOST_STEPS):
             slope = fit.gradient.total(fit.residual, len(values)) - self.prior.times(fit.values)
             step = fit.information.solve(slope)
-            if slope @ step / 2 < _TOLERANCE:
+            if slope @ step / 2 < TOLERANCE:
                 return fit
             step *= min(1, LONGEST_STEP / np.abs(step).max())
             for _ in range(MOST_STEPS):
@@ -106,27 +110,30 @@ class Model:
                     return fit
                 break
             fit = trial
-        raise NotEstimable(
-            "The fit of who prompts whom did not settle. A longer record, or fewer covariates and terms, "
-            "would help."
-        )
+        raise NotEstimable(UNSETTLED)
 
     def fit_spreads(self, start: "Fit | None" = None) -> "Fit":
         """Fit the spreads of the random terms as well, by Fellner and Schall's update."""
         fit = self.fit(start)
         for _ in range(MOST_ROUNDS):
-            old, spreads = fit.model.spreads, {}
-            informed = 1 - fit.information.owed_to(fit.model.prior)
-            squares = fit.values * fit.model.prior.times(fit.values)
-            for name, guess in self.unknowns.first_spreads.items():
-                own = self.unknowns.places[name]
-                # The first guess counts as one animal or group, so that a few cannot give a spread of 0.
-                variance = (squares[own].sum() * old[name] ** 2 + guess**2) / (informed[own].sum() + 1)
-                spreads[name] = float(np.sqrt(variance))
-            fit = replace(fit.model, spreads=spreads).fit(fit)
-            if max(abs(np.log(spreads[name] / old[name])) for name in old) < SETTLED:
+            old, model = fit.model, fit.model.respread(fit.values, fit.information)
+            fit = model.fit(fit)
+            if model.spread_like(old):
                 break
         return fit
+
+    def respread(self, values: np.ndarray, information: Skyline) -> "Model":
+        """One round of that update."""
+        informed, squares, spreads = 1 - information.owed_to(self.prior), values * self.prior.times(values), {}
+        for name, guess in self.unknowns.first_spreads.items():
+            own = self.unknowns.places[name]
+            # The first guess counts as one animal or group, so that a few cannot give a spread of 0.
+            variance = (squares[own].sum() * self.spreads[name] ** 2 + guess**2) / (informed[own].sum() + 1)
+            spreads[name] = float(np.sqrt(variance))
+        return replace(self, spreads=spreads)
+
+    def spread_like(self, other: "Model") -> bool:
+        return max(abs(np.log(own / other.spreads[name])) for name, own in self.spreads.items()) < SETTLED
 
 
 @dataclass(frozen=True)
@@ -140,6 +147,23 @@ class Fit:
     @property
     def risk(self) -> AtRisk:
         return self.model.unknowns.risk
+
+    def parts(self) -> Iterator["Fit"]:
+        """Together they hold every switch. There are several only if this fit's own moments are a sample."""
+        yield self
+
+    def refitted(self, model: Model, use: Callable[[Moments], np.ndarray] | None = None) -> "Fit":
+        """Another model of the same switches, or of those at the moments to `use`."""
+        return model.fit(self, use(self.risk) if use else None)
+
+    def of_sample(self) -> "Fit":
+        """As fitted to its own moments, which others of those moments can be set beside."""
+        return self
+
+    @property
+    def beyond_sample(self) -> float:
+        """How many times its own moments the `information` rests on."""
+        return 1.0
 
     def logs(self, name: str) -> np.ndarray:
         """The values of one linear term's unknowns, or of one parameter's."""
@@ -222,26 +246,33 @@ class Fit:
     @cached_property
     def gradient(self) -> Columns:
         """Of the log of the rate, by the unknowns."""
-        own = self.model.rate_columns.beside(self._slopes(social=False))
+        own = self.model.rate_columns.beside(self.slopes(social=False))
         return own.beside(self.social_gradient()) if self.rule else own
 
     def social_gradient(self) -> Columns:
         """The part of it that is the others'."""
         columns = self.model.strength_columns
         by_strength = columns.value * (self.strength * self.drive / self.factor)[:, None]
-        return Columns(columns.index, by_strength).beside(self._slopes(social=True))
+        by_terms = self.slopes(social=True)
+        by_terms = Columns(by_terms.index, by_terms.value * ((self.strength - 1) / self.factor)[:, None])
+        return Columns(columns.index, by_strength).beside(by_terms)
 
     @cached_property
     def information(self) -> Skyline:
-        gradient, model = self.gradient, self.model
-        return Skyline(
-            model.unknowns.first, gradient.index, gradient.value, self.expected * self.use, model.prior
-        )
+        return Skyline(self.model.unknowns.outline, self.gram(), self.model.prior)
+
+    def gram(self) -> np.ndarray:
+        """What its own moments add to the information."""
+        return gram(self.model.unknowns.outline, self.gradient, self.expected * self.use)
+
+    def scores_along(self, direction: np.ndarray) -> np.ndarray:
+        """The slope of each span's log-likelihood, in that direction of the unknowns."""
+        return np.bincount(self.risk.span, self.residual * self.gradient.times(direction))
 
     def standard_error(self, contrast: np.ndarray) -> float:
         """Of `contrast @ values`: the model's own, or that from the scatter among spans if it is larger."""
         direction = self.information.solve(contrast)
-        by_span = np.bincount(self.risk.span, self.residual * self.gradient.times(direction))
+        by_span = self.scores_along(direction)
         scatter = by_span.var() * len(by_span) ** 2 / max(1, len(by_span) - 1)
         return float(np.sqrt(max(contrast @ direction, scatter)))
 
@@ -266,8 +297,8 @@ class Fit:
         with np.errstate(over="ignore"):  # per unit of a covariate whose whole range is minute
             return Estimate(*(unit * np.exp(logs)).tolist())
 
-    def _slopes(self, social: bool) -> Columns:
-        """By the log of each fitted parameter: those of the others' part, or those of the unprompted rate."""
+    def slopes(self, social: bool) -> Columns:
+        """By the log of each fitted parameter: those of the `drive`, or of the log of the unprompted rate."""
         places, entries = self.model.unknowns.places, []
         for k, term in enumerate(self.terms):
             keys = [key for own, key in self.model.fitted if own == k and (term.acts_on != "rate") == social]
@@ -287,4 +318,4 @@ class Fit:
         terms = [*self.terms[:k], nudged, *self.terms[k + 1 :]]
         own = share(terms, view) if term.acts_on in IN_THE_SHARE else self.share
         drive = terms[-1].factor(own) * pull(terms, view)  # the last is the response
-        return (self.strength - 1) / self.factor * (drive - self.drive) / nudge
+        return (drive - self.drive) / nudge

@@ -6,18 +6,26 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stopgo.influence import evidence
+from stopgo.influence.calm import Calm
 from stopgo.influence.choice import common_rule, try_rules
 from stopgo.influence.results import RungTest, above
-from stopgo.influence.risk import Scales
+from stopgo.influence.risk import AtRisk, Scales
 from stopgo.influence.search import Fits
 from stopgo.influence.terms import Whom
 from stopgo.influence.terms.share import acting_on
+from stopgo.influence.terms.traits import Trait
+from stopgo.influence.terms.whom import Weighing
+from stopgo.influence.whole import fit_whole
 
 
 @dataclass(frozen=True)
 class Ladder:
+    """The tests, which rest on so many switches that were `tested`."""
+
     tests: list[RungTest]
     holding_tests: list[RungTest]
+    tested: int
+    reachable: str
 
     @property
     def evidence(self) -> str:
@@ -41,19 +49,39 @@ class Ladder:
         return (self.holding_tests if self.holding else self.tests)[-1].passed
 
 
-def climb(fits: Fits, forms: Sequence[Sequence[Whom]], scales: Scales, rng: np.random.Generator) -> Ladder:
-    """The tests allow for every term on the rate. No stated rule, weight or timing changes them."""
+def climb(
+    fits: Fits,
+    forms: Sequence[Sequence[Whom]],
+    scales: Scales,
+    rng: np.random.Generator,
+    whole: Sequence[AtRisk] = (),
+) -> Ladder:
+    """The tests allow for every term on the rate. No stated rule, weight or timing changes them.
 
-    def rules(rung: str) -> list[Whom]:
-        return [rule for variants in forms for rule in variants if rung in rule.rungs]
-
+    `whole` has all the time at risk, if the `fits` are of a sample.
+    """
     model, tried = fits.everyone.model, fits.tried
+    ties = [guess for term in model.added if isinstance(term, Trait) for guess in term.guesses()]
+
+    def rules(rung: str) -> list[Weighing]:
+        return [*(rule for variants in forms for rule in variants if rung in rule.rungs), *ties]
+
     if any(term.acts_on != "rate" for term in model.added):
         plain = replace(model, added=tuple(acting_on("rate", model.added))).fit(fits.everyone)
         tried = try_rules(plain, [variants for variants in forms if "selective" not in variants[0].rungs])
+    steady, calm = fits.steady, Calm(fits.steady)
+    if whole:
+        steady = fit_whole(steady, whole, calm)
+    elif not calm(steady.risk).all():
+        steady = steady.refitted(steady.model, calm)
     rungs = [
-        evidence.slow_rung(fits.steady, rules("slow"), rng),
-        evidence.fast_rung(fits.steady, rules("fast"), scales, rng),
-        evidence.selective_rung(common_rule(tried).fit, rules("selective"), scales, rng),
+        evidence.slow_rung(steady, rules("slow"), rng),
+        evidence.fast_rung(steady, rules("fast"), calm, scales, rng),
+        evidence.selective_rung(common_rule(tried).fit, rules("selective"), calm, scales, rng),
     ]
-    return Ladder([own.prompting for own in rungs], [own.holding for own in rungs])
+    return Ladder(
+        [own.prompting for own in rungs],
+        [own.holding for own in rungs],
+        tested=sum(int(part.risk.switched @ part.use) for part in steady.parts()),
+        reachable="fast" if rungs[-1].prompting.p is None else "selective",
+    )

@@ -9,7 +9,8 @@ from stopgo.influence.fit import LONGEST_STEP, MOST_STEPS
 from stopgo.influence.risk import (
     Moments,
     Scales,
-    last_before,
+    between_scans,
+    first_chance,
     most_moments,
     numbered,
     spells_in,
@@ -17,8 +18,9 @@ from stopgo.influence.risk import (
 )
 from stopgo.influence.scene import Scene
 from stopgo.influence.view import View
+from stopgo.record.lookup import last_before
 
-_MOMENTS_PER_BLOCK = 10  # beside each switch: they then give nine tenths of what all would
+MOMENTS_PER_BLOCK = 10  # beside each switch: they then give nine tenths of what all would
 MOST_RIVALS = 15  # a random few of a large herd tell nearly as much as all
 _TOLERANCE = 1e-10  # tight, since the test takes the score of these columns for 0
 
@@ -42,15 +44,27 @@ class Matched(Moments):
         return values - self.total(chances[:, None] * values)[self.number]
 
 
-def same_block(scene: Scene, moving: bool, scales: Scales, rng: np.random.Generator) -> Matched:
-    """Each switch with the same animal's time at risk in the same block."""
+def switch_batches(scene: Scene, moving: bool, matches: int) -> list[pd.DataFrame]:
+    """The spells that end in a switch, dealt into lots that can each be held with so many `matches` apiece."""
     spells = spells_in(scene, moving)
-    switches = _some_switches(scene, spells, _MOMENTS_PER_BLOCK, rng)
+    closed = spells[spells["closed"]]
+    lots = max(1, -(-len(closed) // (most_moments(scene) // (matches + 1))))
+    return [closed.iloc[lot::lots] for lot in range(lots)]
+
+
+def same_block(
+    scene: Scene, moving: bool, scales: Scales, rng: np.random.Generator, switches: pd.DataFrame | None = None
+) -> Matched:
+    """Each switch, or each of a lot of `switches`, with the same animal's time at risk in the same block."""
+    spells = spells_in(scene, moving)
+    switches = spells[spells["closed"]] if switches is None else switches
     animal, at = switches["animal"].to_numpy(), switches["end"].to_numpy()
     opens, closes = _block(scene, at, scales)
     # Laid end to end, the spells make one clock of time at risk.
-    begin, lasts = spells["begin"].to_numpy(), (spells["end"] - spells["begin"]).to_numpy()
-    owner, before = spells["animal"].to_numpy(), np.cumsum(lasts) - lasts
+    owner, begin, end = spells["animal"].to_numpy(), first_chance(scene, spells), spells["end"].to_numpy()
+    # Under scans, the whole interval in which an animal switched was a chance to.
+    lasts = np.where(scene.scanned[scene.group_of(owner)], np.ceil(end), end) - begin
+    before = np.cumsum(lasts) - lasts
 
     def clock(moment: np.ndarray) -> np.ndarray:
         row = last_before(owner, begin, animal, moment)
@@ -58,10 +72,11 @@ def same_block(scene: Scene, moving: bool, scales: Scales, rng: np.random.Genera
         return before[row] + (moment - begin[row]).clip(0, lasts[row])
 
     low, high = clock(opens), clock(closes)
-    number, place = spread_evenly(np.full(len(at), _MOMENTS_PER_BLOCK), rng)
+    number, place = spread_evenly(np.full(len(at), MOMENTS_PER_BLOCK), rng)
     reading = low[number] + place * (high - low)[number]
     row = np.searchsorted(before, reading, side="right") - 1
     moment = np.maximum(begin[row] + reading - before[row], np.nextafter(begin[row], np.inf))
+    moment = between_scans(scene, moment)
     valid = (high > low)[number] & (owner[row] == animal[number])
     return _sets(scene, moving, switches, number[valid], spells.index.to_numpy()[row[valid]], moment[valid])
 
@@ -76,17 +91,21 @@ def held_still(sets: Matched, scales: Scales) -> View:
     placed = blocks_of(sets, scales)[sets.number] - scales.block / 2 / scene.interval[sets.group]
     placed = np.maximum(placed, sets.of_spell("appeared")[switch])
     # Switches are timed to favoured parts of a frame, so all of a set look at the same part.
-    at = sets.at[switch] + np.rint(sets.at - sets.at[switch])
+    at = np.where(scene.timed(sets.group), sets.at, sets.at[switch] + np.rint(sets.at - sets.at[switch]))
     at += at <= scene.first_frame[sets.group]
     return scene.view(sets.animal, at, sets.moving, placed, placed)
 
 
 def same_instant(
-    scene: Scene, moving: bool, rng: np.random.Generator, most_rivals: int = MOST_RIVALS
+    scene: Scene,
+    moving: bool,
+    rng: np.random.Generator,
+    most_rivals: int = MOST_RIVALS,
+    switches: pd.DataFrame | None = None,
 ) -> Matched:
-    """Each switch with the others of the group that were at risk just then."""
+    """Each switch, or each of a lot of `switches`, with the others of the group that were at risk then."""
     spells = spells_in(scene, moving)
-    switches = _some_switches(scene, spells, min(most_rivals, int(scene.size.max())), rng)
+    switches = spells[spells["closed"]] if switches is None else switches
     animal, at = switches["animal"].to_numpy(), switches["end"].to_numpy()
     group = scene.group_of(animal)
     number, member = numbered(scene.size[group])
@@ -138,13 +157,6 @@ def fit_matched(
             step /= 2
         values, (objective, chances) = values + step, trial
     return values, information, chances
-
-
-def _some_switches(scene: Scene, spells: pd.DataFrame, each: int, rng: np.random.Generator) -> pd.DataFrame:
-    closed, most = spells[spells["closed"]], most_moments(scene) // (each + 1)
-    return (
-        closed if len(closed) <= most else closed.iloc[np.sort(rng.choice(len(closed), most, replace=False))]
-    )
 
 
 def _sets(

@@ -10,11 +10,12 @@ from stopgo.estimate import Estimate
 from stopgo.influence.evidence import LEVELS, flip_test
 from stopgo.influence.fit import Fit
 from stopgo.influence.results import Experiment
-from stopgo.influence.risk import Scales, last_before
+from stopgo.influence.risk import Scales
 from stopgo.influence.scene import Scene
 from stopgo.influence.terms import Term
 from stopgo.influence.terms.cues import Cued, Imposed
 from stopgo.influence.terms.spacing import Spaced
+from stopgo.record.lookup import last_before
 from stopgo.words import count, number
 
 _LEAST_WINDOWS = 3  # within which an animal that was made to switch is seen to, however brief its bouts

@@ -25,7 +25,7 @@ def draw_up(fit: Fit, pairs: pd.DataFrame) -> Pictures:
 def _response(fit: Fit) -> pd.DataFrame:
     """With no rule, against the plain share of the others."""
     risk = fit.risk
-    share = fit.share if fit.rule else risk.view.other.sum(axis=1) / np.maximum(risk.view.others, 1)
+    share = fit.share if fit.rule else risk.view.unlike / np.maximum(risk.view.others, 1)
     cell = np.digitize(share + 1e-6, _SHARE_EDGES)
     return over_expected(risk, "share", share, cell, fit.unprompted * risk.seconds, fit.expected)
 
@@ -33,7 +33,7 @@ def _response(fit: Fit) -> pd.DataFrame:
 def _rings(fit: Fit, quantiles: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
     """Edges that hold set shares of the neighbours in the other state, and the ring of each of those."""
     view = fit.risk.view
-    distance = view.distance[view.other]
+    distance = view.distance[view.other] if fit.risk.scene.placed else np.empty(0)
     edges = np.unique(np.quantile(distance, quantiles)).astype(float) if len(distance) else np.zeros(1)
     return edges, np.digitize(distance, edges[1:-1])
 
@@ -41,13 +41,15 @@ def _rings(fit: Fit, quantiles: tuple[float, ...]) -> tuple[np.ndarray, np.ndarr
 def _distance(fit: Fit) -> pd.DataFrame:
     view = fit.risk.view
     edges, ring = _rings(fit, _RING_QUANTILES)
-    middle = pd.Series(view.distance[view.other], dtype=float).groupby(ring).median()
+    middle = pd.Series(view.distance[view.other] if len(ring) else [], dtype=float).groupby(ring).median()
     cells = pd.DataFrame({"inner": edges[:-1], "outer": edges[1:]}).assign(distance=middle)
     return _added(fit, cells, ring)
 
 
 def _around(fit: Fit) -> pd.DataFrame:
     view, width = fit.risk.view, 360 / _SECTORS
+    if not fit.risk.scene.tracked:
+        return pd.DataFrame(columns=["inner", "outer", "bearing", "width", *BAND], dtype=float)
     edges, ring = _rings(fit, _MAP_QUANTILES)
     around = view.around(any("ahead_of_own" in term.measures for term in fit.terms))[view.other]
     sector = np.rint(np.angle(around, deg=True) / width).astype(int) % _SECTORS

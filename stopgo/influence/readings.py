@@ -44,7 +44,15 @@ def read_terms(fit: Fit, variants: Sequence[Variant], warnings: list[str]) -> di
         for name, weights in made_of.items()
     ]
     found = {field: [row for row, _ in each] for field, each in lists.items()}
-    return found | {field: row for field, (row, _) in single.items()} | {"bases": bases}
+    return found | {field: row for field, (row, _) in single.items()} | {"bases": bases} | _own_terms(fit)
+
+
+def _own_terms(fit: Fit) -> dict[str, Any]:
+    routine, origin = fit.model.unknowns.routine, fit.model.unknowns.origin
+    return {
+        "routine": routine.findings(fit.logs(routine.name), fit.parts()) if routine else [],
+        "comes_from": origin.findings(fit, fit.parts()) if origin else [],
+    }
 
 
 def _spacing(fit: Fit, variants: Sequence[Variant]) -> Iterator[Row]:
@@ -71,9 +79,9 @@ def _whether_kept(fit: Fit, terms: Sequence[Any]) -> Iterator[Row]:
 
 
 def _cues(fit: Fit) -> Iterator[Row]:
-    whole = Trial(fit)
     for term in fit.model.added:
         if isinstance(term, Cued):
+            whole = Trial(fit.of_sample())
             yield fit.as_fitted(term).finding(fit, whole.displaces(whole.lacking(term)))
 
 

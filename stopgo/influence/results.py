@@ -9,6 +9,8 @@ from stopgo.influence.terms import Law
 from stopgo.influence.terms.cues import Cue
 from stopgo.influence.terms.near import Near
 from stopgo.influence.terms.number import Counts
+from stopgo.influence.terms.origin import ComesFrom
+from stopgo.influence.terms.routine import DailyRoutine
 from stopgo.influence.terms.spacing import Spacing
 from stopgo.influence.terms.timing import Timing
 from stopgo.influence.terms.traits import Weight
@@ -173,7 +175,12 @@ class Finding:
     shape: a key of `SHAPES`. `power` is the exponent of the share when that is left free; 1 is linear.
     timing, spacing, counts: what was looked for. `weights`, `cues` and `experiment` come of side tables.
     terms: the parameters of the terms that the user added.
-    switches: how many were seen. `used` is fewer where a very large study was sampled.
+    routine: for each group that was seen on several days. `comes_from`: for the start of a logged behaviour.
+    reachable: the highest rung that data of this kind can reach.
+    switches: how many were seen, all of which were `used` for the estimates. `tested` leaves out those just
+        after a cue, and in the hours at which the routine turns sharply.
+    sampled: in a very large study, how many, from all over the record, chose the rule and the terms, and
+        gave the pictures, the pairs and `followed`. Otherwise None.
     animals: `group, id, switches`, then `following` (the animal's own strength) and `followed` (its weight
         in the others' eyes, 1 being typical), each with `_low` and `_high`. Empty without evidence. An
         animal that was in several groups has one row, and then there is a `repeatability`.
@@ -201,8 +208,13 @@ class Finding:
     experiment: Experiment | None = None
     counts: Counts | None = None
     repeatability: Repeatability | None = None
+    routine: list[DailyRoutine] = field(default_factory=list)
+    comes_from: list[ComesFrom] = field(default_factory=list)
+    reachable: str = HEIGHTS[-1]
     switches: int
     used: int
+    tested: int | None = None
+    sampled: int | None = None
     tests: list[RungTest]
     holding_tests: list[RungTest] = field(default_factory=list)
     ranking: list[RuleScore]
@@ -242,6 +254,18 @@ class Prompting(Finding):
     pictures: Pictures
     law: Law
     bases: list[Basis] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class KindFound:
+    """What was `found` for one `kind` of switch, or the `lack` that prevented it; and what was `said` of it."""
+
+    kind: str
+    found: Prompting | None
+    pairs: pd.DataFrame
+    block: float
+    said: list[str]
+    lack: str | None = None
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The table of time at risk: every switch, and a sample of the moments at which one could have happened."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,10 +10,13 @@ from scipy.ndimage import uniform_filter1d
 
 from stopgo.influence.scene import Scene
 from stopgo.influence.view import View
+from stopgo.record.day import DAY, HOUR
 
 # Sampling adds a few per cent to a variance. Where switches abound, speed is worth a little more.
 MOMENTS_PER_SWITCH, _FEWEST_PER_SWITCH, _AMPLE_MOMENTS = 14, 7, 40_000
-# These two bound time and memory, whatever the size of the study.
+# The same for the fit to every switch of a very large study, where time is worth more still.
+_FEWEST_IN_WHOLE, _AMPLE_IN_WHOLE = 2, 1_000_000
+# These two bound what is held at once, whatever the size of the study.
 MOST_MOMENTS = 200_000
 MOST_SIGHTINGS = 16_000_000  # moments times the size of the largest group
 
@@ -103,6 +106,11 @@ class Moments:
         return (self.at - self.of_spell("begin")) * self.scene.interval[self.group]
 
     @cached_property
+    def hour(self) -> np.ndarray:
+        """Of the day, from 0 up to 24."""
+        return self.scene.local(self.at) % DAY / HOUR
+
+    @cached_property
     def placed(self) -> np.ndarray:
         """When its position is taken: half a window earlier, so that the switch itself has not moved it."""
         lag = self.scene.smoothing / 2 / self.scene.interval[self.group]
@@ -151,20 +159,62 @@ def spells_in(scene: Scene, moving: bool) -> pd.DataFrame:
 
 
 def time_at_risk(scene: Scene, moving: bool, scales: Scales, rng: np.random.Generator) -> AtRisk:
-    """Moments are drawn more densely where the group is busy, and then stand for less time: no bias."""
+    """All of it if that can be held at once, and otherwise whole spells from all over the record."""
     spells = spells_in(scene, moving)
     each = np.clip(_AMPLE_MOMENTS / spells["closed"].sum(), _FEWEST_PER_SWITCH, MOMENTS_PER_SWITCH)
-    kept = min(1.0, most_moments(scene) / (each * spells["closed"].sum() + 2 * len(spells)))
+    kept = min(1.0, most_moments(scene) / _moments_in(spells, each))
     if kept < 1:
         spells = spells[rng.random(len(spells)) < kept]
-    begin, end, closed = (spells[key].to_numpy() for key in ("begin", "end", "closed"))
-    density = _density(scene, scales)
+    risk = _at_risk(scene, spells, moving, each, _density(scene, scales), scales, rng)
+    return replace(risk, span=np.unique(risk.span, return_inverse=True)[1], kept=float(kept))
+
+
+def all_time_at_risk(scene: Scene, moving: bool, scales: Scales, rng: np.random.Generator) -> Iterator[AtRisk]:
+    """Every switch, in parts that can each be held. Their spans are numbered alike."""
+    spells, density = spells_in(scene, moving), _density(scene, scales)
+    each = np.clip(_AMPLE_IN_WHOLE / spells["closed"].sum(), _FEWEST_IN_WHOLE, _FEWEST_PER_SWITCH)
+    parts = int(np.ceil(_moments_in(spells, each) / most_moments(scene)))
+    for part in range(parts):
+        yield _at_risk(scene, spells.iloc[part::parts], moving, each, density, scales, rng)
+
+
+def first_chance(scene: Scene, spells: pd.DataFrame) -> np.ndarray:
+    """When each spell could first be seen to end. Under scans, that is from the first one that shows it."""
+    begin = spells["begin"].to_numpy()
+    return np.where(scene.scanned[scene.group_of(spells["animal"].to_numpy())], np.ceil(begin), begin)
+
+
+def between_scans(scene: Scene, at: np.ndarray) -> np.ndarray:
+    """Under scans, moments go where switches are put, and so see what those see: the scan before."""
+    return np.where(scene.scanned[scene.group[at.astype(np.int64)]], np.ceil(at) - 0.5, at)
+
+
+def _moments_in(spells: pd.DataFrame, each: float) -> float:
+    return float(each * spells["closed"].sum() + 2 * len(spells))
+
+
+def _at_risk(
+    scene: Scene,
+    spells: pd.DataFrame,
+    moving: bool,
+    each: float,
+    density: np.ndarray,
+    scales: Scales,
+    rng: np.random.Generator,
+) -> AtRisk:
+    """Moments are drawn more densely where the group is busy, and then stand for less time: no bias.
+
+    Half of the interval in which a scanned animal switched counts as at risk. To second order, that gives the
+    likelihood of a switch at an unknown time within it.
+    """
+    spells = spells[first_chance(scene, spells) < spells["end"]]
+    begin, end, closed = first_chance(scene, spells), spells["end"].to_numpy(), spells["closed"].to_numpy()
     frames, effort = np.arange(len(density) + 1), np.r_[0, np.cumsum(density)]
     low, high = np.interp(begin, frames, effort), np.interp(end, frames, effort)
     count = 1 + ((high - low) / (high - low).sum() * each * closed.sum()).astype(np.int64)
     row, place = spread_evenly(count, rng)
     at = np.interp(low[row] + place * (high - low)[row], effort, frames)
-    at = at.clip(np.nextafter(begin, np.inf)[row], end[row])
+    at = between_scans(scene, at.clip(np.nextafter(begin, np.inf)[row], end[row]))
     frame = at.astype(np.int64)
     seconds = ((high - low) / count)[row] / density[frame] * scene.interval[scene.group[frame]]
     at, index = np.r_[at, end[closed]], spells.index.to_numpy()
@@ -175,8 +225,8 @@ def time_at_risk(scene: Scene, moving: bool, scales: Scales, rng: np.random.Gene
         at=at,
         switched=np.arange(len(at)) >= len(row),
         seconds=np.r_[seconds, np.zeros(closed.sum())],
-        span=np.unique(period(scene, at, scales.span), return_inverse=True)[1],
-        kept=float(kept),
+        span=period(scene, at, scales.span),
+        kept=1.0,
     )
 
 
@@ -190,17 +240,6 @@ def numbered(count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each item `count` times over, and 0, 1, 2... within each."""
     item = np.repeat(np.arange(len(count)), count)
     return item, np.arange(len(item)) - (np.cumsum(count) - count)[item]
-
-
-def last_before(owner: np.ndarray, begins: np.ndarray, animal: np.ndarray, at: np.ndarray) -> np.ndarray:
-    """Of rows in order of `owner` and then of time, each animal's last that `begins` before `at`; or -1."""
-    moments, rank = np.unique(begins, return_inverse=True)
-    rows, wanted = (
-        owner * (len(moments) + 1) + rank,
-        animal * (len(moments) + 1) + np.searchsorted(moments, at),
-    )
-    row = np.searchsorted(rows, wanted) - 1
-    return np.where((row >= 0) & (owner[row] == animal), row, -1)
 
 
 def _density(scene: Scene, scales: Scales) -> np.ndarray:

@@ -4,21 +4,23 @@ A moment is a fractional frame, counted through all groups in turn: 7.5 is midwa
 """
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
-from stopgo.compiled import helper, kernel
 from stopgo.errors import NotEstimable
+from stopgo.influence.sight import directions, lapses, locate, look
 from stopgo.influence.view import View
-from stopgo.record.group import UNKNOWN
+from stopgo.record.day import Offsets, local_time
+from stopgo.record.origins import Origins
 from stopgo.record.record import Record
 from stopgo.record.tables import make_record
 
 SPACING_FRAMES = 200  # enough to measure how far apart a group keeps
 _HEADING_WINDOWS = 3  # an animal's heading is that of its last few windows of walking
+_FINEST = 20  # windows in a frame of a log: however finely it is timed, no response is sought below that
 _BLUR = 6**-0.5  # in windows: the sd of the gap between two times, each known only to within one window
 
 
@@ -30,6 +32,8 @@ class Scene:
     `records` has the first frame of each unbroken record, and then the number of frames in all.
     By frame: `time`, `group` and `course`. By fix: `position`, `state` and `heading`.
     `switches` has `at, animal, moving`, in order. `spells` is as in `Record`, less those of no length.
+    `grain`, `scanned` and `offsets` are those of each `Group`. Without positions there are no fixes' arrays
+    but `state`, and a log has no headings.
     """
 
     animals: pd.DataFrame
@@ -49,6 +53,29 @@ class Scene:
     spells: pd.DataFrame
     smoothing: float
     identities: np.ndarray | None = None
+    grain: np.ndarray = field(default_factory=lambda: np.zeros(1))
+    scanned: np.ndarray = field(default_factory=lambda: np.zeros(1, bool))
+    offsets: tuple[Offsets, ...] = ()
+    origins: Origins | None = None
+
+    @property
+    def logged(self) -> bool:
+        """Whether the states come from a log of behaviour."""
+        return bool(self.grain.any())
+
+    @property
+    def placed(self) -> bool:
+        """Whether there are positions to say who is near."""
+        return bool(len(self.position))
+
+    @property
+    def tracked(self) -> bool:
+        """Whether they also show where each animal is heading, and how it keeps its place."""
+        return self.placed and not self.logged
+
+    def timed(self, group: np.ndarray) -> np.ndarray:
+        """Whether the switches of these groups have times of their own, which owe nothing to the frames."""
+        return ((self.grain > 0) & ~self.scanned)[group]
 
     @property
     def individual(self) -> np.ndarray:
@@ -63,7 +90,8 @@ class Scene:
     @property
     def window(self) -> float:
         """The seconds over which a state is judged."""
-        return max(self.smoothing, float(np.median(self.interval)))
+        finest = np.maximum(self.grain, self.interval / _FINEST) if self.logged else self.interval
+        return max(self.smoothing, float(np.median(finest)))
 
     def censored(self, spells: np.ndarray) -> "Scene":
         """The switches that end these rows of the `spells` still prompt others, but are no response."""
@@ -79,6 +107,20 @@ class Scene:
         frame = at.astype(np.int64)
         return self.time[frame] + (at - frame) * self.interval[self.group[frame]]
 
+    def local(self, at: np.ndarray) -> np.ndarray:
+        """The same in seconds since a local midnight."""
+        return self.seconds(at) + self._to_local[at.astype(np.int64)]
+
+    @cached_property
+    def _to_local(self) -> np.ndarray:
+        clocks = np.split(self.time, self.first_frame[1:-1])
+        local = [local_time(time, offsets) for time, offsets in zip(clocks, self.offsets, strict=True)]
+        return np.concatenate(local) - self.time
+
+    @cached_property
+    def _switches(self) -> tuple[np.ndarray, ...]:
+        return tuple(np.array(self.switches[key]) for key in ("at", "animal", "moving"))
+
     def view(
         self, animal: np.ndarray, at: np.ndarray, moving: bool, placed: np.ndarray, others_placed: np.ndarray
     ) -> View:
@@ -88,17 +130,18 @@ class Scene:
         """
         group = self.group_of(animal)
         shape = len(at), int(self.size.max())
-        offset, present, other = np.zeros(shape, np.complex64), np.zeros(shape, bool), np.zeros(shape, bool)
+        present, other = np.zeros(shape, bool), np.zeros(shape, bool)
         first, size = self.first_animal[group], self.size[group]
         zero = self.first_fix[group] - self.first_frame[group] * size  # so that fix = zero + frame × size
-        when, who, entered = (np.array(self.switches[key]) for key in ("at", "animal", "moving"))
-        moments, switches = np.column_stack([at, placed, others_placed]), (when, who, entered)
-        _look(
-            self.position, self.state, switches, animal - first, first, size, zero, moments, moving,
-            (offset, present, other),
-        )  # fmt: skip
+        rows, at = (animal - first, size, zero), np.array(at, float)
+        look(self.state, self._switches, first, *rows, at, moving, present, other)
+        offset, heading = np.broadcast_to(np.complex64(0), shape), np.zeros(len(at), np.complex64)
         frame = placed.astype(np.int64)
-        heading = self.heading[zero + frame * size + animal - first]
+        if self.placed:
+            offset, moments = np.zeros(shape, np.complex64), np.column_stack([placed, others_placed])
+            locate(self.position, *rows, moments, self.logged, offset, present, other)
+        if self.tracked:
+            heading = self.heading[zero + frame * size + animal - first]
         lapse, blur = partial(self._since, other, group, at), _BLUR * self.window
         return View(
             offset, present, other, first, self.course[frame], heading, self.seconds(at), animal, lapse, blur
@@ -107,7 +150,7 @@ class Scene:
     def _since(self, other: np.ndarray, group: np.ndarray, at: np.ndarray) -> np.ndarray:
         animal, begin, opened = (np.array(self.spells[key]) for key in ("animal", "begin", "opened"))
         bounds = np.searchsorted(animal, np.arange(len(self.animals) + 1))
-        return _lapses(
+        return lapses(
             begin, opened, bounds, other, self.first_animal[group], np.array(at), self.interval[group]
         )
 
@@ -134,18 +177,23 @@ def scene_of(record: Record, smoothing: float) -> Scene:
         )
     frames, size = np.array([group.state.shape for group in groups]).T
     first_frame, first_animal, first_fix = (np.r_[0, np.cumsum(n)] for n in (frames, size, size * frames))
-    position, heading = np.zeros(first_fix[-1], complex), np.zeros(first_fix[-1], np.complex64)
+    fixes_placed = first_fix[-1] * any(group.positions for group in groups)
+    position = np.zeros(fixes_placed, complex)
+    heading = np.zeros(0 if groups[0].logged else fixes_placed, np.complex64)
     course = np.zeros(first_frame[-1], np.complex64)
     for number, group in enumerate(groups):
-        if group.positions:
-            fixes = slice(*first_fix[number : number + 2])
-            place, facing = (own[fixes].reshape(group.state.shape) for own in (position, heading))
-            place.real, place.imag = group.matrix("x"), group.matrix("y")
+        if not group.positions:
+            continue
+        fixes = slice(*first_fix[number : number + 2])
+        place = position[fixes].reshape(group.state.shape)
+        place.real, place.imag = group.matrix("x"), group.matrix("y")
+        if not group.logged:
+            facing = heading[fixes].reshape(group.state.shape)
             joined = np.ones(len(place), bool)  # to the frame before
             joined[group.runs[:, 0]] = False
             keep = np.exp(-1 / (_HEADING_WINDOWS * max(1.0, smoothing / group.interval)))
             own_course = course[slice(*first_frame[number : number + 2])]
-            _directions(place, group.state, joined, _spacing(place), keep, own_course, facing)
+            directions(place, group.state, joined, _spacing(place), keep, own_course, facing)
     spells = record.spells.rename(columns={"member": "animal"})
     opened = spells[spells["opened"]].sort_values("begin", kind="stable", ignore_index=True)
     runs = [first + group.runs[:, 0] for first, group in zip(first_frame[:-1], groups, strict=True)]
@@ -167,6 +215,10 @@ def scene_of(record: Record, smoothing: float) -> Scene:
         spells=spells[spells["end"] > spells["begin"]].reset_index(drop=True),
         smoothing=smoothing,
         identities=record.members["animal"].to_numpy(),
+        grain=np.array([group.grain for group in groups]),
+        scanned=np.array([group.scanned for group in groups]),
+        offsets=tuple(group.offsets for group in groups),
+        origins=record.origins,
     )
 
 
@@ -176,102 +228,3 @@ def _spacing(place: np.ndarray) -> float:
     seen = np.isfinite(some)
     apart = np.abs(some - (np.nansum(some, axis=1) / seen.sum(axis=1).clip(1))[:, None])[seen]
     return 2 * float(np.median(apart[apart > 0])) if apart.any() else np.inf
-
-
-@helper
-def _length(step: complex) -> float:
-    """Several times faster than `abs`."""
-    return np.sqrt(step.real**2 + step.imag**2)
-
-
-@kernel
-def _directions(
-    place: np.ndarray,
-    state: np.ndarray,
-    joined: np.ndarray,
-    spacing: float,
-    keep: float,
-    course: np.ndarray,
-    heading: np.ndarray,
-) -> None:
-    """Directions of past walking. The course fades as the group covers its own width, and not in a rest."""
-    whole, own, facing = 0j, np.zeros(place.shape[1], np.complex128), np.zeros(place.shape[1], np.complex128)
-    for frame in range(len(place)):
-        if not joined[frame]:
-            whole, own[:], facing[:] = 0j, 0j, 0j
-            continue
-        steps, covered, seen = 0j, 0.0, 0
-        for animal in range(place.shape[1]):
-            if state[frame, animal] != UNKNOWN and state[frame - 1, animal] != UNKNOWN:
-                seen += 1
-                if state[frame, animal] == 1:
-                    step = place[frame, animal] - place[frame - 1, animal]
-                    own[animal] = keep * own[animal] + step
-                    if own[animal] != 0:
-                        facing[animal] = own[animal] * (1 / _length(own[animal]))
-                    steps, covered = steps + step, covered + _length(step)
-            heading[frame, animal] = facing[animal]
-        if seen:
-            whole = whole * np.exp(-covered / seen / spacing) + steps / seen
-        if whole != 0:
-            course[frame] = whole / abs(whole)
-
-
-@helper
-def _place(position: np.ndarray, zero: int, size: int, at: float) -> complex:
-    fix, part = zero + int(at) * size, at % 1
-    return position[fix] + part * (position[fix + size] - position[fix]) if part else position[fix]
-
-
-@kernel
-def _look(
-    position: np.ndarray,
-    state: np.ndarray,
-    switches: tuple[np.ndarray, np.ndarray, np.ndarray],
-    member: np.ndarray,
-    first: np.ndarray,
-    size: np.ndarray,
-    zero: np.ndarray,
-    moments: np.ndarray,
-    moving: bool,
-    out: tuple[np.ndarray, np.ndarray, np.ndarray],
-) -> None:
-    when, who, entered = switches
-    offset, present, other = out
-    at, placed, others_placed = moments[:, 0], moments[:, 1], moments[:, 2]
-    for row in range(len(at)):
-        # The frame strictly before, so that two who switch at once do not prompt each other.
-        frame, n, me = int(np.ceil(at[row])) - 1, size[row], member[row]
-        now, here = zero[row] + frame * n, _place(position, zero[row] + me, n, placed[row])
-        for j in range(n):
-            apart = _place(position, zero[row] + j, n, others_placed[row]) - here
-            if j != me and state[now + j] != UNKNOWN and np.isfinite(apart.real + apart.imag):
-                offset[row, j], present[row, j], other[row, j] = apart, True, state[now + j] != moving
-        k = np.searchsorted(when, frame)
-        while k < len(when) and when[k] < at[row]:
-            j = who[k] - first[row]
-            if 0 <= j < n:
-                other[row, j] = present[row, j] and entered[k] != moving
-            k += 1
-
-
-@kernel
-def _lapses(
-    begin: np.ndarray,
-    opened: np.ndarray,
-    bounds: np.ndarray,
-    other: np.ndarray,
-    first: np.ndarray,
-    at: np.ndarray,
-    interval: np.ndarray,
-) -> np.ndarray:
-    """`bounds` says where each animal's spells begin."""
-    since = np.full(other.shape, np.inf, np.float32)
-    for row in range(len(at)):
-        for j in range(other.shape[1]):
-            if other[row, j]:
-                low, high = bounds[first[row] + j], bounds[first[row] + j + 1]
-                k = low + np.searchsorted(begin[low:high], at[row]) - 1
-                if k >= low and opened[k]:
-                    since[row, j] = (at[row] - begin[k]) * interval[row]
-    return since

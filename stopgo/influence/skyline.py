@@ -8,41 +8,52 @@ from functools import cached_property
 
 import numpy as np
 
-from stopgo.compiled import kernel
+from stopgo.compiled import helper, kernel
+from stopgo.influence.columns import Columns
 
 
 @dataclass(frozen=True)
 class Band:
-    """A symmetric matrix with only a `diagonal`, and the entries just `below` and above it."""
+    """A symmetric matrix with only a `diagonal`, and the entries just `below` and above it.
+
+    To that is added g gᵀ for each row g of the `sums`, which holds that sum of the unknowns near 0.
+    """
 
     diagonal: np.ndarray
     below: np.ndarray
+    sums: Columns | None = None
 
     def times(self, vector: np.ndarray) -> np.ndarray:
         result = self.diagonal * vector
         result[1:] += self.below * vector[:-1]
         result[:-1] += self.below * vector[1:]
-        return result
+        return result + self.sums.total(self.sums.times(vector), len(vector)) if self.sums else result
+
+
+def gram(first: np.ndarray, rows: Columns, weight: np.ndarray) -> np.ndarray:
+    """`Σ weight × g gᵀ` over the `rows` g, packed as a `Skyline` stores it. Several can be added up."""
+    zero = _zeros(first)
+    packed = np.zeros(zero[-1] + len(first))
+    _accumulate(packed, zero, rows.index, rows.value, weight)
+    return packed
+
+
+def _zeros(first: np.ndarray) -> np.ndarray:
+    """Entry (i, j) is at zero[i] + j."""
+    rows = np.arange(len(first))
+    return np.cumsum(rows - first + 1) - 1 - rows
 
 
 class Skyline:
-    """The matrix `prior + Σ weight × g gᵀ`, factorised. Row r of g has `values[r]` at `columns[r]`."""
+    """The sum of a `prior` and of what `gram` gave, factorised."""
 
-    def __init__(
-        self,
-        first: np.ndarray,
-        columns: np.ndarray,
-        values: np.ndarray,
-        weight: np.ndarray,
-        prior: Band,
-    ) -> None:
-        rows = np.arange(len(first))
-        ends = np.cumsum(rows - first + 1)
-        self._first, self._zero = first, ends - 1 - rows  # entry (i, j) is at zero[i] + j
-        self._packed = np.zeros(ends[-1])
-        self._packed[ends - 1] = prior.diagonal
-        self._packed[ends[1:] - 2] += prior.below
-        _accumulate(self._packed, self._zero, columns, values, weight)
+    def __init__(self, first: np.ndarray, packed: np.ndarray, prior: Band) -> None:
+        self._first, self._zero, self._packed = first, _zeros(first), packed.copy()
+        diagonal = self._zero + np.arange(len(first))
+        self._packed[diagonal] += prior.diagonal
+        self._packed[diagonal[1:] - 1] += prior.below
+        if prior.sums:
+            self._packed += gram(first, prior.sums, np.ones(len(prior.sums.index)))
         _factorise(self._packed, self._zero, first)
 
     def solve(self, right: np.ndarray) -> np.ndarray:
@@ -84,14 +95,27 @@ def _accumulate(
                     packed[np.uint64(zero[max(i, j)] + min(i, j))] += scaled * values[row, b]
 
 
+@helper
+def _dot(packed: np.ndarray, one: int, other: int, count: int) -> float:
+    """Of two runs of entries. Four sums side by side do not wait for each other."""
+    a = b = c = d = 0.0
+    for k in range(0, count - 3, 4):
+        a += packed[np.uint64(one + k)] * packed[np.uint64(other + k)]
+        b += packed[np.uint64(one + k + 1)] * packed[np.uint64(other + k + 1)]
+        c += packed[np.uint64(one + k + 2)] * packed[np.uint64(other + k + 2)]
+        d += packed[np.uint64(one + k + 3)] * packed[np.uint64(other + k + 3)]
+    for k in range(count - count % 4, count):
+        a += packed[np.uint64(one + k)] * packed[np.uint64(other + k)]
+    return (a + b) + (c + d)
+
+
 @kernel
 def _factorise(packed: np.ndarray, zero: np.ndarray, first: np.ndarray) -> None:
     """Cholesky's factor, in place."""
     for i in range(len(first)):
         for j in range(first[i], i + 1):
-            rest = packed[zero[i] + j]
-            for k in range(max(first[i], first[j]), j):
-                rest -= packed[np.uint64(zero[i] + k)] * packed[np.uint64(zero[j] + k)]
+            low = max(first[i], first[j])
+            rest = packed[zero[i] + j] - _dot(packed, zero[i] + low, zero[j] + low, j - low)
             packed[zero[i] + j] = np.sqrt(rest) if i == j else rest / packed[zero[j] + j]
 
 

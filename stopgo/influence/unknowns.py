@@ -1,6 +1,8 @@
 """Which unknowns the model has, and which of them bear on each moment."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,8 +13,11 @@ from stopgo.influence.skyline import Band
 from stopgo.influence.terms import RULE_FORMS, Response, Term
 from stopgo.influence.terms.effects import Effects
 from stopgo.influence.terms.habits import habits
+from stopgo.influence.terms.linear import later_of
 from stopgo.influence.terms.memory import MemoryKnots
+from stopgo.influence.terms.origin import Origin
 from stopgo.influence.terms.response import Strength
+from stopgo.influence.terms.routine import Routine
 from stopgo.influence.terms.slow import Slow
 
 
@@ -21,6 +26,7 @@ class Unknowns:
 
     `places` says where each linear term's unknowns are, by its name, and each parameter's, by its key. Each
     group's own lie side by side, from its `first`. `spare` terms have places, but are in no model at first.
+    `knots` of memory and `hours` of routine are by default those that suit this time at risk.
     """
 
     def __init__(
@@ -31,13 +37,16 @@ class Unknowns:
         added: Sequence[Term] = (),
         knots: np.ndarray | None = None,
         spare: Sequence[Term] = (),
+        hours: Mapping[str, Sequence[float]] | None = None,
     ) -> None:
         self.risk, self.covariates, self.added = risk, covariates, tuple(added)
         self.mean_rate = risk.switched.sum() / risk.seconds.sum()
         self.centre = np.average(covariate_columns(covariates, risk), axis=0, weights=risk.seconds)
         self.memory, self.slow = MemoryKnots(risk, knots), Slow(risk.scene, scales)
         effects = [Effects(covariates, self.centre, acts_on) for acts_on in ("rate", "strength")]
-        self.linear = [self.slow, *habits(risk.scene), self.memory, Strength(), *effects]
+        self.routine, self.origin = Routine.of(risk, hours), Origin.of(risk)
+        own = filter(None, [self.routine, self.origin])
+        self.linear = [self.slow, *habits(risk.scene), *own, self.memory, Strength(), *effects]
         self.first_spreads = {term.name: term.spread for term in self.linear if term.random}
         by_group = [term for term in self.linear if np.ndim(term.count)]
 
@@ -45,6 +54,7 @@ class Unknowns:
         shared = {term.name: (int(term.count), term.spread) for term in self.linear if term not in by_group}
         shared |= {own.key: (1, own.spread) for form in forms for own in form.parameters()}
         self._spreads = {name: spread for name, (_, spread) in shared.items()}
+        self._spreads |= {term.name: term.spread for term in by_group}
         each = np.sum([np.asarray(term.count) for term in by_group], axis=0)
         start, end = np.cumsum(each) - each, each.sum()
         self.first = np.r_[np.repeat(start, each), np.zeros(sum(n for n, _ in shared.values()), np.int64)]
@@ -54,6 +64,15 @@ class Unknowns:
             self.places[term.name], start = start[group] + number, start + term.count
         for name, (count, _) in shared.items():
             self.places[name], end = np.arange(end, end + count), end + count
+        # A knot of the slow term meets no earlier unknown but the knot before, so long records cost little.
+        self.outline, later = self.first.copy(), later_of(self.places[self.slow.name])
+        self.outline[later] = later - 1
+
+    def on(self, risk: AtRisk) -> "Unknowns":
+        """The same, for other moments of the same record."""
+        other = copy(self)
+        other.risk = risk
+        return other
 
     def prior(self, spreads: dict[str, float]) -> Band:
         """The precision of the unknowns before the data, given the spreads of the random terms."""
@@ -61,14 +80,14 @@ class Unknowns:
         for name, spread in spreads.items():
             prior.diagonal[self.places[name]] = spread**-2
         for term in self.linear:
-            term.link(prior, self.places[term.name], spreads[term.name])
+            prior = term.linked(prior, self.places[term.name], spreads[term.name])
         return prior
 
     def columns(self, moments: Moments, names: Collection[str]) -> Columns:
         """Of the linear terms that have these names."""
         terms = [term for term in self.linear if term.name in names]
         entries = [entry for term in terms for entry in term.entries(self.places[term.name], moments)]
-        return Columns.of(len(moments.at), *entries)
+        return replace(Columns.of(len(moments.at), *entries), terms=tuple(term.name for term in terms))
 
     def rate_columns(self, moments: Moments, without: Collection[str] = ()) -> Columns:
         """Of the log of the unprompted rate, over the mean rate."""

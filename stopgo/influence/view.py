@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from stopgo.compiled import kernel
+
 # What a user's term may read, by what it acts on. The simulator's loop measures each of these too.
 MEASURES = {
     "rate": ("time", "others", "apart", "behind", "off_centre"),
@@ -66,7 +68,12 @@ class View:
     @cached_property
     def others(self) -> np.ndarray:
         """How many were present."""
-        return self.present.sum(axis=1)
+        return _count(self.present)
+
+    @cached_property
+    def unlike(self) -> np.ndarray:
+        """How many of those were in the other state."""
+        return _count(self.other)
 
     @cached_property
     def distance(self) -> np.ndarray:
@@ -128,3 +135,15 @@ class View:
     def around(self, own_heading: bool) -> np.ndarray:
         """The offsets, turned so that the real part is ahead and the imaginary part to the left."""
         return self.offset * np.conj(self.heading if own_heading else self.course)[:, None]
+
+
+@kernel
+def _count(marks: np.ndarray) -> np.ndarray:
+    """Of each row; several times faster than `sum`."""
+    counts = np.empty(len(marks), np.int64)
+    for row in range(len(marks)):
+        count, own = np.int32(0), marks[row]
+        for j in range(len(own)):
+            count += np.int32(own[j])
+        counts[row] = count
+    return counts

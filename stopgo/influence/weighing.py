@@ -17,7 +17,7 @@ def weights_found(fit: Fit, warnings: list[str]) -> list[tuple[Weight, dict[str,
     """Each with the parameters behind its ratio. A warning tells of any that the data cannot give."""
     traits = [term for term in fit.model.terms if isinstance(term, Trait)]
     if traits and not isinstance(fit.rule, Near) and (near := Near.variants(fit.risk)):
-        fit = fit.model.adding(Near(_WIDE * near[0].reach)).fit(fit)  # kin also keep close
+        fit = fit.refitted(fit.model.adding(Near(_WIDE * near[0].reach)))  # kin also keep close
     slope, rows = weight_slopes(fit, fit.use) if traits else np.empty(0), []
     for term in traits:
         unit, name = _units(fit, term), "animals" if term.of == "source" else "pairs"
@@ -40,7 +40,7 @@ def weights_found(fit: Fit, warnings: list[str]) -> list[tuple[Weight, dict[str,
         )
         for level, made_of in term.contrasts():
             contrast = fit.contrast(made_of)
-            along = fit.gradient.times(fit.information.solve(contrast)) * fit.expected
+            along = fit.gradient.times(fit.information.solve(contrast)) * fit.expected * fit.beyond_sample
             error = np.sqrt(
                 fit.standard_error(contrast) ** 2 + variance * np.sum(_by(unit, slope * along[:, None]) ** 2)
             )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stopgo.errors import NotEstimable
+from stopgo.record.day import Offsets
 from stopgo.record.positions import GAP, Positions
 
 UNKNOWN = -1
@@ -30,6 +31,9 @@ class Group:
     members: the row of each in `Record.members`.
     true_size: how many were there, if more than were tracked.
     rows: its rows in the table of fixes, if it was read from one.
+    grain: in a log, the seconds to which switches were timed. There, 1 is the state of being in a behaviour.
+    scanned: whether a switch is known only to lie between two frames.
+    offsets: what gives the time of day on its clock.
     """
 
     name: str
@@ -42,6 +46,14 @@ class Group:
     positions: Positions | None = None
     true_size: int = 0
     rows: slice | None = None
+    grain: float = 0.0
+    scanned: bool = False
+    offsets: Offsets = ()
+
+    @property
+    def logged(self) -> bool:
+        """Whether its states come from a log, so that positions at most say who is near."""
+        return self.grain > 0
 
     @property
     def size(self) -> int:
@@ -57,18 +69,22 @@ class Group:
     @cached_property
     def switch_frames(self) -> np.ndarray:
         """When each switch was made: 7.5 is midway from frame 7 to frame 8."""
-        return np.interp(self.switches.time, self.time, np.arange(len(self.time)))
+        frames = np.interp(self.switches.time, self.time, np.arange(len(self.time)))
+        return np.floor(frames) + 0.5 if self.scanned else frames
 
     @cached_property
     def place(self) -> np.ndarray:
-        """x + iy, and NaN wherever the state is unknown."""
-        place = np.empty(self.state.shape, complex)
-        place.real, place.imag = self.matrix("x"), self.matrix("y")
+        """x + iy, and NaN wherever the state is unknown, or there are no positions."""
+        place = np.full(self.state.shape, complex(np.nan, np.nan))
+        if self.positions:
+            place.real, place.imag = self.matrix("x"), self.matrix("y")
         place[self.state == UNKNOWN] = complex(np.nan, np.nan)
         return place
 
     def matrix(self, column: str) -> np.ndarray:
         """A column of the positions at this group's frames."""
+        if column == "s" and self.logged:  # events need no path, so all stand at one point of it
+            return np.broadcast_to(0.0, self.state.shape)
         if self.positions is None:
             raise NotEstimable(f"Group '{self.name}' has no positions.")
         return self.positions.at(self.time, column)

@@ -8,15 +8,20 @@ import numpy as np
 import pandas as pd
 
 from stopgo.record.group import UNKNOWN, Group, Switches
+from stopgo.record.origins import Origins
 from stopgo.record.positions import Positions
 
 
 @dataclass(frozen=True)
 class Record:
-    """With `same_animals`, an id in several groups is one animal. Otherwise each member is its own."""
+    """With `same_animals`, an id in several groups is one animal. Otherwise each member is its own.
+
+    origins: in a log of several behaviours, which of the others each member was in.
+    """
 
     groups: list[Group]
     same_animals: bool = False
+    origins: Origins | None = None
 
     @classmethod
     def of(cls, groups: Iterable[Group]) -> "Record":
@@ -106,5 +111,5 @@ def _joined(stretches: Sequence[Group]) -> Group:
         time=time,
         state=state,
         switches=Switches(*map(np.concatenate, zip(*switches, strict=True))),
-        positions=Positions.of(time, x=place.real, y=place.imag),
+        positions=stretches[0].positions and Positions.of(time, x=place.real, y=place.imag),
     )

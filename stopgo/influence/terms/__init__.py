@@ -1,6 +1,7 @@
 """The terms of an animal's rate of switching, a file for each.
 
-rate  = memory(age) × habits × slow(time) × terms on the rate × (1 + (strength − 1) × pull × response(share))
+rate  = memory(age) × habits × slow(time) × routine(hour) × terms on the rate × social
+social = 1 + (strength − 1) × pull × response(share)
 share = Σ weight × [is in the other state] × prompting / Σ weight, over the others
 """
 
@@ -14,6 +15,7 @@ from stopgo.influence.terms.near import Near
 from stopgo.influence.terms.nearest import Nearest
 from stopgo.influence.terms.number import Crowd, Number
 from stopgo.influence.terms.response import Response
+from stopgo.influence.terms.routine import Daily
 from stopgo.influence.terms.rule import Rule
 from stopgo.influence.terms.side import Ahead, Behind
 from stopgo.influence.terms.spacing import Spaced
@@ -27,7 +29,7 @@ from stopgo.influence.terms.whom import Whom
 # Of two with one name, the first stands unless it is clearly beaten, as does the very first against all.
 TERMS: list[type[Term]] = [Everyone, Near, Nearest, Ahead, Behind, Leader]
 # These are looked for in every study if they have variants, and otherwise come of a side table or setting.
-BUILT_IN: list[type[BuiltIn]] = [Fading, Spaced, Number, Crowd, Trait, Sway, Cued, Imposed]
+BUILT_IN: list[type[BuiltIn]] = [Fading, Spaced, Number, Crowd, Trait, Sway, Cued, Imposed, Daily]
 
 RULE_FORMS = [form for form in TERMS if issubclass(form, Whom)]
 OPTIONAL = {form.name: form for form in TERMS if not issubclass(form, Whom)}

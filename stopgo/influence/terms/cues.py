@@ -8,9 +8,10 @@ import pandas as pd
 
 from stopgo.estimate import Estimate
 from stopgo.influence.bands import over_expected
-from stopgo.influence.risk import AtRisk, last_before
+from stopgo.influence.risk import AtRisk
 from stopgo.influence.terms.built_in import LEAST_EFFECT, BuiltIn, Curve, Fitted, places_among
 from stopgo.influence.view import View
+from stopgo.record.lookup import last_before
 
 _STEP = 1.4  # between the knots that are tried, since a response is sharpest at first
 _SWITCHES_PER_KNOT = 12  # seen or expected; fewer would leave a factor unsure by over a third
@@ -77,7 +78,8 @@ class Cued(Curve):
 
     def knotted(self, risk: AtRisk) -> Self | None:
         """With knots as close as the switches allow; None if too few follow these cues."""
-        scene, window = risk.scene, risk.scene.window
+        scene = risk.scene
+        window = max(scene.window, float(np.median(scene.interval)))
         # A centred window can show a switch before its cause.
         since = self.reading(risk.view, -window / 2)
         cued = np.unique(self.groups or [0])

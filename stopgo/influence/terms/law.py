@@ -8,6 +8,7 @@ import numpy as np
 
 from stopgo.influence.terms.memory import Memory
 from stopgo.influence.terms.response import Response, social_factor
+from stopgo.influence.terms.routine import Daily
 from stopgo.influence.terms.rule import Rule
 from stopgo.influence.terms.share import pull, rate_factor, share
 from stopgo.influence.terms.term import Term
@@ -22,7 +23,7 @@ class Law:
     `habits` and `strengths` are each animal's, in the order of `Scene.animals`, with its group's effect and
     its average covariates. `spreads` has the standard deviation of the log of each random term, by name;
     the slow term has knots `slow_interval` seconds apart, and `slow_course` has their logs as they were
-    fitted. `added` are all further terms.
+    fitted. `added` are all further terms. `routines` are those of the groups, of which one at a time applies.
     """
 
     memory: Memory
@@ -34,6 +35,12 @@ class Law:
     slow_interval: float
     slow_course: np.ndarray | None = None
     added: tuple[Term, ...] = ()
+    routines: tuple[Daily, ...] = ()
+
+    def in_group(self, name: str) -> "Law":
+        """With the routine of that group among its terms."""
+        own = (routine for routine in self.routines if routine.group == name)
+        return replace(self, added=(*self.added, *own), routines=())
 
     @property
     def terms(self) -> tuple[Term, ...]:

@@ -25,11 +25,26 @@ class Linear:
         """Which of its unknowns, at these `places` among all, bear on each moment, and by how much."""
         raise NotImplementedError
 
-    def link(self, prior: Band, places: np.ndarray, spread: float) -> None:
-        """Change the `prior` precision, if successive unknowns are not independent."""
+    def linked(self, prior: Band, places: np.ndarray, spread: float) -> Band:
+        """The `prior` precision, changed if its unknowns are not independent."""
+        return prior
+
+
+def chained(prior: Band, later: np.ndarray, spread: float, correlation: float) -> Band:
+    """With each of the `later` unknowns correlated with the one before it."""
+    link = spread**-2 * correlation / (1 - correlation**2)
+    prior.diagonal[later] += link * correlation
+    prior.diagonal[later - 1] += link * correlation
+    prior.below[later - 1] = -link
+    return prior
 
 
 def between(places: np.ndarray, position: np.ndarray) -> list[Entry]:
     """Straight lines between successive unknowns."""
     low = np.minimum(position.astype(np.int64), len(places) - 2)
     return [(places[low], 1 - (position - low)), (places[low + 1], position - low)]
+
+
+def later_of(places: np.ndarray) -> np.ndarray:
+    """Of a term that each group has, the unknowns that follow another of their group."""
+    return places[1:][np.diff(places) == 1]

@@ -27,6 +27,8 @@ class Near(Whom):
     @classmethod
     def variants(cls, risk: AtRisk) -> list[Self]:
         """On the scale of these animals' own distances."""
+        if not risk.scene.placed:
+            return []
         crowded = risk.view.distance[risk.view.others > 1]
         apart = crowded[np.isfinite(crowded) & (crowded > 0)]
         if not len(apart):

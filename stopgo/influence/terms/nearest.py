@@ -27,7 +27,8 @@ class Nearest(Whom):
     @classmethod
     def variants(cls, risk: AtRisk) -> list[Self]:
         """Up to half of the others: more would be `everyone`."""
-        return [cls(k) for k in _TRIED if k <= risk.view.others.max() / 2 and risk.view.offset.any()]
+        placed = risk.scene.placed and risk.view.offset.any()
+        return [cls(k) for k in _TRIED if placed and k <= risk.view.others.max() / 2]
 
     def stand_in(self) -> Whom:
         """One swap of ranks makes a prompted switch look unprompted, which caps the strength that is seen."""

@@ -1,7 +1,7 @@
 """How terms combine: into a factor on the rate, and into the weighted share of the others that prompt."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -51,8 +51,10 @@ def prompting(terms: Iterable[Term], view: View) -> np.ndarray:
     return prompts
 
 
-def share(terms: Iterable[Term], view: View) -> np.ndarray:
+def share(terms: Sequence[Term], view: View) -> np.ndarray:
     """The weighted share of the others that prompt, at each moment."""
+    if not any(acting_on(what, terms) for what in IN_THE_SHARE):
+        return view.unlike / np.maximum(view.others, 1)
     return np.einsum("ij,ij->i", weights(terms, view), prompting(terms, view)).clip(0, 1).astype(float)
 
 

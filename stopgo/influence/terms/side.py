@@ -26,7 +26,7 @@ class _Side(Whom):
 
     @classmethod
     def variants(cls, risk: AtRisk) -> list[Self]:
-        return [cls(False), cls(True)] if risk.view.offset.any() else []
+        return [cls(False), cls(True)] if risk.scene.tracked and risk.view.offset.any() else []
 
     @classmethod
     def file_keys(cls) -> dict[str, tuple[Any, Any]]:

@@ -7,10 +7,10 @@ import numpy as np
 from stopgo.influence.risk import BLOCKS_PER_SPAN, Moments, Scales, periods_in
 from stopgo.influence.scene import Scene
 from stopgo.influence.skyline import Band
-from stopgo.influence.terms.linear import Entry, Linear, between
+from stopgo.influence.terms.linear import Entry, Linear, between, chained, later_of
 from stopgo.observation.noise import remember
 
-_MOST_KNOTS = 200  # in the longest record, since a group's cost grows with their cube
+_MOST_KNOTS = 1000  # in the longest record: each costs as much as the square of the group's size
 # Between successive knots. Were they independent, a smooth cue would be shrunk away and raise the strength.
 CORRELATION = 0.8
 
@@ -33,12 +33,8 @@ class Slow(Linear):
         before = np.cumsum(self.count) - self.count
         return between(places, before[group] + through * self._stretches[group])
 
-    def link(self, prior: Band, places: np.ndarray, spread: float) -> None:
-        later = places[1:][np.diff(places) == 1]  # knots that follow another of their group
-        link = spread**-2 * CORRELATION / (1 - CORRELATION**2)
-        prior.diagonal[later] += link * CORRELATION
-        prior.diagonal[later - 1] += link * CORRELATION
-        prior.below[later - 1] = -link
+    def linked(self, prior: Band, places: np.ndarray, spread: float) -> Band:
+        return chained(prior, later_of(places), spread, CORRELATION)
 
 
 def fresh_courses(

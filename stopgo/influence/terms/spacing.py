@@ -81,6 +81,8 @@ class Spaced(Curve):
     @classmethod
     def variants(cls, risk: AtRisk, covariates: Sequence[Covariate]) -> list[tuple[Self, ...]]:
         """One curve for all, and then one for each level of a category that no animal changes."""
+        if not risk.scene.tracked:
+            return []
         splits: list[list[tuple[str | None, str | None, tuple[bool, ...]]]] = [[(None, None, ())]]
         for own in covariates:
             if own.levels and len(own.levels) <= _MOST_LEVELS and (each := own.constant()) is not None:

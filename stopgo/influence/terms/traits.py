@@ -6,9 +6,12 @@ from typing import Literal, Self
 import numpy as np
 
 from stopgo.estimate import Estimate
-from stopgo.influence.risk import last_before
 from stopgo.influence.terms.built_in import Factors, in_turn
+from stopgo.influence.terms.whom import Weighing
 from stopgo.influence.view import View
+from stopgo.record.lookup import last_before
+
+_MUCH = 10.0  # times the weight, for one level of a tie or for two standard deviations of a number
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class Weight:
 
 
 @dataclass(frozen=True)
-class Trait(Factors):
+class Trait(Factors, Weighing):
     """`factors` has one for each of the `levels`, or one for each `unit` of a number beyond its `middle`.
 
     values: numbers, or the places of levels. For a source, one row, with one for each animal. For a tie, a
@@ -62,6 +65,17 @@ class Trait(Factors):
     @property
     def varies(self) -> bool:
         return bool(self.changes or np.ptp(self.values))
+
+    @property
+    def terms(self) -> tuple[Self, ...]:
+        return (self,)
+
+    def guesses(self) -> list[Self]:
+        """For the tests of evidence: a tie as it would be if it mattered much. A source is the same for all."""
+        if self.of == "source":
+            return []
+        favoured = np.eye(len(self.levels)) if self.levels else np.array([[-0.5], [0.5]])
+        return [replace(self, factors=tuple((_MUCH**own).tolist())) for own in favoured]
 
     def factor(self, source: np.ndarray, animal: np.ndarray | None = None) -> np.ndarray:
         return self._weight(np.array(self.values)[0 if animal is None else animal, source])

@@ -20,7 +20,7 @@ class Weighing:
     """Says who counts, by its `terms` alone."""
 
     @property
-    def terms(self) -> tuple["Whom", ...]:
+    def terms(self) -> tuple[Term, ...]:
         raise NotImplementedError
 
     def weights(self, view: View) -> np.ndarray:
