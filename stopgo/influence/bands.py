@@ -28,7 +28,7 @@ def over_expected(
 
 
 def with_band(bins: pd.DataFrame, name: str) -> pd.DataFrame:
-    """From each bin's `switches` and `seconds`, and the switches expected `without` a term and as `fitted`."""
+    """From each bin's `switches` and `seconds`, and those expected `without` a term and as `fitted`."""
     bins = bins.reset_index(drop=True)
     count, expected = bins["switches"], bins.pop("without")
     return bins.assign(

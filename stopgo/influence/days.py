@@ -25,7 +25,9 @@ class DayApart:
 
     def add(self, part: Fit) -> None:
         if self._routine:
-            self._slopes += self._columns(part).totals(part.residual, self._slopes.shape[1], _day(part), _MOST_DAYS)
+            self._slopes += self._columns(part).totals(
+                part.residual, self._slopes.shape[1], _day(part), _MOST_DAYS
+            )
             self._switches += np.bincount(part.risk.group, part.risk.switched, len(self._switches))
 
     def residual(self, part: Fit) -> np.ndarray:

@@ -1,6 +1,6 @@
 """From a fit to the figures that are reported."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
@@ -136,11 +136,13 @@ def _origin_folded(fit: Fit) -> np.ndarray:
     return gained
 
 
-def model_of(law: Law, risk: AtRisk, scales: Scales, covariates: Sequence[Covariate]) -> Model:
+def model_of(
+    law: Law, risk: AtRisk, scales: Scales, covariates: Sequence[Covariate], without: Collection[str] = ()
+) -> Model:
     """The converse: a law's terms, knots and spreads, to fit to any time at risk. No parameter is free."""
     hours = {own.group: own.hours for own in law.routines}
     unknowns = Unknowns(risk, scales, covariates, law.added, law.memory.ages, hours=hours)
-    columns = unknowns.rate_columns(risk), unknowns.strength_columns(risk, individual=True)
+    columns = unknowns.rate_columns(risk, without), unknowns.strength_columns(risk, individual=True)
     assert not isinstance(law.rule, Rule)  # a fit gives terms, not their shorthand
     spreads = {name: law.spreads.get(name, guess) for name, guess in unknowns.first_spreads.items()}
     return Model(unknowns, *columns, spreads, law.rule, law.added, law.response)

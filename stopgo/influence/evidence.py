@@ -84,7 +84,7 @@ def slow_rung(alone: Fit, rules: Sequence[Weighing], rng: np.random.Generator) -
 
 
 def _last_seen(risk: AtRisk, rules: Sequence[Weighing]) -> np.ndarray:
-    """Shares by rule, as at the last frame: tracks time switches to favoured parts of a frame, for all alike."""
+    """Shares by rule, as at the last frame, since tracks time all switches to favoured parts of one."""
     at = np.where(risk.scene.timed(risk.group), risk.at, np.nextafter(np.ceil(risk.at) - 1, np.inf))
     view = risk.scene.view(risk.animal, at, risk.moving, risk.placed, risk.placed)
     return np.array([rule.share(view) for rule in rules], np.float32)
@@ -101,13 +101,15 @@ def fast_rung(
     return flip_both("fast", _by_span(found), rng) if found else _untested("fast")
 
 
-def _within_block(fit: Fit, sets: Matched, rules: Sequence[Weighing], calm: Calm, scales: Scales) -> np.ndarray:
+def _within_block(
+    fit: Fit, sets: Matched, rules: Sequence[Weighing], calm: Calm, scales: Scales
+) -> np.ndarray:
     unknowns, view, counts = fit.model.unknowns, held_still(sets, scales), calm(sets)
     unprompted = fit.unprompted_at(sets, unknowns.rate_columns(sets, without=["slow"]))
     with np.errstate(invalid="ignore"):  # a set may have no calm moment
         chances = sets.chances(unprompted * counts * ~sets.switched)
     shares = np.column_stack([rule.share(view) for rule in rules])
-    # After a cue, or at an hour, the share drifts the same way in every bout, and a switch comes last in its own.
+    # After a cue, or at an hour, the share drifts the same way in every bout, and a switch ends its own.
     for cell in calm.cells(sets):
         means = [np.bincount(cell, own) / np.maximum(np.bincount(cell), 1) for own in shares.T]
         shares -= np.column_stack(means)[cell]

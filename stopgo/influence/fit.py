@@ -124,7 +124,11 @@ class Model:
 
     def respread(self, values: np.ndarray, information: Skyline) -> "Model":
         """One round of that update."""
-        informed, squares, spreads = 1 - information.owed_to(self.prior), values * self.prior.times(values), {}
+        informed, squares, spreads = (
+            1 - information.owed_to(self.prior),
+            values * self.prior.times(values),
+            {},
+        )
         for name, guess in self.unknowns.first_spreads.items():
             own = self.unknowns.places[name]
             # The first guess counts as one animal or group, so that a few cannot give a spread of 0.

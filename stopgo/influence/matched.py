@@ -45,7 +45,7 @@ class Matched(Moments):
 
 
 def switch_batches(scene: Scene, moving: bool, matches: int) -> list[pd.DataFrame]:
-    """The spells that end in a switch, dealt into lots that can each be held with so many `matches` apiece."""
+    """The spells that end in a switch, dealt into lots that can be held with so many `matches` each."""
     spells = spells_in(scene, moving)
     closed = spells[spells["closed"]]
     lots = max(1, -(-len(closed) // (most_moments(scene) // (matches + 1))))

@@ -258,7 +258,7 @@ class Prompting(Finding):
 
 @dataclass(frozen=True)
 class KindFound:
-    """What was `found` for one `kind` of switch, or the `lack` that prevented it; and what was `said` of it."""
+    """What was `found` for one `kind` of switch, or the `lack` that prevented it; and warnings `said`."""
 
     kind: str
     found: Prompting | None

@@ -158,18 +158,22 @@ def spells_in(scene: Scene, moving: bool) -> pd.DataFrame:
     return scene.spells[scene.spells["moving"] == moving]
 
 
-def time_at_risk(scene: Scene, moving: bool, scales: Scales, rng: np.random.Generator) -> AtRisk:
-    """All of it if that can be held at once, and otherwise whole spells from all over the record."""
+def time_at_risk(
+    scene: Scene, moving: bool, scales: Scales, rng: np.random.Generator, whole: bool = False
+) -> AtRisk:
+    """All of it if that can be held at once, or is wanted `whole`. Else spells from all over the record."""
     spells = spells_in(scene, moving)
     each = np.clip(_AMPLE_MOMENTS / spells["closed"].sum(), _FEWEST_PER_SWITCH, MOMENTS_PER_SWITCH)
-    kept = min(1.0, most_moments(scene) / _moments_in(spells, each))
+    kept = 1.0 if whole else min(1.0, most_moments(scene) / _moments_in(spells, each))
     if kept < 1:
         spells = spells[rng.random(len(spells)) < kept]
     risk = _at_risk(scene, spells, moving, each, _density(scene, scales), scales, rng)
     return replace(risk, span=np.unique(risk.span, return_inverse=True)[1], kept=float(kept))
 
 
-def all_time_at_risk(scene: Scene, moving: bool, scales: Scales, rng: np.random.Generator) -> Iterator[AtRisk]:
+def all_time_at_risk(
+    scene: Scene, moving: bool, scales: Scales, rng: np.random.Generator
+) -> Iterator[AtRisk]:
     """Every switch, in parts that can each be held. Their spans are numbered alike."""
     spells, density = spells_in(scene, moving), _density(scene, scales)
     each = np.clip(_AMPLE_IN_WHOLE / spells["closed"].sum(), _FEWEST_IN_WHOLE, _FEWEST_PER_SWITCH)

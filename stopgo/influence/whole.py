@@ -150,7 +150,9 @@ def _objective(model: Model, values: np.ndarray, sums: _Sums) -> float:
 def _model_on(model: Model, risk: AtRisk) -> Model:
     """On a copy of the `risk`, so that whatever is worked out for it is let go with the model."""
     unknowns, risk = model.unknowns, replace(risk)
-    rate, strength = (unknowns.columns(risk, own.terms) for own in (model.rate_columns, model.strength_columns))
+    rate, strength = (
+        unknowns.columns(risk, own.terms) for own in (model.rate_columns, model.strength_columns)
+    )
     return replace(model, unknowns=unknowns.on(risk), rate_columns=rate, strength_columns=strength)
 
 

@@ -47,7 +47,9 @@ class Log:
             if not ids:
                 continue
             spans, bouts, rest = (_numbered(each.of(name), ids) for each in (seen, own, others))
-            group = _with_bouts(_unscored(name, ids, spans, grain, name in self.scanned, wanted), spans, bouts)
+            group = _with_bouts(
+                _unscored(name, ids, spans, grain, name in self.scanned, wanted), spans, bouts
+            )
             if len(group.time) > 1:
                 groups.append(replace(group, positions=_held(group, placed.get(name))))
                 origins.append(rest.assign(held=0.0 if group.scanned else group.interval))
@@ -108,7 +110,9 @@ def _with_bouts(group: Group, seen: pd.DataFrame, bouts: pd.DataFrame) -> Group:
     first = np.searchsorted(group.time, seen["start"] - slack)
     past = np.searchsorted(group.time, seen["end"] + slack)
     # A gap that falls between two frames must still leave one unknown.
-    first[1:] += (first[1:] <= past[:-1]) & (np.diff(seen["column"]) == 0) & ~np.isin(first[1:], group.runs[:, 0])
+    first[1:] += (
+        (first[1:] <= past[:-1]) & (np.diff(seen["column"]) == 0) & ~np.isin(first[1:], group.runs[:, 0])
+    )
     known = _covered(group, seen["column"], first, np.maximum(first, past))
     opened, closed = (~_among(bouts, seen, edge) for edge in ("start", "end"))
     # At the very time of a switch an animal is in its new state, and at the end of its record in its last.

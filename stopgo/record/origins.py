@@ -31,7 +31,9 @@ def find_origins(bouts: pd.DataFrame) -> Origins:
     A bout is `held` for so many seconds more. Scorers leave slivers between one bout and the next, and all
     switches would otherwise come from those.
     """
-    code, names = pd.factorize(bouts["behaviour"].astype("category").cat.remove_unused_categories(), sort=True)
+    code, names = pd.factorize(
+        bouts["behaviour"].astype("category").cat.remove_unused_categories(), sort=True
+    )
     owner, start = bouts["member"].to_numpy(), bouts["start"].to_numpy()
     end = (bouts["end"] + bouts["held"]).to_numpy()
     member, time = np.r_[owner, owner], np.r_[start, end]

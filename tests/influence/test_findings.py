@@ -110,11 +110,14 @@ def test_units_origin_and_direction_change_nothing():
         assert new.reach.median == pytest.approx(old.reach.median * 1e-3, rel=1e-3)
 
 
-def test_a_study_too_large_to_hold_is_sampled(monkeypatch):
+def test_a_study_too_large_to_hold_is_fitted_in_parts_to_every_switch(monkeypatch):
+    at_once = found("near", 1)[0].start
     monkeypatch.setattr(risk, "MOST_MOMENTS", 4000)
     start = find_influence(scene_of("near", 1))[0].start
-    assert start.used < start.switches / 2
-    assert start.strength.covers(found("near", 1)[0].start.strength.median)
+    assert start.used == start.tested == start.switches > 2 * start.sampled and at_once.sampled is None
+    assert (start.evidence, start.rule) == (at_once.evidence, at_once.rule)
+    for name in "strength", "reach", "prompted":
+        assert vars(getattr(start, name)) == pytest.approx(vars(getattr(at_once, name)), rel=0.08)
 
 
 def test_animals_that_are_alone_or_never_seen_do_no_harm():

@@ -1,47 +1,89 @@
 """Who prompts whom: the covariates, the influence model, and what `summary.json` keeps of it."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 
 import numpy as np
 import pandas as pd
 
+from stopgo.analysis.batches import side_by_side
+from stopgo.analysis.data.behaviours import behaviours_of
 from stopgo.analysis.data.state_warnings import BRIEF
-from stopgo.analysis.outcome import Correction, NoEstimate, need
-from stopgo.analysis.prompting.herd import fit_herd, record_of
+from stopgo.analysis.outcome import Correction, NoEstimate, attempt, need
+from stopgo.analysis.prompting.herd import fit_herd, of_behaviours, real_scene, record_of, smoothing_of
 from stopgo.analysis.results import Study
-from stopgo.analysis.results.prompting import CheckFigures, HerdChecks, InfluenceFigures, InfluenceFit
+from stopgo.analysis.results.prompting import (
+    BehaviourFigures,
+    CheckFigures,
+    HerdChecks,
+    InfluenceFigures,
+    InfluenceFit,
+)
 from stopgo.errors import NotEstimable
-from stopgo.influence.find import find_influence
+from stopgo.influence.find import find_kind, join_kinds
 from stopgo.influence.network import no_pairs
-from stopgo.influence.results import Finding, Prompting
+from stopgo.influence.results import Finding, KindFound, Prompting
 from stopgo.influence.scene import Scene, scene_of
+from stopgo.settings import KINDS
 
 _UNCORRECTED = "The figures of who prompts whom are as observed, which tends to understate strength."
+_AS_OBSERVED = "The figures of who prompts whom are as observed, and were not tried on simulated herds."
 _TERMS_UNCORRECTED = (
     "The added terms are as observed, and their intervals leave out the blur of tracking. That can shrink "
     "an effect several times, most of all one that depends on direction."
 )
 
 
-def fit_influence(study: Study) -> tuple[InfluenceFit | NoEstimate, pd.DataFrame]:
+Fitted = tuple[InfluenceFit | NoEstimate, pd.DataFrame]
+
+
+def fit_influence(study: Study) -> Fitted:
     """Find who prompts whom, and how much the evidence rules out."""
-    settings, covariates = study.settings, study.covariates
+    names = behaviours_of(study.quality, study.settings.influence)
+    if not names:
+        return fit_behaviour(study)
+    # Only a log's are found side by side: two views of a large herd's positions would take too much memory.
+    work = [(study.about(name), kind) for name in names for kind in KINDS]
+    kinds = side_by_side(lambda each: attempt(fit_kind, *each), work, study.threads)
+    work_left = [(study.about(name), kinds[2 * k : 2 * k + 2]) for k, name in enumerate(names)]
+    fits = side_by_side(lambda each: fit_behaviour(*each), work_left, study.threads)
+    return join_behaviours(dict(zip(names, fits, strict=True)))
+
+
+def fit_kind(study: Study, kind: str, scene: Scene | None = None) -> KindFound:
+    """Starts or stops, of tracks or of the behaviour that the study is `about`."""
+    settings, scene = study.settings, scene or real_scene(study, study.settings)
+    return find_kind(scene, kind, settings.influence, study.covariates, settings.seed, study.ties, study.cues)
+
+
+def join_behaviours(fits: Mapping[str, Fitted]) -> Fitted:
+    """One result from what `fit_behaviour` gave for each, the main one first."""
+    each = {name: fit for name, (fit, _) in fits.items()}
+    pairs = pd.concat([own.assign(behaviour=name) for name, (_, own) in fits.items()], ignore_index=True)
+    said = of_behaviours({name: own.warnings if own else [str(own.reason)] for name, own in each.items()})
+    main = next(filter(None, each.values()), None)
+    return replace(main, behaviours=each, warnings=said) if main else NoEstimate(" ".join(said)), pairs
+
+
+def fit_behaviour(study: Study, kinds: Sequence[KindFound | NoEstimate] = ()) -> Fitted:
+    """Both `kinds` of switch, which are found here unless given; and the herd that corrects them."""
+    settings = study.settings
     try:
         record = record_of(study, settings)
-        scene = scene_of(record, need(study.gait).smoothing)
-        found, pairs = find_influence(
-            scene, settings.influence, covariates, settings.seed, study.ties, study.cues
-        )
+        scene = scene_of(record, smoothing_of(study))
+        found, pairs = join_kinds([*map(need, kinds)] or [fit_kind(study, kind, scene) for kind in KINDS])
     except NotEstimable as error:
         return NoEstimate(str(error)), no_pairs().assign(kind=pd.Series(dtype="str"))
     found, fitted, failure = fit_herd(study, record, scene, found)
     if any(own.strength for own in found.kinds.values()):
-        uncorrected = [f"{_UNCORRECTED} {failure}"] if failure else []
+        exact = scene.logged and not scene.scanned.any()  # and so has no blur to understate anything
+        uncorrected = [f"{_AS_OBSERVED if exact else _UNCORRECTED} {failure}"] if failure else []
         found = replace(found, warnings=[*found.warnings, *_too_brief(scene), *uncorrected])
     if failure and any(term.estimate for own in found.kinds.values() for term in own.terms):
         found = replace(found, warnings=[*found.warnings, _TERMS_UNCORRECTED])
     found = replace(found, warnings=[*found.warnings, *_assumed(scene, settings.influence.same_animals)])
-    return InfluenceFit(**vars(found), correction=Correction(not failure, failure), fitted=fitted), pairs
+    correction = Correction(not failure, failure)
+    return InfluenceFit(**vars(found), correction=correction, fitted=fitted, behaviour=study.behaviour), pairs
 
 
 def _assumed(scene: Scene, same_animals: bool | None) -> list[str]:
@@ -65,9 +107,12 @@ def _too_brief(scene: Scene) -> list[str]:
     spells = scene.spells
     interval = scene.interval[scene.group_of(spells["animal"].to_numpy())]
     windows = (spells["end"] - spells["begin"]) * interval / np.maximum(scene.smoothing, interval)
-    means = windows[spells["closed"]].groupby(spells["moving"]).mean()
+    blurred = spells["closed"] & ~scene.timed(scene.group_of(spells["animal"].to_numpy()))
+    means = windows[blurred].groupby(spells["moving"]).mean()
+    names = ("The breaks between bouts", "Bouts") if scene.logged else ("Rests", "Walks")
+    missed = "fall between two scans" if scene.logged else "are missed, or are noise"
     return [
-        f"{'Walks' if moving else 'Rests'} are so brief that many are missed, or are noise. The correction "
+        f"{names[int(moving)]} are so brief that many {missed}. The correction "
         "cannot mend that: a strength may be off by half, whatever its interval says."
         for moving in means.index[means < BRIEF][:1]
     ]
@@ -79,9 +124,19 @@ def influence_figures(
     """Less what only figures and simulations need."""
     if isinstance(influence, NoEstimate):
         return None
+    each = {
+        name: _figures(own, checks.behaviours[name] if checks else None) if own else None
+        for name, own in influence.behaviours.items()
+    }
+    main = each[influence.behaviour] if influence.behaviour in each else _figures(influence, checks)
+    return InfluenceFigures(**vars(main), behaviour=influence.behaviour, behaviours=each)
+
+
+def _figures(fit: InfluenceFit, checks: HerdChecks | NoEstimate | None) -> BehaviourFigures:
     checked = CheckFigures(checks.fits, checks.statistics) if checks else None
-    return InfluenceFigures(
-        _finding(influence.start), _finding(influence.stop), influence.block, influence.correction, checked
+    repeated = fit.fitted.repeated if fit.fitted else None
+    return BehaviourFigures(
+        _finding(fit.start), _finding(fit.stop), fit.block, fit.correction, checked, repeated
     )
 
 

@@ -13,7 +13,7 @@ from stopgo.errors import InputError, NotEstimable
 from stopgo.influence.asked import responders
 from stopgo.influence.comparison import Rival, compare_rivals
 from stopgo.influence.covariates import Covariate, estimable, make_covariates
-from stopgo.influence.find import sample_risk
+from stopgo.influence.find import sample_risk, whole_risk
 from stopgo.influence.noted import without_imposed
 from stopgo.influence.results import Influence
 from stopgo.influence.risk import AtRisk, Scales, find_scales
@@ -35,12 +35,27 @@ def at_risk(study: Study, kind: str) -> pd.DataFrame:
     scales = find_scales(scene, study.settings.influence.block)
     risk = _risk(scene, kind, scales, study.settings.seed, [influence])
     with threadpool_limits(1):
-        table = risk_table(influence.kinds[kind].law, risk, scales, _covariates(study, risk))
+        whole = whole_risk(risk, scales, study.settings.seed)
+        table = risk_table(influence.kinds[kind].law, risk, scales, _covariates(study, risk), whole)
     return table.assign(tracks=SIMULATED) if study.simulated else table
 
 
 def compare_fits(studies: Mapping[int | str, Study]) -> pd.DataFrame:
     """See `stopgo.compare`."""
+    asked = [need(own.influence).behaviours for own in studies.values()]
+    if not all(asked):
+        return _compare(studies)
+    tables = [
+        _compare({model: own.about(name) for model, own in studies.items()}).assign(behaviour=name)
+        for name in asked[0]
+        if all(own.get(name) for own in asked)
+    ]
+    if not tables:
+        raise NotEstimable("No behaviour was fitted in every one of these models.")
+    return pd.concat(tables, ignore_index=True)
+
+
+def _compare(studies: Mapping[int | str, Study]) -> pd.DataFrame:
     (first, study), *others = studies.items()
     fits = {name: need(own.influence) for name, own in studies.items()}
     scene = real_scene(study, study.settings)
@@ -62,6 +77,7 @@ def compare_fits(studies: Mapping[int | str, Study]) -> pd.DataFrame:
             risk = _risk(scene, kind, scales, seed, fits.values())
             with threadpool_limits(1):
                 table = compare_rivals([_rival(own, kind, risk) for own in studies.values()], risk, scales)
+            table = table.assign(sampled=risk.kept) if risk.kept < 1 else table
             tables.append(pd.DataFrame({"model": list(studies), "kind": kind}).join(table))
     if not tables:
         raise NotEstimable("No kind of switch could be fitted in every one of these models.")

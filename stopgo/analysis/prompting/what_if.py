@@ -10,7 +10,9 @@ from stopgo.analysis.outcome import need
 from stopgo.analysis.prompting.herd import observer_of, passing_lag
 from stopgo.analysis.results import Results
 from stopgo.errors import InputError, NotEstimable
-from stopgo.influence.herd.checks import STATISTICS, describe
+from stopgo.influence.herd.checks import STATISTICS, describe, for_log
+from stopgo.influence.herd.model import Herd
+from stopgo.influence.herd.observer import Observer
 from stopgo.influence.herd.scenario import resized, without_animal
 from stopgo.influence.herd.shifts import redrawn
 from stopgo.progress import progress
@@ -41,21 +43,37 @@ def what_if(
     if fitted.errors is None:
         raise NotEstimable(f"A forecast needs the corrected herd. {influence.correction.reason}")
     observer = observer_of(results, settings, _group(results, group, without))
-    # The longest record stands for the group, so that the time taken does not grow with the study.
-    real = max(observer.stretches, key=lambda own: (str(without) in own.ids, len(own.time)))
+    first, present = observer.stretches[0], {name for own in observer.stretches for name in own.ids}
     if without is not None:
-        _known(str(without), list(real.ids), f"an animal of '{real.name}'")
-    seen = settings.events.quorum, passing_lag(influence), observer.gait.smoothing
+        _known(str(without), sorted(present), f"an animal of '{first.name}'")
+    reals = [own for own in observer.stretches if without is None or str(without) in own.ids]
+    seen = settings.events.quorum, passing_lag(influence), observer.smoothing
     rng, runs = np.random.default_rng([settings.seed, 5]), []
     for _ in progress(range(_DRAWS), "Simulating what if"):
         herd = redrawn(fitted.herd, fitted.errors, rng)
         for _ in range(-(-replicates // _DRAWS)):
-            changed = resized(real, size, herd, rng) if size else (without_animal(real, str(without)), herd)
-            slow = int(rng.integers(2**62))  # the same for both, so that it adds nothing to their difference
-            pair = (observer.repeat(*each, rng, slow)[0] for each in ((real, herd), changed))
-            runs.append([describe([stretch], *seen) for stretch in pair])
-    table = _table(np.array(runs).reshape(_DRAWS, -1, 2, len(STATISTICS)), real)
-    return table.assign(extrapolated=(size or real.size - 1) not in set(fitted.groups["size"]))
+            pairs = [_both(observer, real, herd, size, str(without), rng) for real in reals]
+            runs.append([describe(stretches, *seen) for stretches in zip(*pairs, strict=True)])
+    table = _table(np.array(runs).reshape(_DRAWS, -1, 2, len(STATISTICS)))
+    table = for_log(table, log.positions) if (log := results.quality.log) else table
+    table = table.assign(extrapolated=(size or reals[0].size - 1) not in set(fitted.groups["size"]))
+    seconds = sum(len(own.time) * own.interval for own in reals)
+    table.attrs = {
+        "group": first.name,
+        "size": reals[0].size,
+        "duration": seconds,
+        "repeated": observer.repeated,
+    }
+    return table
+
+
+def _both(
+    observer: Observer, real: Group, herd: Herd, size: int | None, without: str, rng: np.random.Generator
+) -> list[Group]:
+    """One stretch as it is, and as changed."""
+    changed = resized(real, size, herd, rng) if size else (without_animal(real, without), herd)
+    slow = int(rng.integers(2**62))  # the same for both, so that it adds nothing to their difference
+    return [observer.repeat(*each, rng, slow)[0] for each in ((real, herd), changed)]
 
 
 def _group(results: Results, group: str | None, without: str | None) -> str:
@@ -76,7 +94,7 @@ def _known(name: str, names: list[str], what: str) -> str:
     return name
 
 
-def _table(runs: np.ndarray, real: Group) -> pd.DataFrame:
+def _table(runs: np.ndarray) -> pd.DataFrame:
     """`runs` is by draw, replicate, as fitted or changed, and statistic."""
     fitted, changed = (pd.DataFrame(runs[:, :, k].reshape(-1, len(STATISTICS))) for k in range(2))
     change = (changed - fitted).groupby(np.arange(len(fitted)) // runs.shape[1]).mean()
@@ -90,5 +108,4 @@ def _table(runs: np.ndarray, real: Group) -> pd.DataFrame:
         change_high=change.max(),
         simulated=True,
     )
-    table.attrs = {"group": real.name, "size": real.size, "duration": len(real.time) * real.interval}
     return table.set_axis(pd.Index(list(STATISTICS), name="statistic"))

@@ -58,6 +58,7 @@ class Results:
     """A study's tables and results. Where the data cannot give one, a `NoEstimate` says why."""
 
     name: str
+    behaviour: str | None = None  # in a log, the one that `about` has picked
 
     fixes: Part[pd.DataFrame] = Part()
     log: Part[pd.DataFrame] = Part()
@@ -98,6 +99,10 @@ class Results:
     def fetch(self, name: str) -> Any:
         """The part that is stored under `name`."""
         raise NotImplementedError
+
+    def about(self, behaviour: str | None = None) -> Study:
+        """With `influence`, `herd_checks` and `pairs` those of one behaviour; by default, of the main one."""
+        return _About(self, behaviour or (self.influence.behaviour if self.influence else None))
 
     @property
     def simulated(self) -> bool:
@@ -151,3 +156,20 @@ class Study(Results):
 
         need(self.gait)
         return continuous_bouts(self.tracks, self.switches, self.excluded, self.events_only)
+
+
+class _About(Study):
+    def __init__(self, whole: Results, behaviour: str | None) -> None:
+        self._whole: Results = whole._whole if isinstance(whole, _About) else whole
+        self.behaviour = behaviour
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._whole, name)
+
+    def fetch(self, name: str) -> Any:
+        part = self._whole.fetch(name)
+        if self.behaviour and name in ("influence", "herd_checks"):
+            return part and part.behaviours[self.behaviour]
+        if self.behaviour and name == "pairs":
+            return part[part["behaviour"] == self.behaviour].reset_index(drop=True)
+        return part

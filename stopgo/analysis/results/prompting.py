@@ -1,6 +1,6 @@
 """Who prompts whom, the herd that simulates it, and whether that is like the real one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,8 @@ class FittedHerd:
 
     `errors` are those of `Corrected`, or None if the laws are as they were observed. `groups` has a row
     for each: its `size`, how many were `tracked`, its `duration` and `interval`, and the side of its `pen`.
-    `noise` is what simulated fixes were given.
+    `noise` is what simulated fixes were given. A simulated study repeats the share `repeated` of the record,
+    in so many `stretches` from all over it.
     """
 
     herd: Herd
@@ -24,15 +25,21 @@ class FittedHerd:
     twins: Twins
     errors: dict[str, np.ndarray] | None
     noise: pd.DataFrame | None = None
+    repeated: float = 1.0
+    stretches: int = 1
 
 
 @dataclass(frozen=True)
 class HerdChecks(Result):
-    """The study beside `replicates` simulated herds. `statistics` is as for the paper's model."""
+    """The study beside `replicates` simulated herds. `statistics` is as for the paper's model.
+
+    For a log, these are the checks of one behaviour, as in `InfluenceFit`, and `behaviours` has those of all.
+    """
 
     fits: bool
     replicates: int
     statistics: pd.DataFrame
+    behaviours: dict[str, "HerdChecks | NoEstimate"] = field(default_factory=dict)
 
     def labels(self, verdict: str) -> list[str]:
         """Of the statistics that have this verdict."""
@@ -42,10 +49,16 @@ class HerdChecks(Result):
 
 @dataclass(frozen=True)
 class InfluenceFit(Result, Influence):
-    """The influence model, as a step's result, with the herd that was `fitted` to simulate it."""
+    """The influence model, as a step's result, with the herd that was `fitted` to simulate it.
+
+    For a log, it is that of one `behaviour`: the first that could be fitted. `behaviours` has all that were
+    asked about, and the `warnings` are of all.
+    """
 
     correction: Correction
     fitted: FittedHerd | NoEstimate
+    behaviour: str | None = None
+    behaviours: dict[str, "InfluenceFit | NoEstimate"] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -55,11 +68,20 @@ class CheckFigures:
 
 
 @dataclass(frozen=True)
-class InfluenceFigures:
-    """`influence` in `summary.json`."""
+class BehaviourFigures:
+    """Of beginning a behaviour, and of ending it. Simulated studies `repeated` that share of the record."""
 
     start: Finding | None
     stop: Finding | None
     block: float
     correction: Correction
     checks: CheckFigures | None = None
+    repeated: float | None = None
+
+
+@dataclass(frozen=True)
+class InfluenceFigures(BehaviourFigures):
+    """`influence` in `summary.json`. A behaviour of a log that could not be fitted is None."""
+
+    behaviour: str | None = None
+    behaviours: dict[str, BehaviourFigures | None] = field(default_factory=dict)

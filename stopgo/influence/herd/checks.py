@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 import numpy as np
+import pandas as pd
 
 from stopgo.errors import NotEstimable
 from stopgo.influence.herd.model import Herd
 from stopgo.influence.herd.movement import MOST_SIGHTINGS, distances, sample
-from stopgo.influence.herd.observer import HerdObserver
+from stopgo.influence.herd.observer import Observer
 from stopgo.observation.statistics import LONG, count_states, labelled
 from stopgo.progress import progress
 from stopgo.record.group import UNKNOWN, Group
@@ -25,6 +27,28 @@ STATISTICS = {
     "stop_spread": ("How far a stop passes", "share of the others that are nearer"),
     "start_direction": ("Starts that pass backwards", "share"),
 }
+# Those that a log can show, in words that suit any behaviour. The last three need positions beside it.
+LOG_STATISTICS = {
+    "walk_duration": ("Median bout", "s"),
+    "rest_duration": ("Median time between bouts", "s"),
+    "long_walk": ("Long bout (9th decile)", "s"),
+    "long_rest": ("Long time between bouts (9th decile)", "s"),
+    "moving_fraction": ("Share of time in the behaviour", ""),
+    "walking_at_once": ("Swing in the share that are in it", "standard deviation"),
+    "departures": ("Times that it spreads to the group", "per hour"),
+    "aborted": ("Times that it begins but does not spread", "per hour"),
+    "neighbours_alike": STATISTICS["neighbours_alike"],
+    "start_spread": ("How far a beginning passes", STATISTICS["start_spread"][1]),
+    "stop_spread": ("How far an ending passes", STATISTICS["stop_spread"][1]),
+}
+_NEED_POSITIONS = ("neighbours_alike", "start_spread", "stop_spread")
+
+
+def for_log(table: pd.DataFrame, placed: bool) -> pd.DataFrame:
+    """Of a table with a row for each of the STATISTICS, those that a log has, in its own words."""
+    names = [name for name in LOG_STATISTICS if placed or name not in _NEED_POSITIONS]
+    label, unit = zip(*(LOG_STATISTICS[name] for name in names), strict=True)
+    return table.iloc[[list(STATISTICS).index(name) for name in names]].assign(label=label, unit=unit)
 
 
 def describe(stretches: Sequence[Group], quorum: float, lag: float, smoothing: float) -> np.ndarray:
@@ -32,16 +56,14 @@ def describe(stretches: Sequence[Group], quorum: float, lag: float, smoothing: f
     found: dict[str, list[np.ndarray]] = defaultdict(list)
     for stretch in stretches:
         window = max(1, round(smoothing / stretch.interval))
-        for name, values in (
-            *_swing(stretch),
-            *_places(stretch, window),
-            *_passing(stretch, lag / stretch.interval, window),
-        ):
+        measures = [_swing(stretch)]
+        if stretch.positions:
+            measures += [_places(stretch, window), _passing(stretch, lag / stretch.interval, window)]
+        for name, values in chain(*measures):
             found[name].append(np.atleast_1d(values))
-    pooled = {
-        name: np.concatenate(own) if sum(map(len, own)) else np.array([np.nan]) for name, own in found.items()
-    }
-    figures = {name: pooled[name].mean() for name in STATISTICS if name in pooled}
+    pooled: dict[str, np.ndarray] = defaultdict(lambda: np.array([np.nan]))
+    pooled |= {name: np.concatenate(own) for name, own in found.items() if sum(map(len, own))}
+    figures = {name: pooled[name].mean() for name in STATISTICS}
     figures |= count_states(stretches, quorum) | {
         "walking_at_once": pooled["walking"].std(),
         "distance": pooled["metres"].sum() / pooled["seconds"].sum() * 3600,
@@ -51,7 +73,7 @@ def describe(stretches: Sequence[Group], quorum: float, lag: float, smoothing: f
 
 
 def replicate(
-    observer: HerdObserver, herd: Herd, quorum: float, lag: float, seed: int, numbers: Iterable[int]
+    observer: Observer, herd: Herd, quorum: float, lag: float, seed: int, numbers: Iterable[int]
 ) -> np.ndarray:
     """A row of `describe` for each numbered replicate. A row depends on its number, not on its company."""
     rows = []
@@ -60,7 +82,7 @@ def replicate(
             seen = observer.observe(herd, np.random.default_rng([seed, 4, number]))
         except NotEstimable:  # a slow term from the far tail, too fast to simulate
             continue
-        rows.append(describe(seen.stretches, quorum, lag, observer.gait.smoothing))
+        rows.append(describe(seen.stretches, quorum, lag, observer.smoothing))
     return np.array(rows).reshape(-1, len(STATISTICS))
 
 

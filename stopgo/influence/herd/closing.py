@@ -1,8 +1,8 @@
 """For one kind of switch: closing the gap between the real fit and simulated ones, and what that corrects."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,13 @@ _LEAST_SLOPE = 0.5  # with less, a step would more than double the noise of one 
 _MODEL_DOUBT = 0.25  # of a correction, as a standard error: the simulated herd is not the real one
 # A mean gap has not closed if it is beyond so many standard errors, and also large enough to matter, in logs.
 _LEFT_OVER, _SMALL_GAP = 4.0, 0.1
+
+
+class Ideal(NamedTuple):
+    """A simulated study with every switch at its true time, and its true `slow` term by frame."""
+
+    scene: Scene
+    slow: np.ndarray
 
 
 class Closing:
@@ -55,15 +62,31 @@ class Closing:
         risk = time_at_risk(real, self.moving, self.scales, rng)
         self.law = replace(self.law, rule=rule.variants(risk)[0])
         self.shown |= {own.key for own in rule.parameters()}
-        fit = self._fit(risk)
+        fit = self.last = self._fit(risk)
         self.target, self.prompted = self.layout.logs(estimates.law_of(fit)), max(0.0, fit.prompted)
 
-    def step(self, scene: Scene, prompted: float, gain: float, rng: np.random.Generator) -> None:
-        """Fit one simulated study with the real one's terms, knots and spreads, and move towards that."""
+    def step(
+        self, scene: Scene, prompted: float, gain: float, rng: np.random.Generator, ideal: Ideal | None = None
+    ) -> None:
+        """Fit one simulated study with the real one's terms, knots and spreads, and move towards that.
+
+        What the fit of its `ideal` misses is chance, and is taken out. A short simulation can then correct a
+        long record, whose own error is far smaller.
+        """
         if not (scene.spells["closed"] & (scene.spells["moving"] == self.moving)).any():
             raise NotEstimable(_failure("the simulated animals are never seen to switch"))
-        fit = self._fit(time_at_risk(scene, self.moving, self.scales, rng))
-        self.gaps.append(self.target - self.layout.logs(estimates.law_of(fit)))
+        risk = time_at_risk(scene, self.moving, self.scales, rng, whole=bool(ideal))
+        fit = self.last = self._fit(risk)
+        gap = self.target - self.layout.logs(estimates.law_of(fit))
+        if ideal:
+            if scene.scanned.any():
+                risk = time_at_risk(ideal.scene, self.moving, self.scales, rng, whole=True)
+            best = self._fit(
+                replace(risk, seconds=risk.seconds * ideal.slow[risk.at.astype(np.int64)]), ["slow"]
+            )
+            gap += self.layout.logs(estimates.law_of(best)) - (self.target + self.shift)
+            prompted = max(0.0, best.prompted)
+        self.gaps.append(gap)
         self.truths.append(self.prompted + prompted - max(0.0, fit.prompted))
         self.shift = self.layout.bounded(self.shift + gain * self.gaps[-1] / self._slopes())
 
@@ -108,14 +131,13 @@ class Closing:
             animals=animals,
         )
 
-    def _fit(self, risk: AtRisk) -> Fit:
-        model = estimates.model_of(self.law, risk, self.scales, self._covariates(risk.scene))
+    def _fit(self, risk: AtRisk, without: Collection[str] = ()) -> Fit:
+        model = estimates.model_of(self.law, risk, self.scales, self._covariates(risk.scene), without)
         model = replace(model, free=frozenset(self.found.parameters) | self.shown)
         model = model.freeing(model.response) if self.found.curved else model
         # From the last round's values, to save steps.
         alike = self.last and len(self.last.values) == model.unknowns.size
-        self.last = model.fit(self.last if alike else None)
-        return self.last
+        return model.fit(self.last if alike else None)
 
     def _moved(self, value: Estimate, key: str) -> Estimate:
         k = self.layout.place(key)

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from stopgo.errors import NotEstimable
-from stopgo.influence.herd.closing import APPROACH, Closing
+from stopgo.influence.herd.closing import APPROACH, Closing, Ideal
 from stopgo.influence.herd.model import Herd
-from stopgo.influence.herd.movement import formation, measure_movement, nearer
-from stopgo.influence.herd.observer import HerdObserver
+from stopgo.influence.herd.movement import formation, nearer
+from stopgo.influence.herd.observer import Observer
 from stopgo.influence.herd.shifts import shifted
 from stopgo.influence.noted import without_imposed
 from stopgo.influence.results import Influence, Prompting
@@ -41,18 +41,16 @@ class Corrected:
     errors: dict[str, np.ndarray]
 
 
-def apparent_herd(influence: Influence, observer: HerdObserver, seed: int = 1) -> Herd:
+def apparent_herd(influence: Influence, observer: Observer, seed: int = 1) -> Herd:
     """The laws as they were fitted, with the movement under which they keep the study's formation."""
     if not (influence.start and influence.stop):
         raise NotEstimable("A herd cannot be simulated unless both starts and stops could be fitted.")
     start, stop = influence.start.law, influence.stop.law
     both = start.slow_course is not None and stop.slow_course is not None
     correlation = _correlation(start.slow_course, stop.slow_course) if both else 0.0  # type: ignore[arg-type]
-    movement = measure_movement(observer.stretches, observer.gait)
-    if observer.trailing:
-        partners = (*observer.trailing.partners, *[-1] * len(start.habits))[: len(start.habits)]
-        movement = replace(movement, partners=partners, gap=observer.trailing.gap)
-    herd = Herd(start, stop, movement, correlation)
+    herd = Herd(start, stop, observer.movement(), correlation)
+    if not observer.gait:
+        return herd
     real, rng = formation(observer.stretches, observer.gait), np.random.default_rng([seed, 2])
     for gain in _gains(_STEERING_ROUNDS):
         simulated = formation(observer.observe(herd, rng).stretches, observer.gait, real.chord)
@@ -63,14 +61,15 @@ def apparent_herd(influence: Influence, observer: HerdObserver, seed: int = 1) -
 def correct_influence(
     influence: Influence,
     apparent: Herd,
-    observer: HerdObserver,
+    observer: Observer,
     scales: Scales,
     covariates: pd.DataFrame | None = None,
     seed: int = 1,
     same_animals: bool = False,
 ) -> Corrected:
     """Raises NotEstimable when no herd, seen through `observer`, is fitted like the real one."""
-    rng, real = np.random.default_rng([seed, 3]), formation(observer.stretches, observer.gait)
+    rng, gait, movement = np.random.default_rng([seed, 3]), observer.gait, apparent.movement
+    real = formation(observer.stretches, gait) if gait else None
     animals = np.unique(np.concatenate([stretch.members for stretch in observer.stretches]))
     searches = {
         kind: Closing(own, kind == "stop", animals, scales, covariates)
@@ -80,7 +79,7 @@ def correct_influence(
 
     def scene_from(stretches: Sequence[Group]) -> Scene:
         record = replace(Record.joining(stretches), same_animals=same_animals)
-        return without_imposed(scene_of(record, observer.gait.smoothing), named, scales)
+        return without_imposed(scene_of(record, observer.smoothing), named, scales)
 
     for search in searches.values():
         if isinstance(rule := search.law.rule, Whom) and (stand_in := rule.stand_in()):
@@ -88,9 +87,12 @@ def correct_influence(
     for gain in progress(_gains(APPROACH + _AVERAGED), "Correcting who prompts whom"):
         seen = observer.observe(herd, rng)
         scene = scene_from(seen.stretches)
-        for search, prompted in zip(searches.values(), seen.prompted, strict=True):
-            search.step(scene, prompted, gain, rng)
-        movement = nearer(herd.movement, formation(seen.stretches, observer.gait, real.chord), real, gain / 2)
+        exact = scene_from(seen.exact) if seen.exact else None
+        for k, search in enumerate(searches.values()):
+            ideal = Ideal(exact, seen.slow[k]) if exact and seen.slow is not None else None
+            search.step(scene, seen.prompted[k], gain, rng, ideal)
+        if gait and real:
+            movement = nearer(movement, formation(seen.stretches, gait, real.chord), real, gain / 2)
         herd = shifted(
             replace(apparent, movement=movement), {kind: own.shift for kind, own in searches.items()}
         )

@@ -29,6 +29,15 @@ class Movement:
     partners: tuple[int, ...] = ()
     gap: float = 1.0
 
+    @classmethod
+    def none(cls) -> "Movement":
+        """For a behaviour that takes an animal nowhere."""
+        return cls(np.zeros(1))
+
+    @property
+    def moves(self) -> bool:
+        return bool(np.any(self.speeds))
+
     @property
     def trailing(self) -> bool:
         """Whether any animal walks after another."""
@@ -46,7 +55,8 @@ class Movement:
 class Twins:
     """A stretch of one `group` from the time that it `begins`, and of a simulated herd that set out alike.
 
-    `real` and `simulated` each hold x, y and whether moving, as frames by animals; NaN where unseen.
+    `real` and `simulated` each hold x, y and whether moving, as frames by animals; NaN where unseen. In a
+    log, the third is whether in the behaviour.
     `members` numbers those animals among all.
     """
 
@@ -73,6 +83,10 @@ class Herd:
     @property
     def laws(self) -> dict[str, Law]:
         return {"start": self.start, "stop": self.stop}
+
+    def in_group(self, name: str) -> "Herd":
+        """With the daily routine of that group, if it has one."""
+        return replace(self, start=self.start.in_group(name), stop=self.stop.in_group(name))
 
     def of(self, animals: np.ndarray, size: int, rng: np.random.Generator, fitted: int = 0) -> "Herd":
         """One group of `size`: these `animals`, then strangers, each with the habits of one of them.

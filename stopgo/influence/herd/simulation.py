@@ -1,6 +1,6 @@
 """Simulate one group: tabulate its terms, and hand them to the compiled loop."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from stopgo.influence.herd.model import Herd
 from stopgo.influence.herd.tables import Extent, tabulate
 from stopgo.influence.herd.walk import Steering, Tables, walk
 from stopgo.influence.terms.slow import fresh_courses
+from stopgo.record.group import Switches
 
 NORMALS = np.exp(2j * np.pi * np.arange(16) / 16)  # an arena has a wall square to each: a circle, within 2 %
 _FEWEST_FOR_GRID = 50  # with fewer animals, a search outwards would reach most of them anyway
@@ -21,13 +22,20 @@ _MOST_CANDIDATES = 1000  # for each fix: no track could show so many switches
 class Run:
     """`place` (x + iy) and `walking` are frames by animals, and true: free of any error of observation.
 
-    `switches` and `prompted` count each animal's starts (row 0) and stops (row 1).
+    `switches` and `prompted` count each animal's starts (row 0) and stops (row 1). `timed` has every
+    switch, in seconds from the first frame, and `slow` the factors of the slow terms by kind and frame.
     """
 
     place: np.ndarray
     walking: np.ndarray
     switches: np.ndarray
     prompted: np.ndarray
+    timed: Switches = field(default_factory=Switches)
+    slow: np.ndarray = field(default_factory=lambda: np.ones((2, 0)))
+
+    def counts(self, tracked: int) -> np.ndarray:
+        """Switches and prompted switches by kind, of the first so many animals."""
+        return np.array([self.switches, self.prompted])[:, :, :tracked].sum(axis=2)
 
 
 def simulate_herd(
@@ -41,14 +49,17 @@ def simulate_herd(
     walls: np.ndarray | None = None,
     slow_seed: int | None = None,
     begins: float = 0.0,
+    played: np.ndarray | None = None,
 ) -> Run:
     """One group, whose laws have an entry for each animal, from a first `place`, state and `course`.
 
     `walls` says how far the arena reaches along each of the `NORMALS`. Runs with one `slow_seed` share their
-    slow terms. The clock `begins` at so many seconds. Raises NotEstimable if the animals would switch too
-    often to compute.
+    slow terms. The clock `begins` at so many seconds. Animals that do not move by themselves can have
+    places `played`, as frames by animals. Raises NotEstimable if they would switch too often to compute.
     """
     slow_rng = rng if slow_seed is None else np.random.default_rng(slow_seed)
+    played = np.empty((0, len(place)), complex) if played is None else np.array(played, complex, order="C")
+    place = played[0] if len(played) else place
     place, walking, movement = np.array(place, complex), np.array(walking, bool), herd.movement
     laws, spacing = list(herd.laws.values()), herd.start.slow_interval / interval
     spreads = [law.spreads.get("slow", 0) for law in laws]
@@ -73,7 +84,7 @@ def simulate_herd(
     steps = int(np.clip(np.ceil(stride / _LONGEST_STEP), 1, _MOST_STEPS))
     cells, cell = _grid(len(place), width, tables)
     most = float(_MOST_CANDIDATES * len(place) * frames)
-    *run, finished = walk(
+    places, states, switches, prompted, timed, finished = walk(
         tables,
         factors,
         steering,
@@ -85,11 +96,13 @@ def simulate_herd(
         cells,
         cell,
         most,
+        played,
         rng,
     )
     if not finished:
         raise NotEstimable("The rates are too high to simulate: animals could switch many times in a frame.")
-    return Run(*run)
+    time, animal, kind = timed.reshape(-1, 3).T
+    return Run(places, states, switches, prompted, Switches(time, animal.astype(np.int64), kind == 0), slow)
 
 
 def _grid(size: int, width: float, tables: Tables) -> tuple[int, float]:

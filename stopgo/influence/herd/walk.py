@@ -81,17 +81,20 @@ def walk(
     cells: int,
     cell: float,
     most: float,
+    played: np.ndarray,
     rng: np.random.Generator,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, bool]:
-    """Places and states by frame, each animal's switches and prompted switches by kind, and whether it
-    finished within the `most` candidates.
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, bool]:
+    """Places and states by frame; each animal's switches and prompted switches by kind; the time, animal and
+    kind of every switch, end to end; and whether it finished within the `most` candidates.
 
     There are `steps` in a frame. Neighbours are sought on a grid of `cells` by `cells`, each `cell` wide,
-    which wraps around so that no herd can leave it. `place` and `walking` are changed.
+    which wraps around so that no herd can leave it. `place` and `walking` are changed. If there are places
+    to be `played`, the animals are put at those in each frame.
     """
     frames, n, step = tables.slow.shape[1], len(place), interval / steps
     places, states = np.empty((frames, n), np.complex128), np.empty((frames, n), np.bool_)
     switches, prompted = np.zeros((2, n), np.int64), np.zeros((2, n), np.int64)
+    timed = [0.0][:0]  # an empty list whose type is known
     velocity, heading = np.zeros(n, np.complex128), np.full(n, course)
     pace, stray, switched = np.empty(n), np.empty(n), np.full(n, -_LONG_AGO)
     first, following = np.empty(cells * cells, np.int64), np.empty(n, np.int64)
@@ -116,6 +119,7 @@ def walk(
 
     for frame in range(frames):
         for i in range(n):
+            place[i] = played[frame, i] if len(played) else place[i]
             places[frame, i], states[frame, i] = place[i], walking[i]
         for part in range(steps if frame + 1 < frames else 0):
             centre, middle, covered = 0j, 0j, 0.0  # the middle is that of those who walk after nobody
@@ -146,7 +150,7 @@ def walk(
             total = starting + running[1, n] * tables.slow[1, frame]
             most -= total * step
             if not most > 0:
-                return places, states, switches, prompted, False
+                return places, states, switches, prompted, np.array(timed), False
 
             begun, now = (frame * steps + part) * step, 0.0
             while wait < total * (step - now):
@@ -173,6 +177,7 @@ def walk(
                     continue
                 switches[kind, i] += 1
                 prompted[kind, i] += draw >= own
+                timed.extend((begun + now, float(i), float(kind)))
                 walking[i], switched[i] = kind == 0, begun + now
                 # `place` is where it would have been at the step's beginning, had it always moved so.
                 place[i] += velocity[i] * now
@@ -192,7 +197,7 @@ def walk(
                     if beyond > 0:
                         place[i] -= beyond * normal
                         course = _reflected(course, normal)
-    return places, states, switches, prompted, True
+    return places, states, switches, prompted, np.array(timed), True
 
 
 @helper

@@ -15,7 +15,7 @@ from stopgo.influence.scene import Scene
 from stopgo.influence.skyline import Band
 from stopgo.influence.terms.built_in import BuiltIn, Fitted
 from stopgo.influence.terms.linear import Entry, Linear, chained, later_of
-from stopgo.record.day import DAY, HOUR, Offsets, hour_of_day
+from stopgo.record.day import DAY, Offsets, hour_of_day
 
 HOURS = 24
 _CELLS = 288  # of five minutes, in which the day is laid out
@@ -76,6 +76,7 @@ class Routine(Linear):
     """
 
     name, spread = "routine", 2.0
+    count: np.ndarray
 
     def __init__(self, scene: Scene, hours: Sequence[Sequence[float]]) -> None:
         self.names, self.offsets = scene.animals["group"].unique().tolist(), scene.offsets
@@ -121,19 +122,24 @@ class Routine(Linear):
         """Numbers the stretch of its group's day, between two knots, in which each moment lies."""
         return self._knot[self._between(moments)[0]]
 
-    def sharp(self, logs):
+    def sharp(self, logs: np.ndarray) -> np.ndarray:
         import os
-        T,W=float(os.environ.get("T",0.7)),int(os.environ.get("W",12))
-        out=[]
-        for at,own in zip(self.hours,np.split(logs,self._first[1:])):
-            c=uniform_filter1d(np.interp((np.arange(_CELLS)+.5)/12,at,own,period=24),12,mode="wrap")
-            out.append(maximum_filter1d(np.abs(np.roll(c,-9)-np.roll(c,9))>T,2*W+1,mode="wrap"))
+
+        T, W = float(os.environ.get("T", 0.7)), int(os.environ.get("W", 12))
+        out = []
+        for at, own in zip(self.hours, np.split(logs, self._first[1:]), strict=True):
+            c = uniform_filter1d(
+                np.interp((np.arange(_CELLS) + 0.5) / 12, at, own, period=24), 12, mode="wrap"
+            )
+            out.append(maximum_filter1d(np.abs(np.roll(c, -9) - np.roll(c, 9)) > T, 2 * W + 1, mode="wrap"))
         return np.array(out)
 
     def fitted(self, logs: np.ndarray) -> tuple[Daily, ...]:
         """For each group that has one."""
         each = zip(self.hours, np.split(np.exp(logs), self._first[1:]), self.names, self.offsets, strict=True)
-        every = (Daily(tuple(at.tolist()), tuple(by.tolist()), *whose) for at, by, *whose in each)
+        every = (
+            Daily(tuple(at.tolist()), tuple(by.tolist()), name, offsets) for at, by, name, offsets in each
+        )
         return tuple(own for own, has in zip(every, self.has, strict=True) if has)
 
     def findings(self, logs: np.ndarray, parts: Iterable[Fitted]) -> list[DailyRoutine]:
@@ -149,8 +155,8 @@ class Routine(Linear):
         for group in np.flatnonzero(self.has):
             curve = _curve(sums.reshape(4, -1, _BINS[0])[:, group])
             if len(curve):
-                ends = curve["hour"][[curve["fitted"].idxmax(), curve["fitted"].idxmin()]].tolist()
-                found.append(DailyRoutine(self.names[group], float(self.days[group]), *ends, curve))
+                peak, trough = curve["hour"][[curve["fitted"].idxmax(), curve["fitted"].idxmin()]].tolist()
+                found.append(DailyRoutine(self.names[group], float(self.days[group]), peak, trough, curve))
         return found
 
     def _between(self, moments: Moments) -> tuple[np.ndarray, np.ndarray]:
@@ -185,6 +191,8 @@ def _knots(scene: Scene, group: int, switches: np.ndarray) -> Sequence[float]:
 
 def _curve(sums: np.ndarray) -> pd.DataFrame:
     count = next((own for own in _BINS if sums[0].sum() >= own * _SWITCHES_PER_KNOT), _BINS[-1])
-    columns = zip(("switches", "seconds", "without", "fitted"), sums.reshape(4, count, -1).sum(axis=2), strict=True)
+    columns = zip(
+        ("switches", "seconds", "without", "fitted"), sums.reshape(4, count, -1).sum(axis=2), strict=True
+    )
     bins = pd.DataFrame({"hour": (np.arange(count) + 0.5) * HOURS / count, **dict(columns)})
     return with_band(bins[bins["seconds"] > 0].astype({"switches": int}), "hour")

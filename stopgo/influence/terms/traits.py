@@ -71,7 +71,7 @@ class Trait(Factors, Weighing):
         return (self,)
 
     def guesses(self) -> list[Self]:
-        """For the tests of evidence: a tie as it would be if it mattered much. A source is the same for all."""
+        """For the tests of evidence: a tie as it would be if it mattered much. All see a source alike."""
         if self.of == "source":
             return []
         favoured = np.eye(len(self.levels)) if self.levels else np.array([[-0.5], [0.5]])
