@@ -1,4 +1,4 @@
-"""The time that the tests of evidence rest on. They leave out whatever all respond to at once."""
+"""What all respond to at once, as the tests of evidence must allow for it: noted cues, and the routine."""
 
 from collections.abc import Iterator
 
@@ -10,22 +10,17 @@ from stopgo.influence.terms.cues import Cued
 
 
 class Calm:
-    """Outside the response to any noted cue, and the hours at which the routine turns sharply.
+    """Says which moments lie outside the response to any noted cue.
 
-    No two cues are quite alike, and no daily event comes at quite the same minute, so a curve cannot allow
-    for all that they do.
+    No two cues are quite alike, so a curve cannot allow for all that they do.
     """
 
     def __init__(self, steady: Fit) -> None:
         self._cues = [term for term in steady.terms if isinstance(term, Cued)]
-        self._routine = routine = steady.model.unknowns.routine
-        self._sharp = routine.sharp(steady.logs(routine.name)) if routine else None
+        self._routine = steady.model.unknowns.routine
 
     def __call__(self, moments: Moments) -> np.ndarray:
         stirred = [term.stirs(moments.view) for term in self._cues]
-        if self._sharp is not None:
-            cells = self._sharp.shape[1]
-            stirred.append(self._sharp[moments.group, (moments.hour * cells / 24).astype(np.int64) % cells])
         return ~np.any(stirred, axis=0) if stirred else np.ones(len(moments.at), bool)
 
     def cells(self, moments: Moments) -> Iterator[np.ndarray]:

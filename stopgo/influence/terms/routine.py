@@ -6,7 +6,6 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from stopgo.influence.bands import with_band
 from stopgo.influence.columns import Columns
@@ -82,6 +81,8 @@ class Routine(Linear):
         self.names, self.offsets = scene.animals["group"].unique().tolist(), scene.offsets
         self.days = np.array([days_seen(scene, group) for group in range(len(hours))])
         self.has = np.array([len(own) > 0 for own in hours])
+        frames = np.flatnonzero(self.has[scene.group]).astype(float)
+        self._seen = _by_cell(scene, frames) > 0
         # A group without one still has two knots, on which nothing bears.
         self.hours = [np.array(own if len(own) else (0, HOURS / 2), float) for own in hours]
         self.count = np.array([len(own) for own in self.hours])
@@ -122,17 +123,11 @@ class Routine(Linear):
         """Numbers the stretch of its group's day, between two knots, in which each moment lies."""
         return self._knot[self._between(moments)[0]]
 
-    def sharp(self, logs: np.ndarray) -> np.ndarray:
-        import os
-
-        T, W = float(os.environ.get("T", 0.7)), int(os.environ.get("W", 12))
-        out = []
-        for at, own in zip(self.hours, np.split(logs, self._first[1:]), strict=True):
-            c = uniform_filter1d(
-                np.interp((np.arange(_CELLS) + 0.5) / 12, at, own, period=24), 12, mode="wrap"
-            )
-            out.append(maximum_filter1d(np.abs(np.roll(c, -9) - np.roll(c, 9)) > T, 2 * W + 1, mode="wrap"))
-        return np.array(out)
+    def part_of_day(self, moments: Moments) -> np.ndarray:
+        """Which of 24 equal parts of the hours that are seen: the hour itself, if all are. Else -1."""
+        seen = np.cumsum(self._seen) - self._seen
+        part = seen[(moments.hour * _CELLS / HOURS).astype(np.int64) % _CELLS] * HOURS // self._seen.sum()
+        return np.where(self.has[moments.group], np.minimum(part, HOURS - 1), -1)
 
     def fitted(self, logs: np.ndarray) -> tuple[Daily, ...]:
         """For each group that has one."""
@@ -179,14 +174,16 @@ def _knots(scene: Scene, group: int, switches: np.ndarray) -> Sequence[float]:
     if scene.time[last - 1] - scene.time[first] < DAY or days_seen(scene, group) < _FEWEST_DAYS:
         return ()
     own = switches[(switches >= first) & (switches < last)]
-    frames, busy = (
-        np.bincount((scene.local(at) % DAY * _CELLS // DAY).astype(np.int64), minlength=_CELLS)[:_CELLS]
-        for at in (np.arange(first, last, dtype=float), own)
-    )
+    frames, busy = _by_cell(scene, np.arange(first, last, dtype=float)), _by_cell(scene, own)
     effort = (frames > 0) / np.count_nonzero(frames) + busy / max(1, len(own))
     count = np.clip(len(own) // _SWITCHES_PER_KNOT, _FEWEST_KNOTS, _MOST_KNOTS)
     cells = np.searchsorted(np.cumsum(effort), (np.arange(count) + 0.5) / count * effort.sum())
     return ((np.unique(cells) + 0.5) * HOURS / _CELLS).tolist()
+
+
+def _by_cell(scene: Scene, at: np.ndarray) -> np.ndarray:
+    """How many of these moments fall in each cell of the day."""
+    return np.bincount((scene.local(at) % DAY * _CELLS // DAY).astype(np.int64) % _CELLS, minlength=_CELLS)
 
 
 def _curve(sums: np.ndarray) -> pd.DataFrame:
