@@ -9,6 +9,12 @@ from stopgo.errors import NotEstimable
 P = ParamSpec("P")
 T = TypeVar("T")
 
+# Every step that a log cannot have gives this one reason, so that it is said once.
+NO_PATH = (
+    "A log of behaviour has no path, so the paper's stages that need one are left out: the likelihood, its "
+    "checks and comparisons, the calibration and the predictions."
+)
+
 
 @dataclass(frozen=True)
 class NoEstimate:

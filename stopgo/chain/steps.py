@@ -41,6 +41,7 @@ class Step:
 
 
 _BOUTS = "quality gait tracks switches cascades"
+_RECORD = f"{_BOUTS} fixes log seen"  # of tracks, or of a log and any positions beside it
 _SIDE = "covariates ties cues"
 _FOUND = "regression likelihood comparison checks sweep leaders calibration feed simulation density"
 
@@ -54,15 +55,18 @@ STEPS = {
         "input "
         + " ".join(f"influence.{key}" for key in ("covariates", "sources", "categories", *SIDE_TABLES)),
     ),
-    "abscissa": Step("analysis.data.movement.project", "abscissa paths", "fixes", "abscissa"),
+    "abscissa": Step("analysis.data.movement.project", "abscissa paths", "fixes quality", "abscissa"),
     "states": Step(
-        "analysis.data.movement.find_states", "tracks switches travel gait", "fixes abscissa", "states"
+        "analysis.data.movement.find_states",
+        "tracks switches travel gait",
+        "fixes abscissa quality log seen",
+        "states",
     ),
     "events": Step(
         "analysis.data.events.find_events",
         "events cascades latencies walks rates counts",
-        "quality tracks switches",
-        "events",
+        "quality tracks switches fixes log seen",
+        "events influence.behaviours influence.min_switches",
     ),
     "likelihood": Step(
         "analysis.paper.likelihood.fit_switches", "likelihood", _BOUTS, "seed groups likelihood"
@@ -70,11 +74,14 @@ STEPS = {
     "influence": Step(
         "analysis.prompting.influence.fit_influence",
         "influence pairs",
-        f"{_BOUTS} {_SIDE}",
+        f"{_RECORD} {_SIDE}",
         "seed events.exclude groups influence",
     ),
     "regression": Step(
-        "analysis.paper.regression.regress", "regression", "gait cascades latencies walks", "seed regression"
+        "analysis.paper.regression.regress",
+        "regression",
+        "gait counts cascades latencies walks",
+        "seed regression events.quorum",
     ),
     "calibration": Step(
         "analysis.paper.calibration.calibrate_both",
@@ -97,7 +104,7 @@ STEPS = {
     "herd_checks": Step(
         "analysis.prompting.herd.check_herd",
         "herd_checks",
-        f"{_BOUTS} influence",
+        f"{_RECORD} influence",
         "seed events groups checks.replicates",
     ),
     "sweep": Step(
@@ -119,7 +126,9 @@ STEPS = {
         f"{_BOUTS} likelihood",
         "seed likelihood checks.permutations",
     ),
-    "leaders": Step("analysis.paper.leadership.find", "leaders", _BOUTS, "seed events checks.permutations"),
+    "leaders": Step(
+        "analysis.paper.leadership.find", "leaders", f"{_RECORD} counts", "seed events checks.permutations"
+    ),
     "summary": Step(
         "narration.summary.summarise",
         "summary",

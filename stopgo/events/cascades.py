@@ -24,27 +24,34 @@ class Cascade(NamedTuple):
 
 
 def find_cascades(bout: Bout, quorum: float = 1.0) -> Iterator[Cascade]:
-    """Every departure from a consensus, which is `quorum` of the group in one state."""
+    """Every departure from a consensus, which is `quorum` of the group in one state.
+
+    Switches of one instant are one step, so no consensus is reached or broken between them.
+    """
     needed = math.ceil(quorum * bout.size - 1e-9)
-    walkers, entered = bout.walkers(), bout.switch_moving
+    instants = bout.instants()
+    walkers = bout.walkers()[instants]
+    # 1 where all of an instant's switches are starts, -1 where all are stops, and else 0.
+    direction = np.sign(np.diff(walkers)) * (np.abs(np.diff(walkers)) == np.diff(instants))
     side = (walkers >= needed).astype(int) - (bout.size - walkers >= needed)
     settled = np.flatnonzero(side)
     if len(settled) == 0:
         return
     if settled[0] > 0:
-        yield Cascade(_kind(side[settled[0]] > 0), "censored", 0, int(settled[0]) - 1, False)
+        yield Cascade(_kind(side[settled[0]] > 0), "censored", 0, int(instants[settled[0]]) - 1, False)
     before, after = settled[:-1], settled[1:]
     stirred = (after > before + 1) | (side[before] != side[after])
-    side, entered, walkers = side.tolist(), entered.tolist(), walkers.tolist()  # the loop is then far quicker
+    # The loop is far quicker over lists.
+    side, direction, walkers, at = side.tolist(), direction.tolist(), walkers.tolist(), instants.tolist()
     for first, end in zip(before[stirred].tolist(), after[stirred].tolist(), strict=True):
         leaving, complete = side[first] < 0, side[first] != side[end]
         # Below a full quorum, the cascade began before the consensus broke.
-        while first > 0 and entered[first - 1] == leaving:
+        while first > 0 and direction[first - 1] == (1 if leaving else -1):
             first -= 1
-        clean = complete and end - first == abs(walkers[end] - walkers[first])
-        yield Cascade(_kind(leaving), "complete" if complete else "aborted", first, end - 1, clean)
-    if settled[-1] < len(entered):
-        yield Cascade(_kind(side[settled[-1]] < 0), "censored", int(settled[-1]), len(entered) - 1, False)
+        clean = complete and at[end] - at[first] == abs(walkers[end] - walkers[first])
+        yield Cascade(_kind(leaving), "complete" if complete else "aborted", at[first], at[end] - 1, clean)
+    if settled[-1] < len(direction):
+        yield Cascade(_kind(side[settled[-1]] < 0), "censored", at[settled[-1]], at[-1] - 1, False)
 
 
 def _kind(departing: bool) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -23,8 +24,11 @@ _LATENCIES = {
     "R": int,
     "latency": float,
     "event": "str",
+    "followers": int,
+    "grain": float,
 }
-_WALKS = {"group": "str", "size": int, "start": float, "duration": float, "censored": bool}
+_WALKS = {"group": "str", "size": int, "start": float, "duration": float, "censored": bool, "grain": float}
+_OF_LOGS = ["followers", "grain"]
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,9 @@ class Events:
 
     `cascades` has every attempt, with its `outcome`: complete, aborted, censored or excluded.
     `latencies` has the followers in clean events. `walks` has the spells in which everyone walked.
+
+    In a log, both have the `grain` to which they were timed. Animals that switch at the same time have no
+    order: several `followers` share a row with no `id`, and several that begin an event leave no `initiator`.
     """
 
     cascades: pd.DataFrame
@@ -47,7 +54,10 @@ class Events:
 
 
 def extract_events(
-    bouts: Iterable[Bout], settings: EventSettings | None = None, events_only: Collection[str] = ()
+    bouts: Iterable[Bout],
+    settings: EventSettings | None = None,
+    events_only: Collection[str] = (),
+    logged: bool = False,
 ) -> Events:
     """Find the events. Groups in `events_only` were recorded only around events, and give no `walks`."""
     settings = settings or EventSettings()
@@ -57,7 +67,7 @@ def extract_events(
     for bout in bouts:
         if bout.group in events_only:
             bout = _with_initiator(bout)
-        walkers, doubted = bout.walkers(), set()
+        walkers, instants, doubted = bout.walkers(), bout.instants(), set()
         for cascade in find_cascades(bout, settings.quorum):
             start, end = bout.switch_time[[cascade.first, cascade.last]]
             outcome, name = cascade.outcome, f"{bout.group}/{cascade.kind}/{(start + end) / 2:.1f}"
@@ -66,19 +76,20 @@ def extract_events(
             ):
                 outcome = "excluded"
                 doubted |= {cascade.first, cascade.last + 1}
-            initiator = None if outcome == "censored" else bout.ids[bout.switch_animal[cascade.first]]
+            steps = instants[slice(*np.searchsorted(instants, [cascade.first, cascade.last + 2]))]
+            initiator = None if outcome == "censored" else _alone(bout, *steps[:2])
             cascades.append(
                 (bout.group, bout.size, cascade.kind, start, end, initiator, cascade.clean, name, outcome)
             )
             if outcome == "complete" and cascade.clean:
-                latencies += _followers(bout, cascade, walkers, name)
+                latencies += _followers(bout, cascade, steps, walkers, name)
         if bout.group not in events_only:
             edges = np.concatenate([bout.time[:1], bout.switch_time, bout.time[-1:]])
-            for j in sorted(set(np.flatnonzero(walkers == bout.size)) - doubted):
-                walks.append(
-                    (bout.group, bout.size, edges[j], edges[j + 1] - edges[j], j == len(walkers) - 1)
-                )
-    return Events(_table(cascades, _CASCADES), _table(latencies, _LATENCIES), _table(walks, _WALKS))
+            for j in sorted(set(instants[walkers[instants] == bout.size]) - doubted):
+                spell = edges[j], edges[j + 1] - edges[j], j == len(walkers) - 1
+                walks.append((bout.group, bout.size, *spell, bout.grain))
+    tables = _table(cascades, _CASCADES), _table(latencies, _LATENCIES), _table(walks, _WALKS)
+    return Events(*(own if logged else own.drop(columns=_OF_LOGS, errors="ignore") for own in tables))
 
 
 def parse_name(name: str) -> tuple[str, str, float]:
@@ -100,18 +111,27 @@ def covers(key: tuple[str, str, float], group: str, kind: str, start: float, end
     return key[:2] == (group, kind) and start - 0.25 <= key[2] <= end + 0.25
 
 
-def _followers(bout: Bout, cascade: Cascade, walkers: np.ndarray, name: str) -> Iterator[tuple]:
-    for j in range(cascade.first + 1, cascade.last + 1):
+def _alone(bout: Bout, first: int, past: int) -> str | None:
+    """Who made the switch of this instant, if there was only one."""
+    return bout.ids[bout.switch_animal[first]] if past == first + 1 else None
+
+
+def _followers(
+    bout: Bout, cascade: Cascade, steps: np.ndarray, walkers: np.ndarray, name: str
+) -> Iterator[tuple]:
+    for j, past in pairwise(steps[1:]):
         switched = walkers[j] if cascade.kind == "departure" else bout.size - walkers[j]
         latency = bout.switch_time[j] - bout.switch_time[j - 1]
         yield (
             bout.group,
             cascade.kind,
-            bout.ids[bout.switch_animal[j]],
+            _alone(bout, j, past),
             switched,
             bout.size - switched,
             latency,
             name,
+            past - j,
+            bout.grain,
         )
 
 

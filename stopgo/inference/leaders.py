@@ -77,15 +77,21 @@ def _one_group(
             state ^= np.bincount(bout.switch_animal[done : cascade.first], minlength=bout.size) % 2 == 1
             done, standing = cascade.first, members[~state]
             span = slice(cascade.first, cascade.last + 1)
-            starters = members[pd.unique(bout.switch_animal[span][bout.switch_moving[span]])]
+            starts = cascade.first + np.flatnonzero(bout.switch_moving[span])
+            starts = starts[~pd.Index(bout.switch_animal[starts]).duplicated()]
+            starters, when = members[bout.switch_animal[starts]], bout.switch_time[starts]
+            if bout.grain and np.count_nonzero(when == when[0]) > 1:
+                continue  # nobody was seen to be first
             expected[standing] += 1 / len(standing)
             began[rows, np.append(starters[0], rng.choice(standing, permutations))] += 1
             initiators.append(starters[0])
             outcomes.append(cascade.outcome == "complete")
             if outcomes[-1] and len(starters) > 2:
-                ranks[:, starters[1:]] += _shuffles(
-                    np.linspace(-0.5, 0.5, len(starters) - 1), permutations, rng
-                )
+                order = np.linspace(-0.5, 0.5, len(starters) - 1)
+                if bout.grain:  # those of one instant share their places
+                    instant = np.unique(when[1:], return_inverse=True)[1]
+                    order = (np.bincount(instant, order) / np.bincount(instant))[instant]
+                ranks[:, starters[1:]] += _shuffles(order, permutations, rng)
                 followed[starters[1:]] += 1
     if initiators:
         won = _shuffles(np.array(outcomes), permutations, rng) @ np.eye(len(ids))[initiators]

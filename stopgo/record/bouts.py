@@ -13,7 +13,10 @@ from stopgo.record.tables import make_record
 
 @dataclass(frozen=True)
 class Bout:
-    """`s` and `moving` are frames by animals; the switches between the first and last frame are in order."""
+    """`s` and `moving` are frames by animals; the switches between the first and last frame are in order.
+
+    In a log, switches are timed to a `grain` (s), and those that have the same time have no order.
+    """
 
     group: str
     ids: tuple[str, ...]
@@ -24,13 +27,13 @@ class Bout:
     switch_time: np.ndarray
     switch_animal: np.ndarray
     switch_moving: np.ndarray
+    grain: float = 0.0
 
     @classmethod
     def of(cls, group: Group, run: int = 0) -> "Bout":
         """The whole of a `group` whose members are all seen throughout."""
-        return cls(
-            group.name, group.ids, run, group.time, group.matrix("s"), group.state == 1, *group.switches
-        )
+        s, moving = group.matrix("s"), group.state == 1
+        return cls(group.name, group.ids, run, group.time, s, moving, *group.switches, group.grain)
 
     def as_group(self, size: int = 0) -> Group:
         """The converse, for a group that had this `size` with its untracked members."""
@@ -63,6 +66,12 @@ class Bout:
         """The number walking at the start, and after each switch."""
         steps = np.where(self.switch_moving, 1, -1)
         return int(self.moving[0].sum()) + np.concatenate([[0], np.cumsum(steps)])
+
+    def instants(self) -> np.ndarray:
+        """The first switch of each set that cannot be put in order, and then the number of switches."""
+        if not self.grain:
+            return np.arange(len(self.switch_time) + 1)
+        return np.flatnonzero(np.diff(self.switch_time, prepend=-np.inf, append=np.inf))
 
 
 def split_bouts(tracks: pd.DataFrame, switches: pd.DataFrame, skip: pd.DataFrame | None = None) -> list[Bout]:

@@ -10,7 +10,7 @@ _PAPER = f"{_STATES} analysis/paper/*.py inference/**/*.py model/*.py"
 _PROMPTING = f"{_STATES} analysis/prompting/*.py influence/**/*.py synthetic/*.py report/table.py"
 _WORDS = f"{_PAPER} {_PROMPTING} narration/*.py"
 CODE = {
-    "reading": "analysis/data/reading.py analysis/data/covariates.py readers/**/*.py cleaning/*.py",
+    "reading": "analysis/data/reading.py analysis/data/covariates.py readers/**/*.py cleaning/**/*.py",
     "states": _STATES,
     "paper": _PAPER,
     "prompting": _PROMPTING,

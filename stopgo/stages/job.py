@@ -12,7 +12,7 @@ from stopgo.files import read_json, replacing, write_json
 from stopgo.settings import Settings
 from stopgo.stages.layout import FILES
 
-_TEXT = ("group", "id", "initiator", "name", "event", "kind", "outcome")
+_TEXT = ("group", "id", "initiator", "name", "event", "kind", "outcome", "behaviour")
 _FLAGS = ("clean", "censored")
 
 

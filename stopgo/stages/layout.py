@@ -37,10 +37,10 @@ COMPARED = ".snakemake/stopgo-compared"  # marks a comparison that has every stu
 # What each stage of the report reads, beside the steps of the chain.
 _READS = {
     "data_figures": "quality gait tracks cascades rates regression likelihood comparison sweep leaders "
-    "influence",
+    "influence log seen",
     "model_figures": "quality tracks travel regression likelihood calibration checks feed simulation density "
-    "herd_checks",
-    "report": f"quality gait counts tracks cascades rates travel pairs summary {_STEPS}",
+    "herd_checks log seen",
+    "report": f"quality gait counts tracks cascades rates travel pairs summary log seen {_STEPS}",
     "compare": "quality gait comparison checks summary",
 }
 READS = {stage: names.split() for stage, names in _READS.items()}

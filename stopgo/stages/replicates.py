@@ -29,12 +29,14 @@ def checks(job: Job) -> None:
 
 def herd_checks_share(job: Job) -> None:
     """One batch of the herds that who prompts whom is checked against."""
-    fitted = job.influence and job.influence.fitted
+    fitted = job.influence and job.influence.fitted and not job.quality.log
     _save_batch(job, "herd_replicates", herd.replicate_batch(job, job.part) if fitted else None)
 
 
 def herd_checks(job: Job) -> None:
     def joined() -> herd.HerdChecks:
+        if job.quality.log:
+            return herd.check_herd(job)
         need(need(job.influence).fitted)
         return herd.judge_batches(_saved_batches(job, "herd_replicates"))
 

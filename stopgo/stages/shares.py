@@ -4,7 +4,7 @@ import pandas as pd
 
 from stopgo.analysis import stored
 from stopgo.analysis.data import movement
-from stopgo.analysis.outcome import NoEstimate, attempt
+from stopgo.analysis.outcome import NO_PATH, NoEstimate, attempt
 from stopgo.files import read_json
 from stopgo.stages.job import Job
 from stopgo.tracks import Gait, fit_gait
@@ -25,7 +25,10 @@ def abscissa(job: Job) -> None:
 
 def gait_fit(job: Job) -> None:
     """One threshold and smoothing for all the shares."""
-    job.save(gait_fit=attempt(fit_gait, movement.placed_fixes(job), job.settings.states))
+    if job.quality.log:
+        job.save(gait_fit=NoEstimate(NO_PATH))
+    else:
+        job.save(gait_fit=attempt(fit_gait, movement.placed_fixes(job), job.settings.states))
 
 
 def states_share(job: Job) -> None:
@@ -52,6 +55,8 @@ def _shared_gait(job: Job) -> Gait | NoEstimate:
 
 def _own_fixes(job: Job) -> tuple[pd.DataFrame, slice]:
     """The groups that begin in this job's stretch of the table, if any, and their rows."""
+    if job.quality.log:  # whose positions have no path, and no states to cut
+        return pd.DataFrame(), slice(0)
     groups = pd.read_parquet(job.path("fixes"), columns=["group"])["group"]
     firsts = groups.drop_duplicates()
     own = firsts[firsts.index * job.shares // len(groups) == job.part]

@@ -22,7 +22,7 @@ _JOINED = {
 
 def run_stage(job: Job, stage: str) -> None:
     """Run a step of the chain, or `module.function` of this package. Warnings go to the log."""
-    if stage in _JOINED and (job.shares > 1 or _JOINED[stage] != "shares"):
+    if stage in _JOINED and (_JOINED[stage] != "shares" or (job.shares > 1 and not job.quality.log)):
         _call(job, f"{_JOINED[stage]}.{stage}")
     elif stage in STEPS:
         _run_step(job, stage)

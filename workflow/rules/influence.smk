@@ -75,7 +75,7 @@ rule herd_checks_share:
 rule herd_checks:
     """Set the study beside herds simulated from who prompts whom."""
     input:
-        files("influence", "quality", "gait"),
+        needs("herd_checks"),
         lambda wildcards: numbered(["herd_replicates"], parts(study(wildcards).settings.checks.replicates)),
     output:
         makes("herd_checks"),
@@ -90,7 +90,7 @@ rule herd_checks:
         runtime=minutes(5),
     params:
         stage="herd_checks",
-        settings=settings("checks.replicates"),
+        settings=settings_of("herd_checks"),
         code=code_hash("prompting"),
     shell:
         STAGE + LOGGED

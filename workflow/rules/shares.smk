@@ -4,7 +4,7 @@
 rule abscissa_share:
     """Project some of the groups onto their paths."""
     input:
-        files("fixes"),
+        files("fixes", "quality"),
     output:
         temp(files("abscissa_share", "paths_share")),
     log:
@@ -28,7 +28,7 @@ rule abscissa_share:
 rule gait_fit:
     """Find the threshold and smoothing that all groups share."""
     input:
-        files("fixes", "abscissa"),
+        files("fixes", "quality", "abscissa"),
     output:
         temp(files("gait_fit")),
     log:
@@ -51,7 +51,7 @@ rule gait_fit:
 rule states_share:
     """Cut the speed of some of the groups into stopped and walking."""
     input:
-        files("fixes", "abscissa", "gait_fit"),
+        files("fixes", "quality", "abscissa", "gait_fit"),
     output:
         temp(files("states_share", "switches_share", "travel_share")),
     log:

@@ -29,7 +29,7 @@ rule read:
 
 
 rule abscissa:
-    """Project each animal onto the path of its group's centre."""
+    """Project each animal onto its group's path, if there is one."""
     input:
         needs("abscissa"),
         shared("abscissa_share", "paths_share"),
@@ -54,7 +54,7 @@ rule abscissa:
 
 
 rule states:
-    """Cut speed into stopped and walking."""
+    """Find each animal's states, and when it switched."""
     input:
         needs("states"),
         shared("gait_fit", "states_share", "switches_share", "travel_share"),

@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from stopgo.analysis.data.behaviours import behaviours_of
+from stopgo.analysis.data.sizes import whole_record
 from stopgo.analysis.results import Study
 from stopgo.analysis.results.events import Counts, EventCount, Exclusion
 from stopgo.events import cell_rates, extract_events
 from stopgo.events.extract import covers, parse_name
-from stopgo.tracks import split_bouts
+from stopgo.record.bouts import bouts_of, split_bouts
 
 
 class Found(NamedTuple):
@@ -23,8 +25,13 @@ class Found(NamedTuple):
 
 def find_events(study: Study) -> Found:
     """Extract the events, their latencies, and the rate in each cell."""
-    settings = study.settings.events
-    found = extract_events(split_bouts(study.tracks, study.switches), settings, study.events_only)
+    settings, behaviour = study.settings.events, None
+    if study.quality.log:
+        behaviour = behaviours_of(study.quality, study.settings.influence)[0]
+        groups = whole_record(study.about(behaviour), study.settings).groups
+        found = extract_events((bout for group in groups for bout in bouts_of(group)), settings, logged=True)
+    else:
+        found = extract_events(split_bouts(study.tracks, study.switches), settings, study.events_only)
     cascades, warnings, excluded = found.cascades, [], []
     for name, reason in settings.exclude.items():
         matched = [
@@ -39,7 +46,7 @@ def find_events(study: Study) -> Found:
             )
     intervals = {group.name: group.interval for group in study.quality.groups}
     in_frames = found.latencies["latency"] / found.latencies["group"].map(intervals).astype(float)
-    if len(in_frames) >= 10 and np.median(in_frames) < 0.5:
+    if not behaviour and len(in_frames) >= 10 and np.median(in_frames) < 0.5:
         warnings.append(
             f"The fixes are too sparse for the latencies: half of the followers switch within "
             f"{np.median(in_frames):.2f} of a frame. Their order and the regression's rates are unreliable; "
@@ -48,5 +55,6 @@ def find_events(study: Study) -> Found:
     outcomes = {name: cascades["outcome"] == name for name in ("complete", "aborted", "censored", "excluded")}
     outcomes["clean"] = outcomes["complete"] & cascades["clean"]
     by_size = cascades[["size", "kind"]].assign(**outcomes).groupby(["size", "kind"]).sum().reset_index()
-    counts = Counts([EventCount(**row) for row in by_size.to_dict("records")], excluded, warnings=warnings)
+    rows = [EventCount(**row) for row in by_size.to_dict("records")]
+    counts = Counts(rows, excluded, behaviour, warnings=warnings)
     return Found(found.events, cascades, found.latencies, found.walks, cell_rates(found.latencies), counts)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from stopgo.analysis.data.logged import logged_states, no_path
 from stopgo.analysis.data.state_warnings import judge_states, lack_of_pace
 from stopgo.analysis.outcome import NoEstimate, attempt
 from stopgo.analysis.results import Study
@@ -16,12 +17,16 @@ _FIRST_COLUMNS = ["group", "time", "id", "x", "y", "s", "speed", "moving"]
 
 
 def project(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Project each animal onto the path of its group's centre."""
+    """Project each animal onto its group's path, if there is one."""
+    if study.quality.log:
+        return no_path()
     return places_on_paths(study.fixes, study.settings.abscissa)
 
 
 def find_states(study: Study) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame, States]:
-    """Cut speed into stopped and walking."""
+    """Find each animal's states, and when it switched."""
+    if study.quality.log:
+        return logged_states(study.log, study.seen)
     fixes = placed_fixes(study)
     gait = attempt(fit_gait, fixes, study.settings.states)
     return assemble(fixes, gait, classify(fixes, gait), study.settings.states)

@@ -19,6 +19,7 @@ _DIGITS = 4
 def pilot_model(results: Results) -> HerdModel:
     """Typical animals, with covariates at their average. Raises NotEstimable if no herd was fitted."""
     fitted = need(need(results.influence).fitted)
+    need(results.gait)
     herd, records = fitted.herd.in_group(fitted.twins.group), fitted.groups
     sizes = Counter(int(size) for size in records["size"].clip(upper=1000))
     interval = float(records["interval"].median())

@@ -117,7 +117,7 @@ class Results:
     @property
     def gait(self) -> Gait | NoEstimate:
         """How speed was cut into states."""
-        return self.states.gait or NoEstimate(str(self.states.reason))
+        return self.states.gait or NoEstimate(str(self.states.reason or self.states.no_pace))
 
     @property
     def paced_gait(self) -> Gait | NoEstimate:

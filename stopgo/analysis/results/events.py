@@ -36,7 +36,11 @@ class Exclusion:
 
 @dataclass(frozen=True)
 class Counts(Result):
-    """The outcomes of all cascades, and the events that were left out."""
+    """The outcomes of all cascades, and the events that were left out.
+
+    In a log they are those of one `behaviour`: a departure is the group beginning it, and a stop ending it.
+    """
 
     by_size: list[EventCount]
     excluded: list[Exclusion]
+    behaviour: str | None = None

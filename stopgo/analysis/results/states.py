@@ -22,7 +22,7 @@ class States:
     """The study's speeds, and its `gait` or else the `reason` why speed could not be cut into states.
 
     `no_pace` says why the paper's model cannot be used on these states, if it cannot. `noise` is what
-    `measure_noise` gives, if there is a gait.
+    `measure_noise` gives, if there is a gait. A log has no gait and no `reason`, since its states are given.
     """
 
     reason: str | None

@@ -68,14 +68,12 @@ def fit_paper(events: Events, min_events: int = 5, seed: int = 1) -> PaperFit:
     return PaperFit(regressions, spontaneous, missing)
 
 
-def cascade_durations(events: Events, fit: PaperFit, seed: int = 1) -> pd.DataFrame:
+def cascade_durations(events: Events, fit: PaperFit, seed: int = 1, quorum: float = 1.0) -> pd.DataFrame:
     """Fig 2b,d. Per `kind` and `size`: the `count` of full, clean events, their mean duration (`observed`,
     with `se`; s), and the mean of temporal cascades (`simulated`), with the `low, high` of a mean of so many.
     """
-    followers = events.latencies.assign(size=events.latencies["W"] + events.latencies["R"])
-    each = followers.groupby(["kind", "size", "event"])["latency"].agg(["sum", "count"]).reset_index()
     rows = []
-    for (kind, size), own in each[each["count"] == each["size"] - 1].groupby(["kind", "size"]):
+    for (kind, size), own in _full_events(events, quorum).groupby(["kind", "size"]):
         row = [kind, size, len(own), own["sum"].mean(), own["sum"].sem(), np.nan, np.nan, np.nan]
         if kind in fit.regressions:
             alpha, beta, gamma = (fit.regressions[kind].estimates[name].median for name in NAMES)
@@ -84,3 +82,14 @@ def cascade_durations(events: Events, fit: PaperFit, seed: int = 1) -> pd.DataFr
             row[5:] = durations.mean(), *np.quantile(means, [0.025, 0.975])
         rows.append(row)
     return pd.DataFrame(rows, columns=["kind", "size", "count", "observed", "se", "simulated", "low", "high"])
+
+
+def _full_events(events: Events, quorum: float) -> pd.DataFrame:
+    """`kind, size`, and the `sum` of the latencies."""
+    if "grain" in events.latencies:  # counting its latencies would lose the quickest, whose animals tie
+        own = events.events
+        own = own[own["clean"] & (quorum * own["size"] > own["size"] - 1 + 1e-9)]
+        return own.assign(sum=own["end"] - own["start"])
+    followers = events.latencies.assign(size=events.latencies["W"] + events.latencies["R"])
+    each = followers.groupby(["kind", "size", "event"])["latency"].agg(["sum", "count"]).reset_index()
+    return each[each["count"] == each["size"] - 1]

@@ -62,7 +62,7 @@ def compare_stop_forms(walks: pd.DataFrame) -> StopForm:
     if (groups.groupby("size")["stops"].sum() >= 3).sum() < 2:
         raise NotEstimable(
             "Whether the spontaneous stopping rate falls with group size cannot be tested: that needs at "
-            "least two sizes that each walk all together, and stop, three times or more."
+            "least two sizes in which an animal is seen to be the first to stop, three times or more."
         )
     design = np.column_stack([np.ones(len(groups)), -np.log(groups["size"])])
     at_risk = (groups["time"] * groups["size"]).to_numpy()
