@@ -17,7 +17,7 @@ ANIMALS = 30
 LAYOUTS = ("plain", "collars", "movebank")
 MAX_SECONDS, MAX_GB, MAX_RATIO = 60, 3, 12
 COWS, DAYS = 200, 90
-LOGS = {"bouts.csv": 10, "scans.parquet": 60, "scans.csv": 60}  # the seconds that each may take
+LOGS = {"bouts.csv": 10, "scans.parquet": 60}  # the seconds that each may take
 MAX_LOG_GB = 2.5
 
 

@@ -76,7 +76,7 @@ def test_unseen_overrules_a_bout_that_runs_through_it(tmp_path):
 
 def test_doubtful_labels_are_named():
     bouts = BOUTS.copy()
-    bouts.loc[[0, 1], "behaviour"] = ["Standing", "hidden"]
+    bouts.loc[[0, 1], "behaviour"] = ["Standing.", "hidden"]
     result = logged(bouts, unknown=["shed"])
     assert set(result.log.behaviour) == {"standing", "lying", "feeding", "hidden"}
     assert all(

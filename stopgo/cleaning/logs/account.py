@@ -54,7 +54,7 @@ def gathered(groups: Sequence[Group], context: Context, decided: dict[str, Any])
     members = [(group.name, animal) for group in kept for animal in group.animals]
     log = stacked("log", [(name, a.id, what, *own) for name, a in members for what, own in a.bouts.items()])
     if not len(log):
-        why = "no animal is ever seen in a behaviour; check input.unknown and input.active_above"
+        why = "no animal is ever in a behaviour; check input.columns, input.unknown and input.active_above"
         why = why if kept else left_out[-1]["reason"]
         raise InputError(" ".join([f"{raw.source}: nothing to analyse, because {why}.", *faults]))
     seen = stacked("seen", [(name, animal.id, *animal.seen) for name, animal in members])

@@ -114,13 +114,13 @@ def _room_for(start: np.ndarray, end: np.ndarray, sound: Spans) -> Spans:
     return union(first, np.where(np.isnan(start), end, after))
 
 
-def close_gaps(animal: Animal, slack: float) -> None:
+def close_gaps(animal: Animal, slack: float, may_cross: bool) -> None:
     """Where one bout ends within `slack` of the start of the next, make that one switch."""
     start, end = animal.time, ends(animal).copy()
     reach = np.maximum.accumulate(end)
     holder = np.maximum.accumulate(np.where(end == reach, np.arange(len(end)), 0))[:-1]
     gap = (start[1:] - reach[:-1]).round(6)
-    near = (start[1:] != reach[:-1]) & (gap <= slack) & (gap >= -min(slack, _LAG))
+    near = (start[1:] != reach[:-1]) & (gap <= slack) & (gap >= (0 if may_cross else -min(slack, _LAG)))
     near &= (end[1:] > reach[:-1]) & (start[1:] > start[holder])
     end[holder[near]] = start[1:][near]
     animal.end = end

@@ -1,6 +1,7 @@
 """What each label of a log means: some behaviours, that the animal was not seen, or a point event."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from stopgo.cleaning.words import listed
 from stopgo.errors import InputError
 from stopgo.readers.files import composed
 from stopgo.readers.fixes import AND, Entry, RawFixes
+from stopgo.readers.tables.cells import among
 from stopgo.readers.tables.states import MISSING, means_unseen, spellings
 
 MAX_BEHAVIOURS = 200
@@ -63,14 +65,14 @@ def find_points(table: pd.DataFrame, raw: RawFixes) -> np.ndarray:
         never_lasts = (~lasts & (instants | several) & (not marked_apart))[labels.codes + 1]
         points |= bouts & (never_lasts | (~lasting & table["id"].isna().to_numpy() & (not marked_apart)))
     if cues:
-        points |= np.append(raw.settings.are_cues(labels.categories), False)[labels.codes]
+        points |= among(labels, cues)
     return points & (labels.codes >= 0)
 
 
 def find_meanings(
     labels: pd.Categorical, points: np.ndarray, raw: RawFixes, notes: list[str], warnings: list[str]
 ) -> Meanings:
-    """Tell behaviours from labels that mean unseen, and join spellings that differ only in case."""
+    """Tell behaviours from labels that mean unseen, and join spellings that differ only in case or stops."""
     rows = pd.Series(labels[~points] if points.any() else labels, copy=False).value_counts()
     used = [
         name for label in rows.index[rows > 0] for name in label.split(AND) if name
@@ -81,7 +83,7 @@ def find_meanings(
     for name in dict.fromkeys(used):
         key = name.casefold()
         unseen = key in told or key in MISSING or means_unseen(name)
-        names[name] = None if unseen else spelling.setdefault(key if len(key) > _SHORT_CODE else name, name)
+        names[name] = None if unseen else spelling.setdefault(_plain(name), name)
     if len(spelling) > MAX_BEHAVIOURS:
         raise InputError(
             f"{raw.source}: {len(spelling):,} different behaviours, such as {listed(used[:3])}, and the "
@@ -119,6 +121,12 @@ def _writes_only_doings(behaviours: int, writes_none: bool, raw: RawFixes) -> bo
     if raw.settings.between_bouts:
         return raw.settings.between_bouts == "out"
     return behaviours == 1 and not writes_none and raw.settings.rows != "changes"
+
+
+def _plain(name: str) -> str:
+    """What two spellings of one behaviour share."""
+    plain = " ".join(unicodedata.normalize("NFKC", name).replace("_", " ").split()).rstrip(".,;")
+    return plain.casefold() if len(plain) > _SHORT_CODE else name
 
 
 def _is_used(name: str, used: list[str]) -> bool:

@@ -19,7 +19,7 @@ def clean_watched(group: Group, full: bool, slack: float, context: Context) -> N
         return
     for animal in animals:
         if full:
-            bouts.close_gaps(animal, group.max_gap)
+            bouts.close_gaps(animal, group.max_gap, context.log.may_overlap)
         bouts.count_overlaps(animal, context.log.may_overlap)
     records = [bouts.record_of(animal) for animal in animals]
     edges = np.concatenate([group.points["time"], *([own.start[0], own.end[-1]] for own in records)])

@@ -20,31 +20,36 @@ from stopgo.readers.tables.loading import load_columns
 _ABOUT = ("index", "date", "time", "status", "extras", "monitor", "tube", "data type", "unused", "light")
 _CHANNELS = [f"ch{number:02}" for number in range(1, 33)]
 _DATE, _TIME, _STATUS, _KIND = (_ABOUT.index(name) for name in ("date", "time", "status", "data type"))
+_TITLE_ROWS = 20
 _ACTIVITY = ("ct", "mt")  # beam counts, else moves between beams; other rows hold positions
 
 
 def _is_reading(row: Sequence[str]) -> bool:
-    cells = [cell for cell in row if cell]
     return (
-        len(cells) == len(_ABOUT) + len(_CHANNELS)
-        and bool(re.fullmatch(r"\d\d?:\d\d(:\d\d)?", cells[_TIME]))
-        and all(cell.isdigit() for cell in (cells[0], cells[_STATUS], *cells[len(_ABOUT) :]))
+        len(row) >= len(_ABOUT) + len(_CHANNELS)
+        and not any(row[len(_ABOUT) + len(_CHANNELS) :])
+        and bool(re.fullmatch(r"\d\d?:\d\d(:\d\d)?", row[_TIME]))
+        and all(re.fullmatch(r"\d+(\.0*)?", cell) for cell in (row[_STATUS], *row[len(_ABOUT) :]) if cell)
     )
 
 
-def is_monitor(head: Sequence[Sequence[str]]) -> bool:
-    """Whether the first rows are a monitor's readings."""
-    rows = [row for row in head if any(row)]
-    return bool(rows) and _is_reading(rows[0])
+def first_reading(head: Sequence[Sequence[str]]) -> int | None:
+    """The row at which a monitor's readings start, perhaps below a title; None if this is no monitor."""
+    for at, row in enumerate(head[:_TITLE_ROWS]):
+        if _is_reading(row):
+            return at
+        if len(row) >= len(_CHANNELS) and any(re.fullmatch(r"(?i)time", cell) for cell in row):
+            return None  # a header of the user's own
+    return None
 
 
-def read_monitor(sheet: Sheet, stem: str, settings: InputSettings) -> LogPart:
+def read_monitor(sheet: Sheet, first: int, stem: str, settings: InputSettings) -> LogPart:
     """A monitor is a group, and a channel an animal. A reading whose status is not 1 is unknown."""
     names = [*_ABOUT, *_CHANNELS]
     layout = Layout([parse_header(name) for name in names], {"date": _DATE, "time": _TIME}, {}, False)
     check_fixes(sheet.rows * len(_CHANNELS), sheet.place, "counts")
     channels = range(len(_ABOUT), len(names))
-    cells = load_columns(sheet, 0, layout, settings, [_DATE, _TIME, _STATUS, _KIND, *channels])
+    cells = load_columns(sheet, first, layout, settings, [_DATE, _TIME, _STATUS, _KIND, *channels])
     times, _, _ = read_timing(cells, layout, cells.labels(_KIND).codes, settings)
     keep = _activity_rows(cells, layout) & (cells.labels(_STATUS).codes >= 0)
     valid = (cells.numbers(_STATUS) == 1)[keep]
@@ -76,7 +81,7 @@ def read_monitor(sheet: Sheet, stem: str, settings: InputSettings) -> LogPart:
 def _activity_rows(cells: Cells, layout: Layout) -> np.ndarray:
     """Newer monitors write several kinds of row for each reading."""
     kinds = cells.labels(_KIND).categories
-    if kinds.str.isdigit().all():
+    if not kinds.str.contains("[A-Za-z]").any():
         return np.ones(len(cells.lines), bool)
     for kind in _ACTIVITY:
         if (rows := cells.among(_KIND, [kind])).any():

@@ -36,9 +36,12 @@ def find_logs(
     unasked = bool(tracks.parts) and not asked
     if unasked and not (tracks.missing or beside.too_slow(tracks.parts)):
         return None
-    reader = partial(_read_source, sought=Sought(sure=unasked, mixed=asked))
+    sought = Sought(sure=unasked, mixed=any(part.slow for _, part in tracks.parts))
+    own_files = [source for source in sources if sought.mixed or source.name in unread]
     try:
-        logs = read_sources([own for own in sources if asked or own.name in unread], reader, place, settings)
+        logs = read_sources(own_files, partial(_read_source, sought=sought), place, settings)
+        if asked and tracks.parts and not sought.mixed and not any(_is_sure(part) for _, part in logs.parts):
+            logs = read_sources(sources, partial(_read_source, sought=Sought(mixed=True)), place, settings)
     except InputError:
         if unasked:  # a side file must not stop a study of tracks
             return None
@@ -69,6 +72,10 @@ def is_telling(reason: NotTracks, settings: InputSettings) -> bool:
     return settings.asks_for_log or isinstance(reason, UnclearLog)
 
 
+def _is_sure(part: Part) -> bool:
+    return isinstance(part, LogPart) and part.sure
+
+
 def _likeliest(reasons: Sequence[NotTracks]) -> NotTracks:
     """The reason of the table that is most like a log."""
     return min(
@@ -91,18 +98,18 @@ def _without_strays(logs: Opened, tracks: Opened, sources: Sequence[Source]) -> 
     others = [(source, reason) for source, reason in logs.others if source.name not in placed]
     # A file that holds positions but was refused as tracks keeps that reason.
     others = [(s, doubted.get(s.name, why) if isinstance(why, OnlyTracks) else why) for s, why in others]
-    sure = [(name, part) for name, part in logs.parts if isinstance(part, LogPart) and part.sure]
+    sure = [(name, part) for name, part in logs.parts if _is_sure(part)]
     if not sure or len(headers) == 1:
         return replace(logs, others=others)
     by_name = {source.name: source for source in sources}
     for name, part in logs.parts:
-        if isinstance(part, LogPart) and not part.sure:
+        if not _is_sure(part):
             reason = (
                 f"{part.place}: it is unlike {sure[0][0]}, and may be no log. If it is one, make it a study "
                 "of its own; if not, list it under input.ignore."
             )
             others.append((by_name[name], MaybeTracks(reason)))
-    return replace(logs, parts=[*sure], others=others)
+    return replace(logs, parts=sure, others=others)
 
 
 def _read_source(source: Source, settings: InputSettings, sought: Sought) -> list[Part]:
@@ -121,7 +128,7 @@ def _read_source(source: Source, settings: InputSettings, sought: Sought) -> lis
             raise OnlyTracks(f"{source.place}: tracks, and no log of behaviour.")
 
         def score(head: list[list[str]]) -> int:
-            return 9 if dam.is_monitor(head) else find_log_header(head, settings)[1]
+            return 9 if dam.first_reading(head) is not None else find_log_header(head, settings)[1]
 
         return [read(text_sheet(source, settings.encoding, score))]
 

@@ -5,9 +5,11 @@ import pandas as pd
 
 from stopgo.readers.fixes import ONLY_BEHAVIOUR, Clock, LogPart, RawFixes, RawLog
 from stopgo.readers.logs import boris
+from stopgo.readers.logs.what import is_behaviour
 from stopgo.readers.members import leave_out, name_animals
 from stopgo.readers.parts import Named, described, joined_labels, past_midnight
 from stopgo.readers.settings import InputSettings
+from stopgo.words import listed, quoted
 
 
 def gather_log(logs: Named, clock: Clock, place: str, settings: InputSettings) -> RawFixes:
@@ -22,6 +24,11 @@ def gather_log(logs: Named, clock: Clock, place: str, settings: InputSettings) -
         warnings.append(
             f"{unnamed[0].place} names no behaviour, unlike other files, and its rows are bouts of "
             f"'{ONLY_BEHAVIOUR}'. If it is no log, list it under input.ignore."
+        )
+    elif len(doings := {name.stem for name, _ in logs if is_behaviour(name.stem)}) > 1 and unnamed:
+        warnings.append(
+            f"The rows of {listed(quoted(sorted(doings)))} name no behaviour, and are all bouts of one. If "
+            "they are of several, give each file a column 'behaviour'."
         )
     columns = joined_labels(parts, ("group", "id", "behaviour"))
     sizes = [len(part.time) for part in parts]

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from stopgo.readers.settings import InputSettings
-from stopgo.readers.tables.headers import ID_RANKS, Layout, find_layout
+from stopgo.readers.tables.headers import ID_RANKS, Layout, find_layout, known_unit
 
 _ANIMALS = (
     "animal|individual|subject|focal|focalanimal|actor|cow|calf|heifer|steer|bull|ewe|sheep|lamb|goat|pig|sow"
-    "|piglet|horse|hen|bird|chick|fish|fly|bee|ant|rat|mouse|monkey|dog|cat|deer|tier|kuh|vache|vaca|koe"
+    "|piglet|horse|hen|bird|chick|fish|fly|bee|ant|rat|mouse|monkey|dog|deer|tier|kuh|vache|vaca|koe"
 )
 _NUMBER = "(id|no|nr|num|number|name|tag|code|eid|rfid)?"
 _OF_BOUT = "(bout|visit|event|behaviou?r|state|meal|lying|feeding)?"
@@ -47,19 +47,13 @@ _KEYS = {
     "count": ["(activity|beam|movement)?counts?|activity(index|level)|motionindex|(beam)?(crossings|breaks)"],
     "start_date": [f"({_STARTS})(date|day)|date({_STARTS}|in)"],
     "end_date": [f"({_ENDS})(date|day)|date({_ENDS}|out)"],
-    "session": [f"(observation|obs|session|video|film|trial|recording){_NUMBER}"],
+    "session": [f"(observation|session|video|film|trial|recording){_NUMBER}", "obsid|day"],
     "status": ["status|eventtype|behaviou?rtype|startstop"],
 }
-_VAGUE_BEHAVIOURS = ("event", "label", "class", "code", "category", "type", "status", "position")
-_OTHER_TIMES = (
-    "scantime",
-    "sampletime",
-    "observationtime",
-    "obstime",
-    "timeofday",
-    "clocktime",
-    "zeit",
-    "heure",
+_VAGUE_BEHAVIOURS = ("event", "eventtype", "label", "class", "code", "category", "type", "status", "position")
+_OTHER_TIMES = re.compile(
+    "(scan|sample|observation|obs|visit|event|bout|meal|clock)time|timeofday|timerelative(hm)?sf|zeit|heure"
+    "|minutes?|mins?"
 )
 
 
@@ -86,8 +80,8 @@ def log_layout(row: Sequence[str], settings: InputSettings) -> Layout:
         layout.settle(role, None)
         if found := [i for i in dict.fromkeys(found) if i not in taken]:
             roles[role], *layout.rivals[role] = found
-    if "time" not in roles and (column := layout.find(*_OTHER_TIMES)) is not None:
-        roles["time"] = column
+    if "time" not in roles and "start" not in roles and not layout.has("hour"):
+        _other_time(layout)
     for edge in ("start", "end"):  # `start_date` alone holds the time too
         if edge not in roles and f"{edge}_date" in roles and "time" not in roles:
             roles[edge] = roles.pop(f"{edge}_date")
@@ -104,6 +98,15 @@ def log_layout(row: Sequence[str], settings: InputSettings) -> Layout:
     if roles.get("status") == roles.get("behaviour"):
         roles.pop("status", None)
     return layout
+
+
+def _other_time(layout: Layout) -> None:
+    """Headers of time that only logs have. `minute` is its own unit."""
+    for column, header in enumerate(layout.headers):
+        if _OTHER_TIMES.fullmatch(header.key):
+            layout.roles["time"] = column
+            layout.headers[column] = replace(header, unit=header.unit or known_unit(header.key))
+            return
 
 
 def _closes_bouts(layout: Layout) -> bool:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from stopgo.readers.fixes import Entry, LogPart
 from stopgo.readers.logs.rows import some_rows
+from stopgo.readers.tables.cells import among
 from stopgo.readers.tables.identity import joint_codes
 
 _WORDS = {
@@ -19,7 +20,7 @@ _WORDS = {
 
 def marked(status: pd.Categorical, mark: str) -> np.ndarray:
     """The rows whose status is a `start`, a `stop`, a `point` or a `scan`."""
-    return np.append(status.categories.str.casefold().isin(_WORDS[mark]), False)[status.codes]
+    return among(status, _WORDS[mark])
 
 
 def holds_marks(status: pd.Categorical) -> bool:

@@ -1,5 +1,6 @@
 """A table of bouts, scans or counts, long or wide, to the rows of a log."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -9,7 +10,7 @@ import pyarrow as pa
 from pandas.api.types import union_categoricals
 
 from stopgo.errors import InputError
-from stopgo.readers.fixes import ONLY_BEHAVIOUR, Entry, LogPart, MaybeTracks, MissingColumn, NotTracks
+from stopgo.readers.fixes import ONLY_BEHAVIOUR, Entry, LogPart, MaybeTracks, NotTracks
 from stopgo.readers.formats.sheets import Sheet
 from stopgo.readers.limits import check_animals, check_fixes
 from stopgo.readers.logs import boris, dam, icetag, what
@@ -20,7 +21,7 @@ from stopgo.readers.logs.when import read_timing, time_columns
 from stopgo.readers.members import no_label, same_label
 from stopgo.readers.settings import LOG_ROLES, InputSettings
 from stopgo.readers.tables import identity
-from stopgo.readers.tables.cells import Cells
+from stopgo.readers.tables.cells import Cells, among
 from stopgo.readers.tables.headers import Layout, check_named, named
 from stopgo.readers.tables.layout import take_units
 from stopgo.readers.tables.loading import Loader, load_columns, refuse_namesakes
@@ -42,14 +43,14 @@ class UnclearLog(MaybeTracks):
 
 def read_log_table(sheet: Sheet, stem: str, settings: InputSettings, sought: Sought) -> LogPart:
     """Read one table of a log. Raises NotTracks if it is none. `stem` is the file's name."""
-    if dam.is_monitor(sheet.head):
-        return dam.read_monitor(sheet, stem, settings)
+    if (first := dam.first_reading(sheet.head)) is not None:
+        return dam.read_monitor(sheet, first, stem, settings)
     layout, first = _understand(sheet, settings, sought)
     sure = _is_sure(layout, settings)
     try:
         part = _read(sheet, first, layout, settings.model_copy(update=layout.defaults))
     except InputError as error:
-        if sure or isinstance(error, NotTracks | AmbiguousDates | MissingColumn):
+        if not isinstance(error, MaybeTracks) and (sure or isinstance(error, NotTracks | AmbiguousDates)):
             raise
         raise UnclearLog(str(error)) from None  # it may be a side table, which must not stop the study
     # With a bout or two for each animal, it more likely says when each was tagged or treated.
@@ -72,12 +73,13 @@ def _read(sheet: Sheet, first: int, layout: Layout, settings: InputSettings) -> 
     if status is not None and not (has_bouts(layout) or holds_marks(status)):
         status = None
     marks = [] if status is None else [layout.roles["status"]]
+    who = {role: labels[layout.roles[role]] for role in ("group", "id") if role in layout.roles}
+    animals = identity.joint_codes(who.values(), len(cells.lines)).astype(np.int32)
+    wide = what.without_traits(cells, layout, wide, animals) if "id" in who else wide
     doings = _doings(cells, labels, layout, wide, status is not None, settings)
     if doings is None:
         raise _no_log(layout, sheet.place)
 
-    who = {role: labels[layout.roles[role]] for role in ("group", "id") if role in layout.roles}
-    animals = identity.joint_codes(who.values(), len(cells.lines)).astype(np.int32)
     times, end, clock = read_timing(cells, layout, animals, settings)
     columns = {role: layout.roles[role] for role in who} | doings.columns | clock
     part = LogPart(
@@ -103,6 +105,9 @@ def _read(sheet: Sheet, first: int, layout: Layout, settings: InputSettings) -> 
         if (column := named(layout.headers, name)) is not None:
             part.carried[name] = load([column]).labels(column)
     _add_sessions(part, labels, layout)
+    if "session" in part.columns:
+        owners = [own for own in (part.group, part.scene, part.id) if own is not None]
+        animals = identity.joint_codes(owners, len(animals))
     if layout.format == icetag.FORMAT:
         part = icetag.as_bouts(part, cells, layout)
     else:
@@ -125,6 +130,7 @@ def _understand(sheet: Sheet, settings: InputSettings, sought: Sought) -> tuple[
     first = take_units(layout, sheet.head, number)
     for dialect in (boris, icetag):
         dialect.adapt(layout, sheet.head[:number], settings)
+    _judge_activity(layout, sheet.head[first:])
     if layout.pairs and layout.timed and not (sought.mixed and _has_states(layout, settings)):
         raise OnlyTracks(
             f"{sheet.place}: positions, but no column of behaviours among {layout.listed()}. Name it as "
@@ -136,6 +142,14 @@ def _understand(sheet: Sheet, settings: InputSettings, sought: Sought) -> tuple[
         shared = ("group", "id", "date") if has_bouts(layout) else ("group", "id", "date", "time", "frame")
         check_named(layout, settings.columns, [*shared, *LOG_ROLES], sheet.place)
     return layout, first
+
+
+def _judge_activity(layout: Layout, rows: Sequence[Sequence[str]]) -> None:
+    """A column called `activity` surely holds behaviours if its first rows hold words."""
+    if (at := layout.roles.get("behaviour")) is not None and layout.headers[at].key == "activity":
+        words = pd.Categorical([row[at] for row in rows if at < len(row) and row[at]])
+        if len(words) and len(what.written(words)) and not what.holds_numbers(words) and not layout.pairs:
+            layout.headers[at] = replace(layout.headers[at], key="behaviour")
 
 
 def _has_states(layout: Layout, settings: InputSettings) -> bool:
@@ -215,6 +229,11 @@ def _doings(
         if settings.columns.count:
             column = None
         elif layout.headers[column].key == "activity" and what.holds_counts(labels[column]):
+            if 2 < len(what.written(labels[column])) <= what.FEW_CODES:
+                layout.warnings.append(
+                    f"{cells.place}: {layout.listed([column])} is taken for counts. If its numbers stand for "
+                    "behaviours, name it as input.columns.behaviour; input.columns.count confirms counts."
+                )
             roles["count"], column = column, None
     if column is None and not told and (bouts or ("id" in roles and "count" not in roles)):
         words = [i for i in vague_behaviours(layout) if i in labels and not what.holds_numbers(labels[i])]
@@ -238,7 +257,7 @@ def _add_sessions(part: LogPart, labels: dict[int, pd.Categorical], layout: Layo
     """Films whose clocks each start at 0 are groups of their own."""
     if layout.film:
         part.scene = same_label(layout.film, len(part.time))
-    if "session" not in layout.roles or (part.clock != "number" and not boris.is_export(layout)):
+    if "session" not in layout.roles or (part.clock in ("date", "epoch") and not boris.is_export(layout)):
         return
     sessions = labels[layout.roles["session"]]
     if not boris.is_export(layout):
@@ -258,7 +277,7 @@ def _with_doings(part: LogPart, doings: what.Doings, animals: np.ndarray, settin
     """With each row's behaviour or count. A wide table is made long."""
     behaviours = []
     for own in doings.behaviour.values():
-        blank = np.append(own.categories.str.casefold().isin(BLANK), True)[own.codes]
+        blank = among(own, BLANK) | (own.codes < 0)
         source = (
             None if part.end is not None else rows_to_repeat(own.codes, blank, animals, part.time, settings)
         )
@@ -296,7 +315,7 @@ def _usable_rows(
     said &= np.asarray(part.behaviour != part.columns.get("behaviour", ""))  # the header again
     if part.id is not None:
         said &= part.id.codes >= 0
-    points = np.append(settings.are_cues(part.behaviour.categories), False)[part.behaviour.codes]
+    points = among(part.behaviour, settings.cues)
     if status is not None:
         points |= marked(status, "point")
     elif part.end is not None:
@@ -309,6 +328,8 @@ def _usable_rows(
         keep = data_rows(cells, layout, who, timed & ~nobodys, said) | nobodys
         if part.group is not None:
             keep &= part.group.codes >= 0
+    if status is not None and part.end is not None:  # each start has its duration, so a stop adds nothing
+        keep &= ~marked(status, "stop")
     part = some_rows(part, keep)
     if status is not None and part.end is None:
         part = paired(part, status[keep], [labels[i][keep] for i in boris.modifier_columns(layout)])

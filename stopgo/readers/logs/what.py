@@ -10,7 +10,7 @@ import pandas as pd
 from stopgo.errors import InputError
 from stopgo.readers.fixes import ACTIVE, AND
 from stopgo.readers.settings import InputSettings
-from stopgo.readers.tables.cells import FALSE, TRUE, Cells
+from stopgo.readers.tables.cells import FALSE, TRUE, Cells, among
 from stopgo.readers.tables.headers import CALENDAR, Layout, suffixed
 from stopgo.readers.tables.states import MISSING, means_unseen, state_words
 
@@ -21,7 +21,7 @@ _BEHAVIOURS = re.compile(
 _REMARKS = re.compile(r"(notes?|comments?|remarks?|observer|weather|scan(no|nr|number|id)?|index|row|)")
 _TICKS = (*TRUE, "x", "✓", "✔")
 _NUMBER = r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?"
-_FEW_CODES = 12  # different numbers, none of them 0, that are more likely codes of behaviours than counts
+FEW_CODES = 12  # different numbers, none of them 0, that are more likely codes of behaviours than counts
 _MOST_BEHAVIOURS = 62  # columns of 0 and 1 that fit in the bits of one number
 
 
@@ -50,7 +50,7 @@ def holds_numbers(labels: pd.Categorical) -> bool:
 def holds_counts(labels: pd.Categorical) -> bool:
     """Whether a column such as `activity` holds counts, and not codes of behaviours."""
     words = written(labels)
-    return holds_numbers(labels) and (len(words) > _FEW_CODES or words.str.fullmatch("0([.,]0*)?").any())
+    return holds_numbers(labels) and (len(words) > FEW_CODES or words.str.fullmatch("0([.,]0*)?").any())
 
 
 def relabelled(labels: pd.Categorical, names: Sequence[str | None]) -> pd.Categorical:
@@ -93,6 +93,23 @@ def named_by_suffix(layout: Layout, settings: InputSettings) -> dict[str, int]:
     return columns if len(columns) > 1 and "id" not in layout.roles else {}
 
 
+def without_traits(
+    cells: Cells, layout: Layout, columns: dict[str, int], animals: np.ndarray
+) -> dict[str, int]:
+    """A column such as `pregnant`, which is the same in all the rows of each animal, is no behaviour."""
+
+    def varies(column: int) -> bool:
+        codes = pd.Series(cells.labels(column).codes).groupby(animals)
+        return bool((codes.min() < codes.max()).any())
+
+    return {name: i for name, i in columns.items() if is_behaviour(layout.headers[i].key) or varies(i)}
+
+
+def is_behaviour(word: str) -> bool:
+    """Whether this looks like the name of a behaviour."""
+    return bool(_BEHAVIOURS.search(word.casefold()))
+
+
 def read_wide(
     cells: Cells, layout: Layout, columns: dict[str, int], settings: InputSettings
 ) -> Doings | None:
@@ -102,15 +119,17 @@ def read_wide(
     labels = {n: own.remove_categories(own.categories.intersection([n])) for n, own in labels.items()}
     filled = {name: own for name, own in labels.items() if len(written(own))}
     ticked = [name for name, own in filled.items() if written(own).isin([*_TICKS, *FALSE]).all()]
-    doings = [name for name in ticked if _BEHAVIOURS.search(layout.headers[columns[name]].key)]
+    nearly = [name for name, own in filled.items() if name in ticked or _mostly_ticked(own)]
+    doings = [name for name in filled if _BEHAVIOURS.search(layout.headers[columns[name]].key)]
     by_animal = "id" not in layout.roles and settings.wide != "behaviours"
-    if (
-        ticked
-        and settings.wide != "animals"
-        and (doings or settings.wide or (len(ticked) > 1 and not by_animal))
-    ):
-        layout.notes.append(f"a column for each behaviour: {', '.join(ticked)}")
-        return Doings({"": _combined({name: labels[name] for name in ticked}, cells.place)})
+    likely = set(doings) & set(nearly) or (len(nearly) > 1 and not by_animal)
+    if nearly and (settings.wide == "behaviours" if settings.wide else likely):
+        layout.notes.append(f"a column for each behaviour: {', '.join(nearly)}")
+        if others := [columns[name] for name in doings if name not in nearly]:
+            layout.warnings.append(
+                f"{cells.place}: {layout.listed(others)} holds more than 0 and 1, and was not used."
+            )
+        return Doings({"": _combined({name: labels[name] for name in nearly}, cells.place)})
     if not by_animal:
         return None
     words = {name: own for name, own in filled.items() if name not in ticked and not holds_numbers(own)}
@@ -135,6 +154,12 @@ def read_wide(
             f"{cells.place}: {layout.listed(unused)} is unlike the animals' columns, and was not used."
         )
     return found
+
+
+def _mostly_ticked(labels: pd.Categorical) -> bool:
+    """But for a slip, a row of units or a total, which are then unknown."""
+    strays = np.append(~labels.categories.str.casefold().isin([*_TICKS, *FALSE, *MISSING]), False)
+    return strays.sum() <= 2 and strays[labels.codes].sum() <= min(2, (labels.codes >= 0).sum() / 10)
 
 
 def _sharing_labels(columns: dict[str, pd.Categorical]) -> list[str]:
@@ -164,14 +189,10 @@ def _combined(columns: dict[str, pd.Categorical], place: str) -> pd.Categorical:
             f"{place}: {len(columns)} columns of 0 and 1, and the limit is {_MOST_BEHAVIOURS} behaviours. If "
             "they are animals, set input.wide to animals in study.yaml."
         )
-
-    def rows(own: pd.Categorical, words: Sequence[str]) -> np.ndarray:
-        return np.append(own.categories.str.casefold().isin(list(words)), False)[own.codes]
-
     bits = np.zeros(len(next(iter(columns.values()))), np.int64)
     unknown, noughts = np.zeros(len(bits), bool), False
     for bit, own in enumerate(columns.values()):
-        yes, no = rows(own, _TICKS), rows(own, FALSE)
+        yes, no = among(own, _TICKS), among(own, FALSE)
         bits[yes] += 1 << bit
         unknown |= ~(yes | no) & (no.any() | (own.codes >= 0))
         noughts |= bool(no.any())

@@ -18,6 +18,7 @@ from stopgo.readers.times.numeric_times import SECONDS, Times, frame_times
 from stopgo.readers.times.stamps import AmbiguousDates
 
 _DAY = 86400
+_SAMPLE = 10_000
 _UNBROKEN = 6 * 3600  # seconds; a record with no longer gap runs on through midnight
 _EDGES = ("start", "end", "duration", "date", "start_date", "end_date")
 Timing = tuple[Times, np.ndarray | None, dict[str, int]]  # with the ends of bouts, and the columns used
@@ -31,7 +32,32 @@ def time_columns(layout: Layout, settings: InputSettings) -> list[int]:
 
 
 def read_timing(cells: Cells, layout: Layout, animals: np.ndarray, settings: InputSettings) -> Timing:
-    """The time of each row. Where day and month could be swapped, a record that runs on settles it."""
+    """The time of each row, and the end of each bout. `animals` codes each row's animal."""
+    timing = _in_some_order(cells, layout, animals, settings)
+    times, end, columns = timing
+    column = columns.get("start", columns.get("time"))
+    unsaid = column is not None and not settings.time_unit and not layout.headers[column].unit
+    if times.clock == "number" and column is not None and unsaid and _look_like_days(times.seconds, end):
+        raise InputError(
+            f"{cells.where(column, int(np.nanargmin(times.seconds)))} looks like days, as a spreadsheet "
+            "stores times. Set input.time_unit in study.yaml: d for days, s if they are seconds."
+        )
+    return timing
+
+
+def _look_like_days(start: np.ndarray, end: np.ndarray | None) -> bool:
+    """A date of our times or a part of one day, in steps that no one would time in seconds."""
+    known = start[:_SAMPLE][np.isfinite(start[:_SAMPLE])]
+    steps = np.diff(np.unique(known))
+    if not len(steps) or not (known.max() < 1 or (known.min() > 20_000 and known.max() < 80_000)):
+        return False
+    lengths = steps[:0] if end is None else (end - start)[end > start]
+    too_brief = len(lengths) > 0 and np.median(lengths) < 0.1
+    return bool(too_brief or (np.median(steps) < 0.5 and not np.allclose(known, known.round(3), 0, 1e-7)))
+
+
+def _in_some_order(cells: Cells, layout: Layout, animals: np.ndarray, settings: InputSettings) -> Timing:
+    """Where day and month could be swapped, a record that runs on through midnight settles it."""
     try:
         return _read(cells, layout, animals, settings)
     except AmbiguousDates as doubt:
@@ -70,6 +96,8 @@ def _read(cells: Cells, layout: Layout, animals: np.ndarray, settings: InputSett
     columns.pop("duration", None)
     # Ends need not be in order, so they cannot show that the clocks went back.
     last = _edge(cells, layout, "end", animals if settings.time_zone else np.arange(len(animals)), settings)
+    if first.clock == "date" and last.clock == "number":  # seconds within each date
+        last = _edge(cells, layout, "end", animals, settings)
     end = last.seconds
     if first.clock == "date" and last.clock == "clock" and not settings.time_zone:
         end = first.seconds // _DAY * _DAY + end

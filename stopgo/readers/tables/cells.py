@@ -55,9 +55,7 @@ class Cells:
 
     def among(self, column: int, words: Sequence[str]) -> np.ndarray:
         """Which cells are one of `words`, in any letter case."""
-        labels = self.labels(column)
-        wanted = {composed(word).casefold() for word in words}
-        return np.array([*(name.casefold() in wanted for name in labels.categories), False])[labels.codes]
+        return among(self.labels(column), words)
 
     def numbers(self, column: int) -> np.ndarray:
         """The cells as floats. A cell without a digit is missing, whatever its spelling."""
@@ -117,6 +115,12 @@ class Cells:
             f"{self.where(column, row)} may have a decimal mark or a thousands separator. "
             "Set input.decimal to ',' or '.' (with the quotes) in study.yaml."
         )
+
+
+def among(labels: pd.Categorical, words: Sequence[str]) -> np.ndarray:
+    """Which labels are one of `words`, in any letter case."""
+    wanted = {composed(word).casefold() for word in words}
+    return np.array([*(name.casefold() in wanted for name in labels.categories), False])[labels.codes]
 
 
 def is_text(cells: pa.ChunkedArray) -> bool:

@@ -9,7 +9,7 @@ import pandas as pd
 from stopgo.errors import InputError
 from stopgo.readers.fixes import Part
 from stopgo.readers.settings import InputSettings
-from stopgo.readers.tables.cells import FALSE, TRUE, Cells
+from stopgo.readers.tables.cells import FALSE, TRUE, Cells, among
 from stopgo.readers.tables.headers import Header
 from stopgo.readers.tables.identity import joint_codes
 
@@ -56,11 +56,11 @@ def read_states(
 
     Given each row's animal and time, states that are written only where they change are filled down.
     """
-    unknown = cells.among(column, spellings(settings.unknown))
-    walking, stopped = (cells.among(column, words) & ~unknown for words in state_words(settings))
     labels = cells.labels(column)
-    other = ~(walking | stopped | unknown | cells.among(column, [*MISSING, "none"])) & (labels.codes >= 0)
-    other &= ~cells.among(column, [cells.names[column]])  # the header again, in files joined end to end
+    unknown = among(labels, spellings(settings.unknown))
+    walking, stopped = (among(labels, words) & ~unknown for words in state_words(settings))
+    other = ~(walking | stopped | unknown | among(labels, [*MISSING, "none"])) & (labels.codes >= 0)
+    other &= ~among(labels, [cells.names[column]])  # the header again, in files joined end to end
     if other.any():
         raise InputError(
             f"{cells.where(column, int(other.argmax()))} is neither walking nor stopped. List every value "
@@ -77,7 +77,7 @@ def read_states(
     states = np.select([walking, stopped], [1, 0], np.nan).astype(np.float32)
     if animals is None or time is None:
         return states
-    blank = ((labels.codes < 0) | cells.among(column, BLANK)) & ~unknown
+    blank = ((labels.codes < 0) | among(labels, BLANK)) & ~unknown
     if (source := rows_to_repeat(labels.codes, blank, animals, time, settings)) is not None:
         if notes is not None and FILLED_DOWN not in notes:
             notes.append(FILLED_DOWN)

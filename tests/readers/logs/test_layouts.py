@@ -1,5 +1,7 @@
 """One log gives the same bouts, however it is laid out."""
 
+import re
+
 import pandas as pd
 import pytest
 
@@ -52,6 +54,12 @@ BOUT_LAYOUTS = {
         end=clock(STAMPED.end, 20),
     ),
     "starts and stops": BOUTS.melt(["id", "behaviour"], var_name="status", value_name="time"),
+    "The Observer": pd.concat(
+        [
+            BOUTS.assign(Time=BOUTS.start, Duration=LASTS, Event_Type="State start"),
+            BOUTS.assign(Time=BOUTS.end, Duration=0, Event_Type="State stop"),
+        ]
+    ).drop(columns=["start", "end"]),
     "changes": pd.concat([BOUTS, BOUTS.groupby("id").tail(1).assign(start=BOUTS.end.max(), behaviour="NA")])
     .drop(columns="end")
     .rename(columns={"start": "time"}),
@@ -64,6 +72,7 @@ SCAN_LAYOUTS = {
     "a column for each behaviour": pd.get_dummies(
         SCANS, columns=["behaviour"], prefix="", prefix_sep="", dtype=int
     ),
+    "minutes": SCANS.assign(time=SCANS.time / 60).rename(columns={"time": "Minute"}),
     "blank until it changes": SCANS.assign(behaviour=SCANS.behaviour.where(CHANGED)),
 }
 
@@ -75,8 +84,14 @@ def given(table, form, folder):
     return folder
 
 
-@pytest.mark.parametrize("form", ["frame", "file"])
-@pytest.mark.parametrize("layout", BOUT_LAYOUTS)
+def in_both_forms(layouts):
+    """Each as a file, and those whose types matter as a data frame too."""
+    return [(name, "file") for name in layouts] + [
+        (name, "frame") for name in layouts if re.search("date|column", name)
+    ]
+
+
+@pytest.mark.parametrize(("layout", "form"), in_both_forms(BOUT_LAYOUTS))
 def test_bouts(layout, form, tmp_path):
     result = logged(given(BOUT_LAYOUTS[layout], form, tmp_path))
     assert_same_bouts(result, BOUTS)
@@ -85,8 +100,7 @@ def test_bouts(layout, form, tmp_path):
     assert not result.quality["warnings"] and not len(result.table)
 
 
-@pytest.mark.parametrize("form", ["frame", "file"])
-@pytest.mark.parametrize("layout", SCAN_LAYOUTS)
+@pytest.mark.parametrize(("layout", "form"), in_both_forms(SCAN_LAYOUTS))
 def test_scans(layout, form, tmp_path):
     result = logged(given(SCAN_LAYOUTS[layout], form, tmp_path))
     assert_same_bouts(result, as_scanned(BOUTS))
@@ -149,6 +163,23 @@ def test_columns_of_behaviours_may_hold_at_once(tmp_path):
     assert rows(result.seen) == [("a", 0, 40), ("a", 60, 70)]
 
 
+def test_a_trait_and_a_total_are_no_behaviour():
+    table = SCAN_LAYOUTS["a column for each behaviour"].assign(pregnant=SCANS.id == "cow1")
+    total = pd.DataFrame([{"id": "Total", "feeding": 500, "lying": 600, "standing": 700, "pregnant": True}])
+    assert_same_bouts(logged(pd.concat([table, total])), as_scanned(BOUTS))
+
+
+def test_a_scan_sheet(tmp_path):
+    text = "Day,Time,Sky,Ann,Cat|1,09:00:00,sun,G,R|1,09:05:00,sun,R,R|2,09:00:00,fog,R,G|2,09:05:00,sun,R,G"
+    result = from_text(tmp_path, text)
+    assert rows(result.log[result.log.group == "1"]) == [
+        ("Ann", "G", 0, 150),
+        ("Ann", "R", 150, 300),
+        ("Cat", "R", 0, 300),
+    ]
+    assert warned(result, "'Sky' is unlike the animals' columns")
+
+
 def test_noughts_and_ones_under_names_are_animals(tmp_path):
     text = "time,Ann,Bea|0,0,1|10,1,1|20,1,0"
     assert rows(from_text(tmp_path, text).log) == [("Ann", "active", 5, 20), ("Bea", "active", 0, 15)]
@@ -202,6 +233,7 @@ def test_headers_again_and_blank_rows_are_no_bouts(tmp_path):
             {},
             "input.rows",
         ),
+        (BOUTS.assign(start=45733 + BOUTS.start / 86400, end=45733 + BOUTS.end / 86400), {}, "like days"),
         (BOUTS, {"cues": ["bark"]}, "input.cues names 'bark'"),
     ],
 )
