@@ -115,6 +115,21 @@ def quoted(names: Iterable[str]) -> list[str]:
     return [f"“{name}”" for name in names]
 
 
+def capital(text: str) -> str:
+    """To begin a sentence. Any name within it keeps its own capitals."""
+    return text[:1].upper() + text[1:]
+
+
+def o_clock(hour: float) -> str:
+    """An hour of the day, as `07:15`."""
+    return "{:02}:{:02}".format(*divmod(round(60 * hour) % (24 * 60), 60))
+
+
+def not_field_data(logged: bool) -> str:
+    """The label of a simulated study."""
+    return f"SIMULATED {'log' if logged else 'tracks'}, not field data"
+
+
 def with_unit(name: str) -> str:
     """A parameter's name, and its unit if it has one."""
     unit = PARAMETERS[name].unit

@@ -7,11 +7,16 @@ import numpy as np
 
 from stopgo.analysis.outcome import Answer, NoEstimate
 from stopgo.analysis.results import Results
+from stopgo.analysis.results.prompting import HerdChecks, InfluenceFit
 from stopgo.estimate import Estimate
 from stopgo.model.rates import switch_rate
 from stopgo.model.rules import AS_IN_THE_PAPER, MODELS
+from stopgo.narration import behaviours, samples
+from stopgo.narration.logs import log_answers, what_was_logged
 from stopgo.narration.prompts import followed, prompt_answers
-from stopgo.words import count, listed, number, percent, span
+from stopgo.narration.vocabulary import named
+from stopgo.settings import Settings
+from stopgo.words import count, listed, number, percent, quoted, span
 
 # What each check is about, in the reader's words.
 _ASPECTS = {
@@ -29,6 +34,7 @@ _ASPECTS = {
     "stop_residuals": "the timing of stops",
 }
 _FEW_MISSES = 0.2  # of the checks
+_FROM_THE_BEST = ("yes", "mixed", "no")
 
 
 class _Act(NamedTuple):
@@ -44,8 +50,19 @@ _ACTS = {
 }
 
 
-def answers(results: Results) -> list[Answer]:
-    """Those that the study allows, and one that says why not if it allows none."""
+def answers(results: Results, settings: Settings | None = None) -> list[Answer]:
+    """Those that the study allows, and one that says why not if it allows none.
+
+    The `settings` are by default those in the study's summary.
+    """
+    if results.quality.log:
+        untold = behaviours.untold(results, (settings or results.summary.provenance.settings).influence)
+        return [
+            _logged(results, untold),
+            *log_answers(results),
+            *_groups_fit(results),
+            _paper_on_log(results),
+        ]
     if isinstance(gait := results.gait, NoEstimate):
         headline = "No: standing and walking cannot be told apart."
         return [_analysed(results), Answer("Can the model be used?", headline, gait.reason, "no", "states")]
@@ -60,12 +77,33 @@ def within_paper(results: Results) -> list[Answer]:
     return list(filter(None, [_strength(results), _rule(results)])) if followed(results.influence) else []
 
 
-def _analysed(results: Results) -> Answer:
-    groups, sizes, states = results.quality.groups, results.quality.sizes, results.states
+def _who(results: Results, recorded: str, seconds: float) -> str:
+    groups, sizes = results.quality.groups, results.quality.sizes
     of = listed(sizes).replace(" and ", " or ") if len(sizes) < 6 else f"{sizes[0]} to {sizes[-1]}"
-    time = results.travel["duration"].sum() if len(results.travel) else sum(own.duration for own in groups)
     alone = sizes == [1] and len(groups) == 1
     who = "One animal" if alone else f"{count(len(groups), 'group')} of {of} animals"
+    return f"{who}, {recorded} for {span(seconds)}{' in all' * (len(groups) > 1)}."
+
+
+def _logged(results: Results, untold: list[str]) -> Answer:
+    headline = _who(results, "logged", sum(own.duration for own in results.quality.groups))
+    return Answer(
+        "What was analysed?", headline, " ".join([what_was_logged(results), *untold]), "plain", "log"
+    )
+
+
+def _paper_on_log(results: Results) -> Answer:
+    regression = results.regression
+    done = "events and regression" if regression and regression.fits else "events"
+    detail = (
+        f"Its {done} are those of “{results.counts.behaviour}”. Its stages that need a path are left out."
+    )
+    return Answer("And the paper's model?", "", detail, "none", "events")
+
+
+def _analysed(results: Results) -> Answer:
+    groups, states = results.quality.groups, results.states
+    time = results.travel["duration"].sum() if len(results.travel) else sum(own.duration for own in groups)
     detail = ""
     if states.gait:
         events = sum(row.complete for row in results.counts.by_size if row.kind == "departure")
@@ -74,8 +112,7 @@ def _analysed(results: Results) -> Answer:
             f"{number(states.gait.walking_speed, 2)} m/s. There were "
             f"{count(states.starts, 'individual start')} and {count(events, 'collective departure')}."
         )
-    headline = f"{who}, tracked for {span(time)}{' in all' * (len(groups) > 1)}."
-    return Answer("What was analysed?", headline, detail, "plain", "quality")
+    return Answer("What was analysed?", _who(results, "tracked", time), detail, "plain", "quality")
 
 
 def _strength(results: Results) -> Answer | None:
@@ -148,15 +185,41 @@ def _rule(results: Results) -> Answer | None:
 
 def herd_fit(results: Results) -> list[Answer]:
     """Whether herds simulated from who prompts whom look like this one, if any could be."""
-    if not (checks := results.herd_checks):
+    return [_herd(results.herd_checks, results.influence)] if results.herd_checks else []
+
+
+def _groups_fit(results: Results) -> list[Answer]:
+    """The same for a log. Each behaviour is simulated alone, and the worst sets the tone."""
+    told, section = behaviours.told(results), behaviours.sections(results)
+    checked = results.herd_checks.behaviours if results.herd_checks else {}
+    each = {name: _herd(checks, fit) for name, fit in told.items() if (checks := checked.get(name))}
+    if not each:
         return []
+    name = max(each, key=lambda name: _FROM_THE_BEST.index(each[name].tone))
+    worst, verdicts = each[name], {name: own.headline for name, own in each.items()}
+    if len(told) == 1:
+        headline, said = worst.headline, [worst.detail]
+    else:
+        headline = " ".join(
+            f"{verdict[:-1]}{',' * (',' in verdict)} for "
+            f"{listed(quoted(name for name in verdicts if verdicts[name] == verdict), 4)}."
+            for verdict in dict.fromkeys(verdicts.values())
+        )
+        said = [f"For “{name}”, i{worst.detail[1:]}"] * (worst.tone != "yes")
+    if unchecked := [name for name in told if name not in each]:
+        said.append(f"It could not be checked for {listed(quoted(unchecked), 4)}.")
+    detail = " ".join([*said, samples.repeated(told.values())]).strip()
+    return [Answer(worst.question, headline, detail, worst.tone, section.get(name, "influence"))]
+
+
+def _herd(checks: HerdChecks, influence: InfluenceFit | NoEstimate) -> Answer:
     ok, doubtful, fails = (checks.labels(verdict) for verdict in ("ok", "doubtful", "fails"))
     made = len(ok + doubtful + fails)
     if fails:
         headline, tone = ("Mostly.", "mixed") if len(fails) <= _FEW_MISSES * made else ("No.", "no")
         detail = f"It fails {len(fails)} of {made} checks: {listed(fails, 4)}."
         if tone == "no":
-            detail += _as_observed(results)
+            detail += _as_observed(influence)
     else:
         partly = len(doubtful) > _FEW_MISSES * made
         headline, tone = (
@@ -164,15 +227,14 @@ def herd_fit(results: Results) -> list[Answer]:
         )
         detail = f"It matches in {len(ok)} of {made} checks"
         detail += f", and narrowly misses: {listed(doubtful, 4)}." if doubtful else "."
-    return [Answer("Does a simulated herd behave like this one?", headline, detail, tone, "herd")]
+    return Answer("Does a simulated herd behave like this one?", headline, detail, tone, "herd")
 
 
-def _as_observed(results: Results) -> str:
+def _as_observed(influence: InfluenceFit | NoEstimate) -> str:
     """The strengths that owe nothing to a herd which does not fit."""
-    kinds = results.influence.kinds if results.influence else {}
     seen = listed(
-        f"{number(own.uncorrected.strength.median, 2)} for {kind}s"
-        for kind, own in kinds.items()
+        f"{number(own.uncorrected.strength.median, 2)} for {kind.noun}s"
+        for kind, own in named(influence).items()
         if own.uncorrected
     )
     return seen and f" So doubt the correction, which rests on it: as observed, the strength is {seen}."

@@ -6,6 +6,8 @@ from stopgo.analysis.outcome import Caution
 from stopgo.analysis.paper.distances import missed_distances, observed_pulses
 from stopgo.analysis.paper.estimates import gather_estimates
 from stopgo.analysis.results import Results
+from stopgo.narration.behaviours import every_kind
+from stopgo.narration.samples import sampled
 from stopgo.words import count, listed
 
 
@@ -16,9 +18,9 @@ def cautions(results: Results) -> Iterator[Caution]:
         yield Caution(warning, "quality")
     if feed and feed.source == "file":
         yield Caution("The predictions use a parameters file, not estimates from this study.", "predictions")
-    if not gait:
+    if not (gait or quality.log):
         return
-    if not gait.two_modes:
+    if gait and not gait.two_modes:
         yield Caution(
             "Speed does not split into stopped and walking by itself: everything rests on the values set "
             "by hand.",
@@ -28,6 +30,8 @@ def cautions(results: Results) -> Iterator[Caution]:
         yield Caution(results.states.warnings[0], "states")
     for warning in results.influence.warnings[:2] if results.influence else ():
         yield Caution(warning, "influence")
+    if sample := sampled(every_kind(results)):
+        yield Caution(sample, "influence")
     if len(quality.groups) == 1 and (results.influence or results.likelihood):
         yield Caution("There is one group, so the results describe it alone, not its species.", "quality")
     if results.counts.warnings:

@@ -1,6 +1,6 @@
 """What each level of evidence, and each shape of response, means in plain words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -12,6 +12,7 @@ class Rung:
     leaves: str
 
 
+_SUDDEN_CUE = "A sudden cue that all share could also cause this."
 # From the lowest. A rung counts only if all below it were reached.
 RUNGS = {
     "none": Rung(
@@ -28,8 +29,8 @@ RUNGS = {
     "fast": Rung(
         "Imitation, or a sudden cue that all share",
         "Even within one animal and one short block of time, it switches just when others have.",
-        "A sudden cue that all share could also cause this. Tracks can show no more for a pair, or for "
-        "animals that follow everyone or one leader, since all who might switch then see the same thing.",
+        f"{_SUDDEN_CUE} Tracks can show no more for a pair, or for animals that follow everyone or one "
+        "leader, since all who might switch then see the same thing.",
     ),
     "selective": Rung(
         "They imitate particular neighbours",
@@ -56,6 +57,12 @@ HOLDING = {
         "Only a cause that is both sudden and local could mimic this.",
     ),
 }
+
+
+def rungs(logged: bool) -> dict[str, Rung]:
+    """The ladder of prompting. How high a log can climb depends on what lies beside it, and is told apart."""
+    return RUNGS | {"fast": replace(RUNGS["fast"], leaves=_SUDDEN_CUE)} if logged else RUNGS
+
 
 SHAPES = {
     "linear": "The rate is taken to go in step with the share of others; no curve predicts clearly better.",

@@ -35,7 +35,7 @@ def summarise(study: Study) -> Summary:
         format_version=FORMAT_VERSION,
         study=study.name,
         simulated=study.simulated,
-        answers=answers(study),
+        answers=answers(study, study.settings),
         cautions=list(cautions(study)),
         influence=influence_figures(study.influence, study.herd_checks),
         estimates=gather_estimates(study),
@@ -83,7 +83,8 @@ def _warnings(results: Results) -> list[str]:
     # A step that lacks its input repeats the reason; each is said once.
     said = dict.fromkeys(text for outcome in outcomes for text in (outcome.reason, *outcome.warnings))
     warnings = [text for text in said if text and text != results.feed.reason]
-    if lack := results.feed.reason:
+    # That a log has no path is no fault, and the answers say it.
+    if (lack := results.feed.reason) and not results.quality.log:
         first = results.states.reason or results.states.no_pace
         warnings.insert(0, first or f"Nothing was simulated, for want of parameters. {lack}")
     return list(dict.fromkeys(warnings))

@@ -1,6 +1,6 @@
 """The report's figures, in two sets that can be drawn side by side."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -8,18 +8,22 @@ from matplotlib.figure import Figure
 from stopgo.analysis.results import Results
 from stopgo.errors import InputError, NotEstimable
 from stopgo.files import replacing, write_json
+from stopgo.narration.behaviours import fitted, places, sections
 from stopgo.report.figures import (
     checks,
     estimates,
     herd,
     influence,
+    log,
     movement,
     predictions,
     pulses,
+    routine,
     states,
     terms,
 )
 from stopgo.report.figures.style import Drawing, export, stamped, styled
+from stopgo.words import listed, quoted
 
 # A function gives None where the study has nothing for it to show.
 SETS: dict[str, dict[str, Callable[[Results], Drawing | None]]] = {
@@ -33,6 +37,12 @@ SETS: dict[str, dict[str, Callable[[Results], Drawing | None]]] = {
         "influence-memory": influence.memory,
         "influence-network": influence.network,
         "influence-effects": influence.effects,
+        "influence-routine": routine.routine,
+        "influence-origin": influence.origin,
+        "herd-bouts": log.twins,
+        "log": log.bouts,
+        "time-budget": log.budget,
+        "activity": log.activity,
         "speed": movement.speed,
         "traces": states.traces,
         "fig1-coordination": movement.coordination,
@@ -55,19 +65,39 @@ SETS: dict[str, dict[str, Callable[[Results], Drawing | None]]] = {
         "coexistence": pulses.coexistence,
     },
 }
+# A log has these once, and those that begin like the next for each behaviour. All others need a path.
+_OF_A_LOG = ("log", "time-budget", "activity", "fig2-rates", "leaders")
+_OF_A_BEHAVIOUR = ("influence-", "herd-")
 FIGURES = {name: function for own in SETS.values() for name, function in own.items()}
 
 
+def figure_names(results: Results) -> list[str]:
+    """What `draw` takes. In a log, `influence-memory:lying` is that figure of one behaviour."""
+    if not results.quality.log:
+        return list(FIGURES)
+    each = [name for name in FIGURES if name.startswith(_OF_A_BEHAVIOUR)]
+    return [*_OF_A_LOG, *(f"{name}:{behaviour}" for behaviour in fitted(results) for name in each)]
+
+
 def draw(results: Results, name: str) -> Figure:
-    """One figure by name, stamped with its origin."""
-    if name not in FIGURES:
-        raise InputError(f"There is no figure '{name}': choose from {', '.join(FIGURES)}.")
+    """One figure by name, stamped with its origin. Without a behaviour, a log's is of its main one."""
+    kind, _, behaviour = name.partition(":")
+    logged, asked = bool(results.quality.log), fitted(results)
+    if kind not in FIGURES or (behaviour and name not in figure_names(results)):
+        of_each = f" Add one of {listed(quoted(asked))} after a colon, as in 'influence-memory:NAME'."
+        raise InputError(
+            f"There is no figure '{name}': choose from {', '.join(FIGURES)}.{of_each * bool(asked)}"
+        )
     with styled():
-        if not (drawing := FIGURES[name](results)):
+        if logged and kind.startswith(_OF_A_BEHAVIOUR):
+            drawing = FIGURES[kind](results.about(behaviour))
+        else:
+            drawing = FIGURES[kind](results) if not logged or kind in _OF_A_LOG else None
+        if not drawing:
             raise NotEstimable(
                 f"The study gives nothing to draw as '{name}'; its warnings say what is missing."
             )
-        figure = stamped(drawing, results.simulated)
+        figure = stamped(drawing, results.simulated, logged)
         figure.draw_without_rendering()  # ticks are made as they are drawn, and must get this style too
     return figure
 
@@ -76,15 +106,30 @@ def write_figures(findings: Results, which: str, folder: Path) -> None:
     """Write the set `which` ("data" or "model") as SVG and PDF, then its `captions.json`."""
     captions = {}
     with styled():
-        for name, function in SETS[which].items():
-            if drawing := function(findings):
-                save(drawing, findings.simulated, folder / name)
+        for name, drawing in _drawings(findings, which):
+            if drawing:
+                save(drawing, findings.simulated, folder / name, bool(findings.quality.log))
                 captions[name] = {"title": drawing.title, "caption": drawing.caption}
     write_json(folder / "captions.json", captions)
 
 
-def save(drawing: Drawing, simulated: bool, stem: Path) -> None:
+def _drawings(results: Results, which: str) -> Iterator[tuple[str, Drawing | None]]:
+    """By the name of its file, which ends in a behaviour's number: the name itself may be any text."""
+    if not results.quality.log:
+        yield from ((name, function(results)) for name, function in SETS[which].items())
+        return
+    # The model's set reads the checks, and not the fit.
+    checked = results.herd_checks.behaviours if which == "model" and results.herd_checks else {}
+    shown, place = checked if which == "model" else sections(results), places(results)
+    for name, function in SETS[which].items():
+        if name in _OF_A_LOG:
+            yield name, function(results)
+        elif name.startswith(_OF_A_BEHAVIOUR):
+            yield from ((f"{name}-{place[own]}", function(results.about(own))) for own in shown)
+
+
+def save(drawing: Drawing, simulated: bool, stem: Path, logged: bool = False) -> None:
     """Write one figure's two files."""
-    for kind, content in export(drawing, simulated).items():
+    for kind, content in export(drawing, simulated, logged).items():
         with replacing(stem.with_suffix(f".{kind}")) as partial:
             partial.write_bytes(content)

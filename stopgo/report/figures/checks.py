@@ -24,6 +24,7 @@ from stopgo.report.figures.style import (
 from stopgo.words import PARAMETERS, number, with_unit
 
 _FEWEST_PLACES = 3
+_FIRST = {False: ("set off", "Setting off", "Departures"), True: ("began", "Beginning", "Times")}  # if logged
 _VERDICTS = {
     "ok": ("o", INK, "Within the range"),
     "doubtful": ("D", COLOURS[4], "Just outside"),
@@ -154,14 +155,13 @@ def leaders(results: Results) -> Drawing | None:
     members = animals[animals["group"] == group]
     rows = members.sort_values("initiations", ascending=False, kind="stable").head(MOST_ANIMALS).reset_index()
     figure, (left, right) = panels(1, 2, 1.5 + 0.16 * len(rows), sharey=True, width_ratios=[3, 2])
-    left.barh(rows.index, rows["initiations"], 0.7, color=PALE, label="Set off first")
+    went, going, events = _FIRST[bool(results.quality.log)]
+    left.barh(rows.index, rows["initiations"], 0.7, color=PALE, label=f"{went.capitalize()} first")
     left.barh(rows.index, rows["successes"], 0.7, color=COLOURS[0], label="And the group followed")
     left.plot(rows["expected"], rows.index, "|", color=INK, markersize=9, label="Expected by chance")
     left.set_yticks(rows.index, [label(name) for name in rows["id"]])
     left.xaxis.set_major_locator(MaxNLocator(integer=True))
-    left.set(
-        title="(a) Setting off first", xlabel="Departures", ylabel="Animal", ylim=(len(rows) - 0.5, -0.5)
-    )
+    left.set(title=f"(a) {going} first", xlabel=events, ylabel="Animal", ylim=(len(rows) - 0.5, -0.5))
     right.axvline(0.5, color="0.6", linewidth=0.8)
     right.plot(
         rows["order"].astype(float).where(rows["followed"] >= _FEWEST_PLACES), rows.index, "o", color=INK
@@ -175,7 +175,7 @@ def leaders(results: Results) -> Drawing | None:
     legend(figure, [left])
     which = ", which has the most to show" if len(found.groups) > 1 else ""
     cut = (
-        f" The {len(rows)} animals that set off first most often are drawn."
+        f" The {len(rows)} animals that {went} first most often are drawn."
         if len(rows) < len(members)
         else ""
     )

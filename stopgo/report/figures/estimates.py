@@ -11,6 +11,7 @@ from scipy.special import gammaincinv
 from stopgo.analysis.results import Results
 from stopgo.estimate import Estimate
 from stopgo.model.rates import switch_rate
+from stopgo.narration.vocabulary import both
 from stopgo.report import sheep
 from stopgo.report.figures.style import (
     COLOURS,
@@ -27,7 +28,10 @@ from stopgo.report.figures.style import (
 from stopgo.words import PARAMETERS, with_unit
 
 _MOST_SIZES = 6
-_KINDS = {"departure": ("A", "Starting", "walking"), "stop": ("I", "Stopping", "stopped")}
+_KINDS = {
+    "departure": ("A", "Starting", "walking", "departure"),
+    "stop": ("I", "Stopping", "stopped", "stop"),
+}
 
 
 def rates(results: Results) -> Drawing | None:
@@ -37,7 +41,11 @@ def rates(results: Results) -> Drawing | None:
     cells = cells.assign(size=cells["W"] + cells["R"])
     sizes = _best_recorded(cells, 0)
     figure, axes = panels(2, 2, 5.4)
-    for row, (kind, (suffix, verb, state)) in enumerate(_KINDS.items()):
+    logged = bool(results.quality.log)
+    for row, (kind, (suffix, verb, state, event)) in enumerate(_KINDS.items()):
+        if logged:
+            words = both("")[row]
+            verb, state, event = words.gerund.capitalize(), words.state, words.noun
         left, right = axes[2 * row : 2 * row + 2]
         left.set(
             title=f"({'ac'[row]}) {verb}",
@@ -64,25 +72,27 @@ def rates(results: Results) -> Drawing | None:
                 left.plot(
                     every, _law(regression.estimates, suffix, every, size), "x-", color=COLOURS[k], lw=0.7
                 )
-            if size in sheep.GROUPS:
+            if size in sheep.GROUPS and not logged:
                 reach = every if size > 2 else np.array([0.85, 1.15])
                 theirs = np.broadcast_to(_law(sheep.ESTIMATES, suffix, every, size), reach.shape)
                 left.plot(reach, theirs, **SHEEP_LINE, zorder=1, label=sheep.LABEL)
         if own.empty:
-            left.text(0.5, 0.5, f"No clean {kind}s", transform=left.transAxes, ha="center", color="0.35")
+            left.text(0.5, 0.5, f"No clean {event}s", transform=left.transAxes, ha="center", color="0.35")
         else:
             logarithmic(left.yaxis)
             low, high = left.get_ylim()
             left.set(ylim=(min(low, high / 3), max(high, 3 * low)), xlim=(0.6, own["size"].max() - 0.6))
         left.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-        right.set(title=f"({'bd'[row]}) Length of a collective {kind}", xlabel="Group size")
+        right.set(title=f"({'bd'[row]}) Length of a collective {event}", xlabel="Group size")
         _durations(right, regression.durations[regression.durations["kind"] == kind])
     legend(figure, axes[::2], 5)
     return Drawing(
         "Fig 2. How fast the others follow",
         "(a, c) Open marks are the rates measured in clean events, and crosses the regression, where there "
-        "is one. Small pale marks rest on too few followers to be fitted. Grey dashes are the paper's fit "
-        "to its sheep. (b, d) Mean time from the first switch to the last, ± 2 standard errors, beside "
+        "is one. Small pale marks rest on too few followers to be fitted. "
+        + "Grey dashes are the paper's fit to its sheep. "
+        * (not logged)
+        + "(b, d) Mean time from the first switch to the last, ± 2 standard errors, beside "
         "events simulated from the regression, with the 95 % range of a mean of as many events as were "
         "seen."
         + f" Rates are drawn for the {_MOST_SIZES} best recorded sizes."

@@ -1,6 +1,7 @@
 """Who prompts whom: each figure has a panel for starts and one for stops."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from matplotlib.figure import Figure
 
 from stopgo.analysis.results import Results
 from stopgo.influence.results import Prompting
+from stopgo.narration.vocabulary import Switch, named
 from stopgo.report.figures.style import (
     INK,
     STOPPED,
@@ -27,31 +29,35 @@ from stopgo.report.figures.style import (
 from stopgo.words import number
 
 COLOUR = {"start": WALKING, "stop": STOPPED}
-_OTHERS = {"start": "walking", "stop": "standing"}
 _MOST_NODES = 24
 _ARROWS_EACH = 2  # more would hide the pattern
 _MOST_EFFECTS = 24
 
 
-def _kinds(results: Results, table: str) -> dict[str, Prompting]:
+def _kinds(results: Results, table: str) -> dict[Switch, Prompting]:
     """Those whose picture `table` has rows."""
-    kinds = results.influence.kinds if results.influence else {}
+    kinds = named(results.influence)
     return {kind: own for kind, own in kinds.items() if len(getattr(own.pictures, table))}
 
 
+def titled(kind: Switch) -> str:
+    """Its title, with a behaviour's name cut to fit a panel."""
+    return replace(kind, behaviour=kind.behaviour and label(kind.behaviour, 18)).title
+
+
 def _side_by_side(
-    kinds: dict[str, Prompting], height: float, **options: Any
-) -> tuple[Figure, Iterator[tuple[Any, str, Prompting]]]:
+    kinds: dict[Switch, Prompting], height: float, **options: Any
+) -> tuple[Figure, Iterator[tuple[Any, Switch, Prompting]]]:
     figure, axes = panels(1, len(kinds), height, **options)
     for ax, kind in zip(axes, kinds, strict=True):
-        ax.set_title(f"{kind.capitalize()}s")
+        ax.set_title(titled(kind))
     return figure, zip(axes, kinds, kinds.values(), strict=True)
 
 
-def against_fit(ax: Axes, x: pd.Series, table: pd.DataFrame, kind: str, level: float) -> None:
+def against_fit(ax: Axes, x: pd.Series, table: pd.DataFrame, kind: Switch, level: float) -> None:
     ax.axhline(level, color="0.75", linewidth=0.7)
     ax.plot(x, table["fitted"], color=INK, linewidth=1, label="Fitted")
-    whiskers(ax, x, table["observed"], table["low"], table["high"], color=COLOUR[kind], markersize=4)
+    whiskers(ax, x, table["observed"], table["low"], table["high"], color=COLOUR[kind.kind], markersize=4)
     ax.plot([], [], "o", color="0.45", markersize=4, label="Observed, with 95 % interval")
 
 
@@ -63,7 +69,7 @@ def response(results: Results) -> Drawing | None:
         table = own.pictures.response
         against_fit(ax, 100 * table["share"], table, kind, 1)
         lately = ", by how lately" * own.fades
-        ax.set(xlabel=f"Others {_OTHERS[kind]}{lately} (%)", ylabel="Rate, over unprompted", xlim=(-4, 104))
+        ax.set(xlabel=f"Others {kind.state}{lately} (%)", ylabel="Rate, over unprompted", xlim=(-4, 104))
         # A bin with hardly any time in it has an interval that would flatten all the rest.
         ax.set_ylim(0, min(1.05 * table["high"].max(), 1.6 * table[["observed", "fitted"]].max().max()))
     legend(figure, figure.axes)
@@ -82,7 +88,7 @@ def distance(results: Results) -> Drawing | None:
     for ax, kind, own in each:
         table = own.pictures.distance
         against_fit(ax, table["distance"], table, kind, 0)
-        ax.set(xlabel="Distance to the neighbour (m)", ylabel=f"Added by one {_OTHERS[kind]}")
+        ax.set(xlabel="Distance to the neighbour (m)", ylabel=f"Added by one {kind.state}")
         ax.set_xlim(left=0)
         ax.locator_params(axis="x", nbins=5)
     legend(figure, figure.axes)
@@ -132,17 +138,49 @@ def memory(results: Results) -> Drawing | None:
     for ax, kind, own in each:
         table = own.pictures.memory
         ax.fill_between(
-            table["age"], table["low"], table["high"], color=COLOUR[kind], alpha=0.25, linewidth=0
+            table["age"], table["low"], table["high"], color=COLOUR[kind.kind], alpha=0.25, linewidth=0
         )
-        ax.plot(table["age"], table["rate"], color=COLOUR[kind])
+        ax.plot(table["age"], table["rate"], color=COLOUR[kind.kind])
         logarithmic(ax.xaxis)
         logarithmic(ax.yaxis)
-        since = "stopped" if kind == "start" else "started"
-        ax.set(xlabel=f"Time since it {since} (s)", ylabel="Unprompted rate (1/s)")
+        ax.set(xlabel=f"Time since it {kind.since} (s)", ylabel="Unprompted rate (1/s)")
     return Drawing(
         "An animal's own memory",
         "The rate of a typical animal when no other prompts it, with its 95 % band. A flat line means no "
-        "memory. The first two windows of smoothing are shaped by how states are found.",
+        "memory. "
+        + (
+            "The shortest times are shaped by how bouts are logged."
+            if results.quality.log
+            else "The first two windows of smoothing are shaped by how states are found."
+        ),
+        figure,
+    )
+
+
+def origin(results: Results) -> Drawing | None:
+    kinds = [(kind, own.comes_from[:_MOST_EFFECTS]) for kind, own in named(results.influence).items()]
+    kind, rows = kinds[0] if kinds else (None, [])
+    if not kind or not rows:
+        return None
+    figure, (left, right) = panels(1, 2, 1.1 + 0.25 * len(rows), sharey=True)
+    bars = left.barh(range(len(rows)), [row.switches for row in rows], 0.6, color=WALKING)
+    left.bar_label(bars, [number(row.switches) for row in rows], padding=3, size=7.5)
+    left.margins(x=0.15)
+    left.set_yticks(range(len(rows)), [label(row.behaviour or "nothing logged") for row in rows])
+    left.set(xlabel=titled(kind), ylabel="From", ylim=(len(rows) - 0.5, -0.5))
+    right.axvline(1, color="0.75", linewidth=0.7)
+    for place, row in enumerate(rows):
+        if row.ratio:
+            right.hlines(place, row.ratio.low, row.ratio.high, color=WALKING, linewidth=1)
+            right.plot(row.ratio.median, place, "o", color=WALKING)
+        else:
+            right.text(1, place, "  too few to say", va="center", size=7.5, color="0.35")
+    logarithmic(right.xaxis)
+    low, high = right.get_xlim()
+    right.set(xlabel="Unprompted rate, over the first row's", xlim=(min(low, 0.5), max(high, 2)))
+    return Drawing(
+        "Where it comes from",
+        "What the animal was doing just before, and how readily it begins from each, with 95 % intervals.",
         figure,
     )
 
@@ -162,7 +200,7 @@ def network(results: Results) -> Drawing | None:
     for ax, kind, own in each:
         pairs = own.pictures.network
         pairs = pairs[(pairs["group"] == group) & pairs["from"].isin(names) & pairs["to"].isin(names)]
-        _graph(ax, pairs, places, COLOUR[kind])
+        _graph(ax, pairs, places, COLOUR[kind.kind])
     some = f", and its {_MOST_NODES} most involved animals" * (len(involved) > _MOST_NODES)
     which = f" This is group “{group}”, where most switches are prompted{some}." * (
         every["group"].nunique() > 1 or bool(some)
@@ -194,7 +232,7 @@ def _graph(ax: Axes, pairs: pd.DataFrame, places: dict[str, complex], colour: st
 
 
 def effects(results: Results) -> Drawing | None:
-    kinds = results.influence.kinds if results.influence else {}
+    kinds = named(results.influence)
     rows = list(dict.fromkeys((e.covariate, e.level) for own in kinds.values() for e in own.effects))
     if not (rows := rows[:_MOST_EFFECTS]):
         return None
@@ -205,9 +243,9 @@ def effects(results: Results) -> Drawing | None:
             for effect in own.effects:
                 if (value := getattr(effect, field)) and (effect.covariate, effect.level) in rows:
                     row = rows.index((effect.covariate, effect.level)) + shift
-                    ax.hlines(row, value.low, value.high, color=COLOUR[kind], linewidth=1)
-                    mark = "o" if kind == "start" else "s"
-                    ax.plot(value.median, row, mark, color=COLOUR[kind], label=f"{kind.capitalize()}s")
+                    ax.hlines(row, value.low, value.high, color=COLOUR[kind.kind], linewidth=1)
+                    mark = "o" if kind.kind == "start" else "s"
+                    ax.plot(value.median, row, mark, color=COLOUR[kind.kind], label=titled(kind))
         logarithmic(ax.xaxis)
     axes[0].set(xlabel="Factor on the unprompted rate", ylim=(len(rows) - 0.5, -0.5))
     axes[1].set(xlabel="Factor on the strength")

@@ -17,7 +17,7 @@ from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullLocator
 from stopgo.cleaning.account import printable
 from stopgo.paper.part import BLUE, RED, STYLE
 from stopgo.report.sheep import LABEL
-from stopgo.words import number
+from stopgo.words import not_field_data, number
 
 # Okabe and Ito's colours. Grey dashes are kept for the paper's sheep.
 STOPPED, WALKING, GREEN, INK, SHEEP_GREY = BLUE, RED, "#009E73", "#222222", "#858585"
@@ -131,18 +131,18 @@ def logarithmic(axis: Axis, most: int = 5, ticks: Sequence[float] = ()) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
 
 
-def stamped(drawing: Drawing, simulated: bool) -> Figure:
+def stamped(drawing: Drawing, simulated: bool, logged: bool = False) -> Figure:
     """The figure, marked so that its origin travels with it."""
-    if stamp := f"{'SIMULATED tracks, not field data.' * simulated} {drawing.stamp}".strip():
+    if stamp := (f"{not_field_data(logged)}. " * simulated + drawing.stamp).strip():
         drawing.figure.supxlabel(
             stamp, x=0.995, ha="right", size=7.5, color="#8a3b00" if simulated else "0.35"
         )
     return drawing.figure
 
 
-def export(drawing: Drawing, simulated: bool) -> dict[str, bytes]:
+def export(drawing: Drawing, simulated: bool, logged: bool = False) -> dict[str, bytes]:
     """The stamped figure as `svg` and `pdf`, with no date."""
-    figure, files = stamped(drawing, simulated), {}
+    figure, files = stamped(drawing, simulated, logged), {}
     for kind, undated in (("svg", "Date"), ("pdf", "CreationDate")):
         stream = io.BytesIO()
         figure.savefig(stream, format=kind, metadata={undated: None, "Title": drawing.title}, dpi=300)

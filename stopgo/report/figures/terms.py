@@ -6,7 +6,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from stopgo.analysis.results import Results
-from stopgo.report.figures.influence import COLOUR, against_fit
+from stopgo.narration.vocabulary import named
+from stopgo.report.figures.influence import COLOUR, against_fit, titled
 from stopgo.report.figures.style import Drawing, label, legend, logarithmic, panels
 
 _MOST_PANELS = 8
@@ -15,20 +16,23 @@ _MEASURES = {"apart": "To the nearest (m)", "behind": "Behind the centre (m)"}
 
 def timing(results: Results) -> Drawing | None:
     rows = [
-        (kind, own.timing) for kind, own in _kinds(results).items() if own.timing and len(own.timing.curve)
+        (kind, own.timing)
+        for kind, own in named(results.influence).items()
+        if own.timing and len(own.timing.curve)
     ]
     if not rows:
         return None
     figure, axes = _grid(len(rows))
+    blur = "logging" if results.quality.log else "tracking"
     for ax, (kind, found) in zip(axes, rows, strict=True):
         curve = found.curve
         against_fit(ax, curve["since"], curve, kind, 1)
         if found.fade_shown:
-            ax.plot(curve["since"], curve["true"], "--", color=COLOUR[kind], linewidth=1)
-            ax.plot([], [], "--", color="0.45", linewidth=1, label="Without the blur of tracking")
+            ax.plot(curve["since"], curve["true"], "--", color=COLOUR[kind.kind], linewidth=1)
+            ax.plot([], [], "--", color="0.45", linewidth=1, label=f"Without the blur of {blur}")
         logarithmic(ax.xaxis)
-        ax.set(title=f"{kind.capitalize()}s: {found.shape}", ylabel="Rate, over unprompted")
-        ax.set(xlabel=f"Since the neighbour's {kind} (s)", ylim=(0, _top(curve)))
+        ax.set(title=f"{titled(kind)}: {found.shape}", ylabel="Rate, over unprompted")
+        ax.set(xlabel=f"Since the neighbour's {kind.noun} (s)", ylim=(0, _top(curve)))
     legend(figure, axes)
     return Drawing(
         "The response against time",
@@ -39,7 +43,7 @@ def timing(results: Results) -> Drawing | None:
 
 
 def spacing(results: Results) -> Drawing | None:
-    rows = [(kind, row) for kind, own in _kinds(results).items() for row in own.spacing]
+    rows = [(kind, row) for kind, own in named(results.influence).items() for row in own.spacing]
     if not rows:
         return None
     rows = ([each for each in rows if each[1].found] or rows)[:_MOST_PANELS]
@@ -51,7 +55,7 @@ def spacing(results: Results) -> Drawing | None:
         if row.measure == "apart" and curve["metres"].min() > 0:
             logarithmic(ax.xaxis)
         whose = f", {label(row.level, 16)}" if row.level is not None else ""
-        ax.set(title=f"{kind.capitalize()}s{whose}" + ": not found" * (not row.found))
+        ax.set(title=f"{titled(kind)}{whose}" + ": not found" * (not row.found))
         ax.set(xlabel=_MEASURES[row.measure], ylabel="Rate, over the usual")
     legend(figure, axes)
     return Drawing(
@@ -63,14 +67,15 @@ def spacing(results: Results) -> Drawing | None:
 
 
 def cues(results: Results) -> Drawing | None:
-    rows = [(kind, row) for kind, own in _kinds(results).items() for row in own.cues][:_MOST_PANELS]
+    rows = [(kind, row) for kind, own in named(results.influence).items() for row in own.cues][:_MOST_PANELS]
     if not rows:
         return None
     figure, axes = _grid(len(rows))
     for ax, (kind, row) in zip(axes, rows, strict=True):
+        joint = "\n" if kind.behaviour else " "
         ax.axvline(0, color="0.75", linewidth=0.7)
         against_fit(ax, row.curve["since"], row.curve, kind, 1)
-        ax.set(title=f"{kind.capitalize()}s, {label(row.kind, 16)}", ylim=(0, _top(row.curve)))
+        ax.set(title=f"{titled(kind)},{joint}{label(row.kind, 16)}", ylim=(0, _top(row.curve)))
         ax.set(xlabel="Since the cue (s)", ylabel="Rate, over the usual")
     legend(figure, axes)
     return Drawing(
@@ -79,10 +84,6 @@ def cues(results: Results) -> Drawing | None:
         "late; the fit does not allow for that part.",
         figure,
     )
-
-
-def _kinds(results: Results) -> dict[str, Any]:
-    return results.influence.kinds if results.influence else {}
 
 
 def _grid(count: int) -> tuple[Any, list[Axes]]:
