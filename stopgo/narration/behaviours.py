@@ -1,11 +1,13 @@
 """Which of a log's behaviours are told, and in what order."""
 
+from collections.abc import Mapping
 from itertools import combinations
 from math import isclose
 
 from stopgo.analysis.results import Results
-from stopgo.analysis.results.prompting import InfluenceFit
-from stopgo.influence.results import HEIGHTS, Prompting
+from stopgo.analysis.results.prompting import BehaviourFigures, InfluenceFit
+from stopgo.analysis.results.quality import Quality
+from stopgo.influence.results import HEIGHTS, Finding, Prompting
 from stopgo.narration.vocabulary import Switch, named
 from stopgo.settings import InfluenceSettings
 from stopgo.words import listed, quoted
@@ -22,8 +24,12 @@ def fitted(results: Results) -> dict[str, InfluenceFit]:
 
 def mirrors(results: Results) -> dict[str, str]:
     """Each behaviour that only fills the time between the bouts of an earlier one, with that one."""
-    log, fits = results.quality.log, fitted(results)
-    shares = {own.name: own.share for own in log.behaviours} if log else {}
+    return mirrors_among(results.quality, fitted(results))
+
+
+def mirrors_among(quality: Quality, fits: Mapping[str, InfluenceFit | BehaviourFigures]) -> dict[str, str]:
+    """The same, from the fits or from what the summary keeps of them."""
+    shares = {own.name: own.share for own in quality.log.behaviours} if quality.log else {}
     return {
         second: first
         for first, second in combinations(fits, 2)
@@ -84,5 +90,5 @@ def untold(results: Results, settings: InfluenceSettings) -> list[str]:
     return said
 
 
-def _as_many(one: Prompting | None, other: Prompting | None) -> bool:
+def _as_many(one: Finding | None, other: Finding | None) -> bool:
     return isclose(one.switches, other.switches, rel_tol=_SAME) if one and other else one is other

@@ -22,12 +22,16 @@ def sampled(kinds: Kinds) -> str:
 
 def repeated(fits: Iterable[InfluenceFit]) -> str:
     """One line, or none if simulated studies repeat the whole record."""
+    share = share_repeated(fits)
+    return share and f"The checks of fit, the correction and what_if simulate only {share}."
+
+
+def share_repeated(fits: Iterable[InfluenceFit]) -> str:
+    """How much of the record they repeat, if not all."""
     herds = [fit.fitted for fit in fits if fit.fitted and fit.fitted.repeated < 1]
     if not herds:
         return ""
-    least = min(herds, key=lambda own: own.repeated)
-    some = "as little as " * (len({percent(own.repeated) for own in herds}) > 1)
-    return (
-        f"The checks of fit, the correction and what_if simulate {some}{percent(least.repeated)} of the "
-        f"record, in {count(least.stretches, 'stretch', 'stretches')} from all over it."
-    )
+    shares, stretches = sorted(own.repeated for own in herds), {own.stretches for own in herds}
+    share = " to ".join(dict.fromkeys([percent(shares[0]), percent(shares[-1])]))
+    pieces = count(min(stretches), "stretch", "stretches") if len(stretches) == 1 else "stretches"
+    return f"{share} of the record, in {pieces} from all over it"

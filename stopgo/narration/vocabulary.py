@@ -80,6 +80,11 @@ def both(behaviour: str | None) -> list[Switch]:
     return [switch(kind, behaviour) for kind in _WALKING]
 
 
+def event_name(kind: str, behaviour: str | None) -> str:
+    """What a `departure` or a `stop` of the whole group is called."""
+    return kind if behaviour is None else switch("stop" if kind == "stop" else "start", behaviour).noun
+
+
 def named(influence: InfluenceFit | NoEstimate) -> dict[Switch, Prompting]:
     """The kinds of switch that were fitted, by their words."""
     if isinstance(influence, NoEstimate):

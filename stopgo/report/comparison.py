@@ -7,9 +7,13 @@ from typing import Any, NamedTuple
 from matplotlib.ticker import MaxNLocator
 
 from stopgo.analysis.results import Results
+from stopgo.analysis.results.prompting import BehaviourFigures
 from stopgo.estimate import Estimate
 from stopgo.files import write_json
+from stopgo.influence.results import Finding, above
 from stopgo.narration import answers
+from stopgo.narration.behaviours import mirrors_among
+from stopgo.narration.vocabulary import Switch, both, switch
 from stopgo.report import sheep
 from stopgo.report.figures import save
 from stopgo.report.figures.style import (
@@ -52,7 +56,9 @@ def write_comparison(studies: Sequence[Results], links: Sequence[str], folder: P
 
     Each study needs the steps quality, gait, comparison, checks and summary.
     """
-    rows = [_Line(study.name, study.simulated, study.summary.estimates.by_method) for study in studies]
+    # The paper's parameters are of walking, so a log's regression does not stand beside them.
+    tracked = [study for study in studies if not study.quality.log]
+    rows = [_Line(study.name, study.simulated, study.summary.estimates.by_method) for study in tracked]
     names = [
         name
         for name in PARAMETERS
@@ -61,22 +67,23 @@ def write_comparison(studies: Sequence[Results], links: Sequence[str], folder: P
     simulated = [study.name for study in studies if study.simulated]
     captions = {}
     with styled():
-        drawing = _forest(rows[:_MOST_DRAWN], names, len(rows))
-        save(drawing, False, folder / "parameters")
-        captions["parameters"] = {"title": drawing.title, "caption": drawing.caption}
+        if tracked:
+            drawing = _forest(rows[:_MOST_DRAWN], names, len(rows))
+            save(drawing, False, folder / "parameters")
+            captions["parameters"] = {"title": drawing.title, "caption": drawing.caption}
     write_json(folder / "captions.json", captions)
-    tables = {
-        "studies": _overview(studies),
-        "influence": _influence(studies),
-        "starts": _estimates("Starting", rows, [name for name in names if "_A" in name]),
-        "stops": _estimates("Stopping", rows, [name for name in names if "_I" in name]),
-    }
+    tables = {"studies": _overview(studies), "influence": _influence(studies)}
+    if tracked:
+        tables["starts"] = _estimates("Starting", rows, [name for name in names if "_A" in name])
+        tables["stops"] = _estimates("Stopping", rows, [name for name in names if "_I" in name])
     render(
         "comparison.html",
         page,
         links={study.name: link for study, link in zip(studies, links, strict=True)},
         simulated=False,
         simulated_studies=simulated,
+        logged=[study.name for study in studies if study.quality.log],
+        tracked=bool(tracked),
         misfits=[study.name for study in studies if study.checks and not study.checks.fits],
         uncorrected=[study.name for study in studies if not _corrected(study)],
         figures=embedded_figures(folder),
@@ -118,6 +125,8 @@ def _overview(studies: Sequence[Results]) -> Table:
         "Do they imitate?": "imitation",
         "Does the paper's model fit?": "fit",
     }
+    if all(study.quality.log for study in studies):
+        columns = {heading: columns[heading] for heading in ("Study", "Groups", "Sizes", "Do they imitate?")}
     return Table(
         "The studies",
         rows,
@@ -127,23 +136,44 @@ def _overview(studies: Sequence[Results]) -> Table:
 
 
 def _imitation(study: Results) -> str:
+    if study.quality.log and study.summary.influence:
+        found = [
+            f"{kind.doing} ({'held back, ' * own.holding}{own.rung})"
+            for kind, own in _kinds(study).items()
+            if above(own.rung, "slow")
+        ]
+        return f"Evidence beyond “slow” for {listed(found, 4)}." if found else "Not shown for any behaviour."
     return next((own.headline for own in study.summary.answers if own.section == "influence"), "No states.")
+
+
+def _kinds(study: Results) -> dict[Switch, Finding]:
+    """From the summary, which is all that this page reads of the fit."""
+    if not (influence := study.summary.influence):
+        return {}
+    each: dict[Any, BehaviourFigures] = {name: own for name, own in influence.behaviours.items() if own}
+    mirrors = mirrors_among(study.quality, each)
+    return {
+        kind: found
+        for name, own in (each or {None: influence}).items()
+        for kind in both(name)
+        if name not in mirrors and (found := getattr(own, kind.kind))
+    }
 
 
 def _influence(studies: Sequence[Results]) -> Table:
     rows: list[dict[str, Any]] = []
     for study in studies:
-        influence = study.summary.influence
-        for kind, own in (("start", influence.start), ("stop", influence.stop)) if influence else ():
-            if own:
-                rows.append({"study": study.name, "simulated": study.simulated, "kind": kind})
-                rows[-1] |= {
-                    name: getattr(own, name)
-                    for name in ("switches", "evidence", "rule", "settled", "stated", "holds_back")
-                }
-                for name in ("strength", "reach", "prompted"):
-                    rows[-1] |= spread(name, getattr(own, name))
+        for kind, own in _kinds(study).items():
+            rows.append({"study": study.name, "simulated": study.simulated, "kind": kind.kind})
+            rows[-1] |= {
+                name: getattr(own, name)
+                for name in ("switches", "evidence", "rule", "settled", "stated", "holds_back")
+            }
+            for name in ("strength", "reach", "prompted"):
+                rows[-1] |= spread(name, getattr(own, name))
+            rows[-1] |= {"behaviour": kind.behaviour} if kind.behaviour else {}
     columns: dict[str, Any] = {"Study": lambda row: _marked(row["study"], row["simulated"]), **FINDINGS}
+    columns["Switch"] = lambda row: switch(row["kind"], row.get("behaviour")).one
     return Table("Who prompts whom", rows, columns, FINDINGS_NOTE, words=("Study", *FINDINGS_WORDS))
 
 

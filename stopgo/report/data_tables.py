@@ -4,9 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from stopgo.analysis.results import Results
-from stopgo.cleaning.labels import FAULT_LABELS
+from stopgo.analysis.results.quality import Quality
+from stopgo.cleaning.labels import FAULT_LABELS, LOG_FAULT_LABELS
 from stopgo.files import plain
+from stopgo.narration.vocabulary import event_name
 from stopgo.report import sheep
+from stopgo.report.budget import time_budget
 from stopgo.report.table import Row, Table
 from stopgo.words import NOTHING, number, p_value, percent, span
 
@@ -14,10 +17,15 @@ from stopgo.words import NOTHING, number, p_value, percent, span
 def data_tables(results: Results) -> Iterator[tuple[str, Table]]:
     """Each by name; some may have no rows."""
     yield from _quality(results)
-    yield from _states(results)
+    yield from _log(results) if results.quality.log else _states(results)
     yield from _events(results)
     yield from _leaders(results)
     yield from _provenance(results)
+
+
+def fault_labels(quality: Quality) -> dict[str, str]:
+    """What cleaning counts, in plain words."""
+    return LOG_FAULT_LABELS if quality.log else FAULT_LABELS
 
 
 def _quality(results: Results) -> Iterator[tuple[str, Table]]:
@@ -37,16 +45,23 @@ def _quality(results: Results) -> Iterator[tuple[str, Table]]:
         "Bouts": "bouts",
     } | ({"Events only": "events_only"} if results.events_only else {})
     note = "A bout is a stretch in which the same animals are seen without a break."
+    if quality.log:
+        scanned = quality.log.scanned
+        headings = {"Fixes kept": "Rows kept", "Frame (s)": "Scans apart (s)" if scanned else "Timed to (s)"}
+        columns = {headings.get(heading, heading): own for heading, own in columns.items()}
+        mixed = 0 < len(scanned) < len(groups)
+        note = "For a group that was logged as bouts, the seconds are those to which they were timed." * mixed
     yield "groups", Table("Groups", groups, columns, note, words=("Group",))
 
+    labels = fault_labels(quality)
     faults = [
-        {"group": group.name, **animal}
+        {"group": group.name} | {key: animal.get(key, 0) for key in ("id", *labels)}
         for group in quality.groups
         for animal in group.faults
-        if any(animal[key] for key in FAULT_LABELS)
+        if any(animal.get(key) for key in labels)
     ]
     columns = {"Group": "group", "Animal": "id"} | {
-        text.capitalize(): key for key, text in FAULT_LABELS.items() if any(row[key] for row in faults)
+        text.capitalize(): key for key, text in labels.items() if any(row[key] for row in faults)
     }
     note = "Animals that are not listed needed no change."
     yield "faults", Table("What cleaning found, per animal", faults, columns, note, words=("Group", "Animal"))
@@ -69,6 +84,25 @@ def _quality(results: Results) -> Iterator[tuple[str, Table]]:
         "distance from its centre, along that path."
     )
     yield "travel", Table("Travel", plain(results.travel), columns, note, words=("Group",))
+
+
+def _log(results: Results) -> Iterator[tuple[str, Table]]:
+    assert results.quality.log
+    rows = [
+        {"behaviour": own.name, "bouts": own.bouts, "median": own.median, "share": own.share}
+        for own in results.quality.log.behaviours
+    ]
+    columns: dict[str, Any] = {
+        "Behaviour": "behaviour",
+        "Bouts": "bouts",
+        "Median bout": lambda row: span(row["median"]),
+        "Share of the time seen": lambda row: percent(row["share"]),
+    }
+    yield "behaviours", Table("The behaviours", rows, columns, words=("Behaviour",))
+    columns = {"Group": "group", "Animal": "id", **columns, "Time seen": lambda row: span(row["seen"])}
+    del columns["Median bout"]
+    rows, words = plain(time_budget(results)), ("Group", "Animal", "Behaviour")
+    yield "time-budget", Table("The time budget, per animal", rows, columns, words=words)
 
 
 def _states(results: Results) -> Iterator[tuple[str, Table]]:
@@ -117,12 +151,14 @@ def _events(results: Results) -> Iterator[tuple[str, Table]]:
     for row in counts.by_size:
         size, theirs = row.size, sheep.EVENTS[row.kind].get(row.size)
         rate = float(seen.get((size, row.kind), 0) / hours[size]) if size in hours else None
-        rows.append(
-            vars(row) | {"per_hour": rate, "paper_sheep_per_hour": theirs and 2 * theirs / sheep.GROUPS[size]}
-        )
+        rates = {"per_hour": rate, "paper_sheep_per_hour": theirs and 2 * theirs / sheep.GROUPS[size]}
+        rows.append(vars(row) | ({"behaviour": counts.behaviour} if counts.behaviour else rates))
     names = ("size", "kind", "complete", "clean", "aborted", "censored", "excluded")
-    columns: dict[str, Any] = {name.capitalize(): name for name in names} | {"Complete, per hour": "per_hour"}
-    if any(row["paper_sheep_per_hour"] for row in rows):
+    columns: dict[str, Any] = {name.capitalize(): name for name in names}
+    columns["Kind"] = kind = lambda row: event_name(row["kind"], counts.behaviour)
+    if not counts.behaviour:
+        columns["Complete, per hour"] = "per_hour"
+    if any(row.get("paper_sheep_per_hour") for row in rows):
         columns[f"{sheep.LABEL}, per hour"] = "paper_sheep_per_hour"
     note = (
         "Complete: the group went from one state to the other. Clean: complete, and no animal switched "
@@ -147,7 +183,7 @@ def _events(results: Results) -> Iterator[tuple[str, Table]]:
     }
     yield "excluded-events", Table("Events left out", excluded, columns, words=("Event", "Reason"))
 
-    columns = {"Kind": "kind", "W": "W", "R": "R", "Rate (1/s)": "rate", "Latencies": "count"}
+    columns = {"Kind": kind, "W": "W", "R": "R", "Rate (1/s)": "rate", "Latencies": "count"}
     note = (
         "Each row is a cell: W animals have switched and R have not. A latency is the time since the last "
         "one switched, and the rate is 1 / (R × mean latency)."
@@ -161,7 +197,8 @@ def _events(results: Results) -> Iterator[tuple[str, Table]]:
 def _leaders(results: Results) -> Iterator[tuple[str, Table]]:
     if not (leaders := results.leaders):
         return
-    traits = {"Setting off first": "initiation", "Being followed": "success", "Order of following": "order"}
+    going, went = ("Beginning", "Began") if results.quality.log else ("Setting off", "Set off")
+    traits = {f"{going} first": "initiation", "Being followed": "success", "Order of following": "order"}
     columns: dict[str, Any] = {"Group": "group", "Attempts": "attempts"}
     columns |= {f"{text}, p": lambda row, key=key: p_value(row[key]) for text, key in traits.items()}
     note = (
@@ -178,7 +215,7 @@ def _leaders(results: Results) -> Iterator[tuple[str, Table]]:
     columns = {
         "Group": "group",
         "Animal": "id",
-        "Set off first": "initiations",
+        f"{went} first": "initiations",
         "Expected by chance": "expected",
         "Group followed": "successes",
         "Times it followed": "followed",

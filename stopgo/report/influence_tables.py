@@ -1,16 +1,26 @@
 """Tables of who prompts whom."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
+from stopgo.analysis.outcome import NoEstimate
 from stopgo.analysis.results import Results
+from stopgo.analysis.results.prompting import HerdChecks
+from stopgo.analysis.results.verdicts import FitChecks
+from stopgo.estimate import Estimate
 from stopgo.files import plain
+from stopgo.influence.results import Influence
 from stopgo.influence.tables import influence_tables as flat_tables
-from stopgo.report.table import Row, Table, gathered
-from stopgo.words import NOTHING, number, p_value, percent
+from stopgo.narration.behaviours import fitted, told
+from stopgo.narration.vocabulary import switch
+from stopgo.report.table import Row, Table, gathered, spread
+from stopgo.words import NOTHING, estimate, number, o_clock, p_value, percent, span
 
 _MOST_PAIRS = 300
-_KIND: dict[str, Any] = {"Switch": "kind"}
+_MOST_HOURS = 96  # on the page: one group's half hours, for both kinds of switch
+_VERDICTS = {"ok": "fits", "doubtful": "just outside", "fails": "does not fit", "unknown": "not testable"}
+_KIND: dict[str, Any] = {"Switch": lambda row: switch(row["kind"], row.get("behaviour")).noun}
 FINDINGS: dict[str, Any] = _KIND | {
     "Seen": "switches",
     "Evidence": lambda row: (
@@ -21,24 +31,65 @@ FINDINGS: dict[str, Any] = _KIND | {
     "Reach (m)": gathered("reach"),
     "Share prompted": gathered("prompted"),
 }
-FINDINGS_NOTE = (
+_STRENGTH = (
     "Strength is the rate when all who count are in the other state, over the rate when none is; if the "
-    "response fades, at its peak. Reach is the distance over which a neighbour's weight falls to "
-    "1/e. Brackets hold 95 % intervals."
+    "response fades, at its peak."
 )
+_REACH = "Reach is the distance over which a neighbour's weight falls to 1/e."
+_BRACKETS = "Brackets hold 95 % intervals."
+_IF_SLOW = "Under “slow”, the figures say what the others would do if they were the cause."
+FINDINGS_NOTE = f"{_STRENGTH} {_REACH} {_BRACKETS}"
 FINDINGS_WORDS = ("Switch", "Evidence", "Rule")
 
 
 def influence_tables(results: Results) -> Iterator[tuple[str, Table]]:
-    """Each by name; some may have no rows."""
+    """Each by name; some may have no rows. In a log they hold every behaviour, in a column of that name."""
+    if not results.quality.log:
+        yield from _of_one(results)
+        return
+    joined: dict[str, Table] = {}
+    for behaviour in fitted(results):
+        for name, table in behaviour_tables(results.about(behaviour)):
+            earlier = joined[name].rows if name in joined else []
+            joined[name] = replace(table, rows=earlier + table.rows)
+    yield from ((name, _by_behaviour(table)) for name, table in joined.items())
+
+
+def behaviour_tables(results: Results) -> Iterator[tuple[str, Table]]:
+    """Those of the one behaviour that the results are about."""
+    for name, table in _of_one(results):
+        yield name, replace(table, rows=[{"behaviour": results.behaviour} | row for row in table.rows])
+
+
+def findings_table(results: Results) -> Table:
+    """The main figures of each behaviour of a log that is told."""
+    rows = [
+        {"behaviour": name} | row
+        for name, fit in told(results).items()
+        for row in plain(flat_tables(fit)["influence"])
+    ]
+    return _by_behaviour(_findings(results, rows))
+
+
+def _by_behaviour(table: Table) -> Table:
+    columns = {"Behaviour": "behaviour", **table.columns}
+    return replace(table, columns=columns, words=("Behaviour", *table.words))
+
+
+def _findings(results: Results, rows: list[dict[str, Any]]) -> Table:
+    table = Table("Who prompts whom", rows, FINDINGS, FINDINGS_NOTE, words=FINDINGS_WORDS)
+    if not (log := results.quality.log):
+        return table
+    columns = {key: own for key, own in FINDINGS.items() if log.positions or key != "Reach (m)"}
+    note = " ".join([_STRENGTH, *[_REACH] * log.positions, _IF_SLOW, _BRACKETS])
+    return replace(table, columns=columns, note=note)
+
+
+def _of_one(results: Results) -> Iterator[tuple[str, Table]]:
     if not results.influence:
         return
     rows = {name: plain(table) for name, table in flat_tables(results.influence).items()}
-
-    yield (
-        "influence",
-        Table("Who prompts whom", rows["influence"], FINDINGS, FINDINGS_NOTE, words=FINDINGS_WORDS),
-    )
+    yield "influence", _findings(results, rows["influence"])
 
     columns: dict[str, Any]
     columns = _KIND | {"Rung": "rung", "z": "z", "p": lambda row: p_value(row["p"]), "Passed": "passed"}
@@ -47,7 +98,10 @@ def influence_tables(results: Results) -> Iterator[tuple[str, Table]]:
     yield "influence-tests", Table("The test of each rung", tests, columns, note, words=("Switch", "Rung"))
     tests, title = rows.get("influence_holding_tests", []), "The same tests, of holding back"
     yield "influence-holding-tests", Table(title, tests, columns, note, words=("Switch", "Rung"))
-    yield from _of_terms(rows)
+    yield from _of_terms(rows, results)
+    yield from _of_routine(results.influence)
+    yield "influence-origin", _origins(results.influence)
+    yield "herd-checks", checks_table("Checks of the simulated herd", results.herd_checks)
 
     columns = _KIND | {
         "Rule": "rule",
@@ -113,7 +167,69 @@ def influence_tables(results: Results) -> Iterator[tuple[str, Table]]:
     yield "influence-pairs", Table("Pairs", pairs, columns, note, words=("Switch", "Group", "From", "To"))
 
 
-def _of_terms(rows: dict[str, list[dict[str, Any]]]) -> Iterator[tuple[str, Table]]:
+def checks_table(title: str, checks: HerdChecks | FitChecks | NoEstimate) -> Table:
+    """Each statistic of the study, beside those of simulated ones."""
+    columns: dict[str, Any] = {
+        "Check": lambda row: f"{row['label']} ({row['unit']})" if row["unit"] else row["label"],
+        "Observed": "observed",
+        "Simulated": lambda row: estimate(Estimate(row["median"], row["low"], row["high"])),
+        "p": lambda row: p_value(row["p_value"]),
+        "Verdict": lambda row: _VERDICTS[row["verdict"]],
+    }
+    note = (
+        "The median and 95 % range of the simulated studies. With so many checks, one just outside is no "
+        "surprise."
+    )
+    rows = plain(checks.statistics) if checks else []
+    return Table(title, rows, columns, note, modelled=True, words=("Check", "Verdict"))
+
+
+def _of_routine(influence: Influence) -> Iterator[tuple[str, Table]]:
+    each = [(kind, row) for kind, own in influence.kinds.items() for row in own.routine]
+    rows = [
+        {"kind": kind, "group": row.group, "days": row.days, "peak": row.peak, "trough": row.trough}
+        for kind, row in each
+    ]
+    columns: dict[str, Any] = _KIND | {
+        "Group": "group",
+        "Days seen": "days",
+        "Highest at": lambda row: o_clock(row["peak"]),
+        "Lowest at": lambda row: o_clock(row["trough"]),
+    }
+    note = "Of the fitted rate. Where the picture is flat, these hours mean little."
+    yield "influence-routine", Table("Each group's routine", rows, columns, note, words=("Switch", "Group"))
+    rows = [{"kind": kind, "group": row.group} | hour for kind, row in each for hour in plain(row.curve)]
+    columns = _KIND | {
+        "Group": "group",
+        "Hour": lambda row: o_clock(row["hour"]),
+        "Switches": "switches",
+        "Observed": lambda row: estimate(Estimate(row["observed"], row["low"], row["high"])),
+        "Fitted": "fitted",
+    }
+    note = "The rate over that without the routine."
+    table = Table("The routine, by hour", rows, columns, note, words=("Switch", "Group"), most=_MOST_HOURS)
+    yield "influence-routine-hours", table
+
+
+def _origins(influence: Influence) -> Table:
+    rows = [
+        {"kind": kind, "comes_from": row.behaviour, "switches": row.switches, "seconds": row.seconds}
+        | spread("ratio", row.ratio)
+        for kind, own in influence.kinds.items()
+        for row in own.comes_from
+    ]
+    columns: dict[str, Any] = {
+        "From": lambda row: row["comes_from"] or "nothing logged",
+        "Beginnings": "switches",
+        "Time in that": lambda row: span(row["seconds"]),
+        "Factor on the unprompted rate": _factor("ratio"),
+    }
+    note = f"{NOTHING} means too few beginnings to give one."
+    return Table("Where it comes from", rows, columns, note, words=("From",))
+
+
+def _of_terms(rows: dict[str, list[dict[str, Any]]], results: Results) -> Iterator[tuple[str, Table]]:
+    log, frames = results.quality.log, switch("start", results.behaviour).frames
     tables: dict[str, tuple[str, dict[str, Any], str]] = {
         "timing": (
             "Timing",
@@ -123,7 +239,7 @@ def _of_terms(rows: dict[str, list[dict[str, Any]]]) -> Iterator[tuple[str, Tabl
                 "Fading time (s)": _time("fade"),
                 "Lasting part, over the fading": gathered("kept"),
             },
-            "“Under” marks a time that is too short for the frame rate to show.",
+            f"“Under” marks a time that is too short for {frames} to show.",
         ),
         "spacing": (
             "Spacing",
@@ -147,7 +263,9 @@ def _of_terms(rows: dict[str, list[dict[str, Any]]]) -> Iterator[tuple[str, Tabl
                 "Factor on the weight": _factor("ratio"),
                 "Replicates": "replicates",
             },
-            "Each is fitted beside distance, since animals that matter to each other also keep close.",
+            "With no positions, animals that only keep close to each other would also weigh more."
+            if log and not log.positions
+            else "Each is fitted beside distance, since animals that matter to each other also keep close.",
         ),
         "cues": (
             "Cues",

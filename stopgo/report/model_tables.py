@@ -9,11 +9,12 @@ from stopgo.analysis.results.verdicts import TIE, clearly_worse
 from stopgo.estimate import Estimate
 from stopgo.files import plain
 from stopgo.model.rules import MODELS
+from stopgo.narration.vocabulary import both, event_name
 from stopgo.report import sheep
+from stopgo.report.influence_tables import checks_table, findings_table
 from stopgo.report.table import Table, gathered, spread
-from stopgo.words import NOTHING, PARAMETERS, estimate, number, p_value, percent, with_unit
+from stopgo.words import NOTHING, PARAMETERS, capital, number, p_value, percent, with_unit
 
-_VERDICTS = {"ok": "fits", "doubtful": "just outside", "fails": "does not fit", "unknown": "not testable"}
 NAMED: dict[str, Any] = {
     "Parameter": lambda row: with_unit(row["parameter"]),
     "Meaning": lambda row: PARAMETERS[row["parameter"]].text,
@@ -36,7 +37,9 @@ def parameter_row(name: str, **estimates: Estimate | None) -> dict[str, Any]:
 
 
 def estimates_table(results: Results) -> Table:
-    """Each parameter by each method, beside the paper's sheep."""
+    """Each parameter by each method, beside the paper's sheep. For a log, each behaviour's findings."""
+    if results.quality.log:
+        return findings_table(results)
     estimates = results.summary.estimates
     own = {method: estimates.by_method.get(method, {}) for method in METHODS}
     rows = [
@@ -57,7 +60,8 @@ def estimates_table(results: Results) -> Table:
 
 
 def _regression(results: Results) -> Iterator[tuple[str, Table]]:
-    yield "table1", estimates_table(results)
+    if not (behaviour := results.counts.behaviour):
+        yield "table1", estimates_table(results)
     if not (regression := results.regression):
         return
     rows, statistics = [], []
@@ -67,9 +71,9 @@ def _regression(results: Results) -> Iterator[tuple[str, Table]]:
             rows.append({"kind": kind, "parameter": name} | spread("bayesian", value) | least)
         figures = {key: value for key, value in plain(fit.ols).items() if key != "estimates"}
         theirs = {"paper_sheep_adjusted_r_squared": sheep.ADJUSTED_R_SQUARED[kind]}
-        statistics.append({"kind": kind} | figures | theirs)
+        statistics.append({"kind": kind} | figures | ({} if behaviour else theirs))
     columns: dict[str, Any] = {
-        "Event": "kind",
+        "Event": lambda row: event_name(row["kind"], behaviour),
         "Parameter": "parameter",
         "Bayesian": gathered("bayesian"),
         "Least squares": gathered("ols"),
@@ -77,19 +81,21 @@ def _regression(results: Results) -> Iterator[tuple[str, Table]]:
     note = "The two should nearly agree. sigma2 is the variance of the log rates about the fit."
     yield "regression", Table("The regression, two ways", rows, columns, note, words=("Event", "Parameter"))
     columns = {
-        "Event": "kind",
+        "Event": lambda row: event_name(row["kind"], behaviour),
         "R²": "r_squared",
         "Adjusted R²": "adjusted_r_squared",
         "F": lambda row: f"{number(row['f_statistic'])} on 2 and {row['residual_df']} df",
         "p": lambda row: p_value(row["p_value"]),
-        f"{sheep.LABEL}, adjusted R²": "paper_sheep_adjusted_r_squared",
     }
+    if not behaviour:
+        columns[f"{sheep.LABEL}, adjusted R²"] = "paper_sheep_adjusted_r_squared"
     yield "least-squares", Table("How well the regression fits", statistics, columns, words=("Event",))
 
+    start, stop = both(behaviour)
     columns = {
         "Size": "size",
-        "Stops": "stops",
-        "Time all walking (s)": "time",
+        f"{stop.noun.capitalize()}s": "stops",
+        f"Time all {start.state} (s)": "time",
         "mu_I (1/s)": gathered("mu_I"),
     }
     rows = [
@@ -97,7 +103,7 @@ def _regression(results: Results) -> Iterator[tuple[str, Table]]:
         | spread("mu_I", Estimate(row.mu_I, row.low, row.high))
         for row in (() if regression.mu_I_by_size is None else regression.mu_I_by_size.itertuples())
     ]
-    yield "stopping", Table("Stopping unprompted, by group size", rows, columns)
+    yield "stopping", Table(f"{capital(stop.doing)} unprompted, by group size", rows, columns)
 
 
 def _likelihood(results: Results) -> Iterator[tuple[str, Table]]:
@@ -187,22 +193,7 @@ def _checks(results: Results) -> Iterator[tuple[str, Table]]:
     rows = plain(results.comparison.ranking) if results.comparison else []
     yield "ranking", Table("The rules, best first", rows, columns, note, words=("Rule", "Animals…"))
 
-    columns = {
-        "Check": lambda row: f"{row['label']} ({row['unit']})" if row["unit"] else row["label"],
-        "Observed": "observed",
-        "Simulated": lambda row: estimate(Estimate(row["median"], row["low"], row["high"])),
-        "p": lambda row: p_value(row["p_value"]),
-        "Verdict": lambda row: _VERDICTS[row["verdict"]],
-    }
-    rows = plain(results.checks.statistics) if results.checks else []
-    note = (
-        "The median and 95 % range of the simulated studies. With so many checks, one just outside is no "
-        "surprise."
-    )
-    yield "checks", Table("Predictive checks", rows, columns, note, modelled=True, words=("Check", "Verdict"))
-    rows = plain(results.herd_checks.statistics) if results.herd_checks else []
-    title = "Checks of the simulated herd"
-    yield "herd-checks", Table(title, rows, columns, note, modelled=True, words=("Check", "Verdict"))
+    yield "checks", checks_table("Predictive checks", results.checks)
 
     columns = {
         "Threshold (m/s)": lambda row: number(row["threshold"], 2) + " (used)" * row["used"],

@@ -26,15 +26,17 @@ class Table:
     modelled: bool = False
     words: tuple[str, ...] = ()
     """Headings of columns that hold words, not numbers."""
+    most: int = _MOST_ROWS
+    """How many rows the page shows."""
 
     @property
     def hidden(self) -> int:
         """How many rows are only in the CSV."""
-        return max(0, len(self.rows) - _MOST_ROWS)
+        return max(0, len(self.rows) - self.most)
 
     def cells(self) -> Iterator[dict[str, str]]:
         """The text of each row on the page, by heading."""
-        for row in self.rows[:_MOST_ROWS]:
+        for row in self.rows[: self.most]:
             yield {
                 heading: _text(row.get(column)) if isinstance(column, str) else column(row)
                 for heading, column in self.columns.items()

@@ -29,8 +29,8 @@ from stopgo.words import PARAMETERS, with_unit
 
 _MOST_SIZES = 6
 _KINDS = {
-    "departure": ("A", "Starting", "walking", "departure"),
-    "stop": ("I", "Stopping", "stopped", "stop"),
+    "departure": ("A", "Starting", "walking"),
+    "stop": ("I", "Stopping", "stopped"),
 }
 
 
@@ -42,7 +42,8 @@ def rates(results: Results) -> Drawing | None:
     sizes = _best_recorded(cells, 0)
     figure, axes = panels(2, 2, 5.4)
     logged = bool(results.quality.log)
-    for row, (kind, (suffix, verb, state, event)) in enumerate(_KINDS.items()):
+    for row, (kind, (suffix, verb, state)) in enumerate(_KINDS.items()):
+        event = kind
         if logged:
             words = both("")[row]
             verb, state, event = words.gerund.capitalize(), words.state, words.noun

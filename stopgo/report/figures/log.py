@@ -55,7 +55,7 @@ def bouts(results: Results) -> Drawing | None:
         start, end = rows["start"], np.maximum(rows["end"], rows["start"] + _THINNEST * (last - first))
         x = (np.stack([start, start, end, end], axis=1) + origin) / size
         y = pd.Index(ids).get_indexer(rows["id"].astype(str))[:, None] + height * np.array([-1, 1, 1, -1]) / 2
-        ax.add_collection(PolyCollection(np.dstack([x, y]), color=colour, linewidth=0, rasterized=True))
+        ax.add_collection(PolyCollection([*np.dstack([x, y])], color=colour, linewidth=0, rasterized=True))
 
     bars(pd.DataFrame({"id": ids, "start": first, "end": last}), _UNSEEN, 0.8)
     bars(seen, "white", 0.9)
@@ -160,8 +160,8 @@ def twins(results: Results) -> Drawing | None:
     which = f"Group “{own.group}”" if len(results.quality.groups) > 1 else "The group"
     return Drawing(
         "The group beside a simulated one",
-        f"Bars are bouts, and grey is unknown. {which} and one simulated group begin alike, and then go their "
-        f"own ways: compare their manner, not their moments.{some}",
+        f"Bars are bouts, and grey is unknown. {which} and one simulated group begin alike, and then go "
+        f"their own ways: compare their manner, not their moments.{some}",
         figure,
         stamp=PARTLY_MODELLED,
     )
