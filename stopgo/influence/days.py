@@ -1,22 +1,43 @@
-"""Judging each day by the routine of the other days.
-
-A switch raises the fitted routine at its hour, and the others' share too. Left alone, that would look like
-holding back, most of all in a small group that was seen on few days.
-"""
+"""What the tests of evidence must allow for in a record of several days, beyond its fitted routine."""
 
 from functools import cached_property
 
 import numpy as np
+from scipy.special import chdtrc, stdtr
 
 from stopgo.influence.columns import Columns
 from stopgo.influence.fit import Fit
 from stopgo.record.day import DAY
 
 _MOST_DAYS = 32  # beyond that, several are left out together
+_UNEVEN = 0.05  # the level at which hours are taken to differ: lax, since to miss it is the worse error
+_MOST_P = 1 - 1e-9  # so that its z is finite
+
+
+def across_hours(scores: np.ndarray, hour: np.ndarray) -> float:
+    """The p of the best rule's `scores` with each `hour` as one replicate; or 0 if the hours do not differ.
+
+    A daily event, such as feeding, comes a little early or late, which no routine can allow for. But it
+    touches only a few hours, and imitation touches all. An hour of -1 is that of a group with no routine.
+    """
+    best = (scores.sum(axis=0) / np.sqrt((scores**2).sum(axis=0) + 1e-12)).argmax()
+    own, hour = scores[hour >= 0, best], hour[hour >= 0]
+    total, variance = np.bincount(hour, own), np.bincount(hour, own**2)
+    total, variance = total[variance > 0], variance[variance > 0]
+    if len(total) < 2:
+        return 0.0
+    uneven = np.sum((total - total.sum() / variance.sum() * variance) ** 2 / variance)  # Cochran's Q
+    if chdtrc(len(total) - 1, uneven) > _UNEVEN:
+        return 0.0
+    return min(_MOST_P, float(stdtr(len(total) - 1, -total.mean() / total.std(ddof=1) * np.sqrt(len(total)))))
 
 
 class DayApart:
-    """Each of a fit's parts is added, and then has its residuals as if its own day had not been fitted."""
+    """Each of a fit's parts is added, and then has its residuals as if its own day had not been fitted.
+
+    A switch raises the fitted routine at its hour, and the others' share too. Left alone, that would look
+    like holding back, most of all in a small group that was seen on few days.
+    """
 
     def __init__(self, fit: Fit) -> None:
         self._fit, self._routine = fit, fit.model.unknowns.routine

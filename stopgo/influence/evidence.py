@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri, stdtr
+from scipy.special import ndtri
 
 from stopgo.influence.calm import Calm
-from stopgo.influence.days import DayApart
+from stopgo.influence.days import DayApart, across_hours
 from stopgo.influence.fit import Fit
 from stopgo.influence.matched import (
     MOMENTS_PER_BLOCK,
@@ -96,30 +96,16 @@ def fast_rung(
 ) -> Tests:
     """Is the share higher at a switch than in the rest of that animal's time at risk in that block?"""
     scene, moving, routine = fit.risk.scene, fit.risk.moving, fit.model.unknowns.routine
-    by_block, by_hour = [], []
+    found, hours = [], []
     for switches in switch_batches(scene, moving, MOMENTS_PER_BLOCK):
         if len((sets := same_block(scene, moving, scales, rng, switches)).at):
-            scores, block = _within_block(fit, sets, rules, calm, scales), blocks_of(sets, scales)
-            by_block.append((scores, block))
-            if routine:
-                hour = routine.part_of_day(sets)[sets.switched]
-                by_hour.append((scores, np.where(hour < 0, block, -1 - hour)))
-    tests = flip_both("fast", _by_span(by_block), rng) if by_block else _untested("fast")
-    return _at_all_hours(tests, _by_span(by_hour)) if by_hour else tests
-
-
-def _at_all_hours(tests: Tests, scores: np.ndarray) -> Tests:
-    """Prompting must also show when each hour of the day counts as one replicate, however many days it has.
-
-    A daily event, such as feeding, comes a little early or late, which no routine can allow for. But it
-    touches only a few hours, and imitation touches all.
-    """
-    scores = scores[np.abs(scores).max(axis=1) > _ROUNDING]
-    if (found := tests.prompting).p is None or len(scores) < 2:
+            found.append((_within_block(fit, sets, rules, calm, scales), blocks_of(sets, scales)))
+            hours += [routine.part_of_day(sets)[sets.switched]] if routine else []
+    tests = flip_both("fast", _by_span(found), rng) if found else _untested("fast")
+    if not hours or tests.prompting.p is None:
         return tests
-    errors = np.maximum(scores.std(axis=0, ddof=1) * np.sqrt(len(scores)), _ROUNDING)
-    p = float(stdtr(len(scores) - 1, -(scores.sum(axis=0) / errors).max()))
-    if p <= found.p:
+    p = across_hours(np.concatenate([scores for scores, _ in found]), np.concatenate(hours))
+    if p <= tests.prompting.p:
         return tests
     return tests._replace(prompting=RungTest("fast", float(-ndtri(p)), p, p <= LEVELS["fast"]))
 

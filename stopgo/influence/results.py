@@ -178,7 +178,7 @@ class Finding:
     routine: for each group that was seen on several days. `comes_from`: for the start of a logged behaviour.
     reachable: the highest rung that data of this kind can reach.
     switches: how many were seen, all of which were `used` for the estimates. `tested` leaves out those just
-        after a noted cue, and no others. With a routine, `fast` must show across the hours of the day.
+        after a noted cue, and no others.
     sampled: in a very large study, how many, from all over the record, chose the rule and the terms, and
         gave the pictures, the pairs and `followed`. Otherwise None.
     animals: `group, id, switches`, then `following` (the animal's own strength) and `followed` (its weight
