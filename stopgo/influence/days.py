@@ -1,15 +1,15 @@
 """What the tests of evidence must allow for in a record of several days, beyond its fitted routine."""
 
-from functools import cached_property
-
 import numpy as np
 from scipy.special import chdtrc, stdtr
 
-from stopgo.influence.columns import Columns
-from stopgo.influence.fit import Fit
+from stopgo.influence.risk import AtRisk, Moments
+from stopgo.influence.scene import Scene
+from stopgo.influence.terms.routine import Routine
 from stopgo.record.day import DAY
+from stopgo.record.group import UNKNOWN
 
-_MOST_DAYS = 32  # beyond that, several are left out together
+_FINEST = 30.0  # seconds: no daily event keeps better time
 _UNEVEN = 0.05  # the level at which hours are taken to differ: lax, since to miss it is the worse error
 _MOST_P = 1 - 1e-9  # so that its z is finite
 
@@ -32,51 +32,42 @@ def across_hours(scores: np.ndarray, hour: np.ndarray) -> float:
     return min(_MOST_P, float(stdtr(len(total) - 1, -total.mean() / total.std(ddof=1) * np.sqrt(len(total)))))
 
 
-class DayApart:
-    """Each of a fit's parts is added, and then has its residuals as if its own day had not been fitted.
+class Usual:
+    """For each frame, the share that was in the other state at that time of day on the other days.
 
-    A switch raises the fitted routine at its hour, and the others' share too. Left alone, that would look
-    like holding back, most of all in a small group that was seen on few days.
+    The tests take it from the share. Then it does no harm that a fitted routine misses a sharp turn. The day
+    itself is left out, since a switch raises its own day's share, which would look like holding back.
     """
 
-    def __init__(self, fit: Fit) -> None:
-        self._fit, self._routine = fit, fit.model.unknowns.routine
-        self._slopes = np.zeros((_MOST_DAYS, fit.model.unknowns.size))
-        self._switches = np.zeros(len(fit.risk.scene.size))
+    def __init__(self, risk: AtRisk, routine: Routine | None) -> None:
+        scene, self._share, self.scatter = risk.scene, None, 1.0
+        if routine:
+            self._share = np.zeros(len(scene.time) + 1)
+            for group in np.flatnonzero(routine.has):
+                self._share[slice(*scene.first_frame[group : group + 2])] = _usual(scene, group, risk.moving)
+            # Days that are judged by each other err in opposite ways, so their scores are not independent.
+            days = routine.days.clip(2)
+            gain = np.where(routine.has, days / (days - 1), 1)
+            self.scatter = float(np.sqrt(gain[risk.group[risk.switched]].mean()))
 
-    def add(self, part: Fit) -> None:
-        if self._routine:
-            self._slopes += self._columns(part).totals(
-                part.residual, self._slopes.shape[1], _day(part), _MOST_DAYS
-            )
-            self._switches += np.bincount(part.risk.group, part.risk.switched, len(self._switches))
-
-    def residual(self, part: Fit) -> np.ndarray:
-        if not self._routine:
-            return part.residual
-        columns = self._columns(part)
-        owed = (self._owed[_day(part)[:, None], columns.index] * columns.value).sum(axis=1)
-        return part.residual + part.expected * part.use * owed * self._gain[part.risk.group]
-
-    @property
-    def scatter(self) -> float:
-        """Two days that share a routine err in opposite ways, so their scores are not independent."""
-        return float(np.sqrt(np.average(self._gain, weights=self._switches))) if self._routine else 1.0
-
-    @cached_property
-    def _owed(self) -> np.ndarray:
-        """What the routine's logs owe to each day."""
-        return np.array([self._fit.information.solve(own) if own.any() else own for own in self._slopes])
-
-    @cached_property
-    def _gain(self) -> np.ndarray:
-        assert self._routine
-        days = self._routine.days.clip(2, _MOST_DAYS)
-        return np.where(self._routine.has, days / (days - 1), 1)
-
-    def _columns(self, part: Fit) -> Columns:
-        return part.model.unknowns.columns(part.risk, ["routine"])
+    def __call__(self, moments: Moments) -> np.ndarray | float:
+        if self._share is None:
+            return 0.0
+        frame = np.ceil(moments.at).astype(np.int64) - 1
+        since = np.where(moments.scene.timed(moments.group), moments.at - frame, 0)
+        return self._share[frame] + since * (self._share[frame + 1] - self._share[frame])
 
 
-def _day(part: Fit) -> np.ndarray:
-    return (part.risk.scene.local(part.risk.at) // DAY).astype(np.int64) % _MOST_DAYS
+def _usual(scene: Scene, group: int, moving: bool) -> np.ndarray:
+    state = scene.state[slice(*scene.first_fix[group : group + 2])].reshape(-1, scene.size[group])
+    counts = [np.count_nonzero(own, axis=1) for own in (state == (not moving), state != UNKNOWN)]
+    local, interval = (
+        scene.local(np.arange(*scene.first_frame[group : group + 2], dtype=float)),
+        scene.interval[group],
+    )
+    # A quarter of a frame is added, lest rounding put scans on both sides of a cell's edge.
+    day, second = np.divmod(local + interval / 4, DAY)
+    cell = (second // max(interval, _FINEST)).astype(np.int64)
+    own = np.unique(day * (cell.max() + 1) + cell, return_inverse=True)[1]
+    other, seen = (np.bincount(cell, each)[cell] - np.bincount(own, each)[own] for each in counts)
+    return np.where(seen > 0, other / np.maximum(seen, 1), counts[0].sum() / max(1, counts[1].sum()))

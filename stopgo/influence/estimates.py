@@ -129,7 +129,7 @@ def _origin_folded(fit: Fit) -> np.ndarray:
     for _ in range(MOST_STEPS):
         expected = without * np.exp(columns.times(gained))
         slope = columns.total(fit.expected - expected, unknowns.size) - prior.times(gained)
-        step = Skyline(unknowns.outline, gram(unknowns.outline, columns, expected), prior).solve(slope)
+        step = Skyline(fit.model.outline, gram(fit.model.outline, columns, expected), prior).solve(slope)
         if slope @ step / 2 < TOLERANCE:
             break
         gained += step / max(1, np.abs(step).max())

@@ -4,14 +4,14 @@ Every test sums a score in each span or block of time. Under its null those sums
 flipping their signs at random shows what the best of all the rules would reach by chance.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
 from stopgo.influence.calm import Calm
-from stopgo.influence.days import DayApart, across_hours
+from stopgo.influence.days import across_hours
 from stopgo.influence.fit import Fit
 from stopgo.influence.matched import (
     MOMENTS_PER_BLOCK,
@@ -56,32 +56,32 @@ def highest_rung(tests: Sequence[RungTest]) -> str:
     return reached
 
 
-def slow_rung(alone: Fit, rules: Sequence[Weighing], rng: np.random.Generator) -> Tests:
+def slow_rung(alone: Fit, rules: Sequence[Weighing], calm: Calm, rng: np.random.Generator) -> Tests:
     """Do the others add to memory, habits, routine and covariates? `alone` has no slow term."""
-    unknowns, scene = alone.model.unknowns, alone.risk.scene
-    shares = [_last_seen(part.risk, rules) for part in alone.parts()]
-    totals, spans, days = np.zeros((1 + len(rules), len(scene.animals))), 0, DayApart(alone)
+    size, animals = alone.model.unknowns.size, len(alone.risk.scene.animals)
+    shares, slopes, totals = [], np.zeros((2, len(rules), size)), np.zeros((1 + len(rules), animals))
+    spans = 0
+    for part in alone.parts():
+        risk, expected = part.risk, part.expected * part.use
+        shares.append((_last_seen(risk, rules) - calm.usual(risk)).astype(np.float32))
+        slopes[0] += [part.gradient.total(expected * share, size) for share in shares[-1]]
+        totals += [np.bincount(risk.animal, expected * each, animals) for each in (1, *shares[-1])]
+        spans = max(spans, risk.span.max() + 1)
+    # A switch raises its group's fitted rate and the others' share alike, which looks like holding back. That
+    # does no harm to the test of prompting; the other compares each animal with itself alone.
+    own_mean, raw = totals[1:] / np.maximum(totals[0], _ROUNDING), np.zeros((2, len(rules), spans))
+    by_span = np.zeros((spans, size))
     for part, own in zip(alone.parts(), shares, strict=True):
-        expected, spans = part.expected * part.use, max(spans, part.risk.span.max() + 1)
-        totals += [np.bincount(part.risk.animal, expected * each, totals.shape[1]) for each in (1, *own)]
-        days.add(part)
-    own_mean = totals[1:] / np.maximum(totals[0], _ROUNDING)
-
-    def tried() -> Iterator[tuple[Fit, np.ndarray]]:
-        # A switch raises its group's fitted rate and the others' share alike, which looks like holding back.
-        # That does no harm to the test of prompting; the other compares each animal with itself alone.
-        for part, own in zip(alone.parts(), shares, strict=True):
-            yield part, np.vstack([own, own - own_mean[:, part.risk.animal]])
-
-    slopes, scores = np.zeros((2 * len(rules), unknowns.size)), np.zeros((2 * len(rules), spans))
-    for part, own in tried():
-        slopes += [part.gradient.total(part.expected * part.use * each, unknowns.size) for each in own]
+        risk, within = part.risk, own - own_mean[:, part.risk.animal]
+        slopes[1] += [part.gradient.total(part.expected * part.use * share, size) for share in within]
+        raw += [
+            [np.bincount(risk.span, part.residual * share, spans) for share in each] for each in (own, within)
+        ]
+        by_span += part.gradient.totals(part.residual, size, risk.span, spans)
     # Only the part of a share counts that those terms could not have taken up.
-    taken = [alone.information.solve(each) for each in slopes]
-    for part, own in tried():
-        residual, left = days.residual(part), own - [part.gradient.times(each) for each in taken]
-        scores += [np.bincount(part.risk.span, residual * each, spans) for each in left]
-    return flip_both("slow", scores[: len(rules)].T, rng, scores[len(rules) :].T, days.scatter)
+    taken = np.array([[by_span @ alone.information.solve(slope) for slope in each] for each in slopes])
+    prompting, holding = raw - taken
+    return flip_both("slow", prompting.T, rng, holding.T, calm.usual.scatter)
 
 
 def _last_seen(risk: AtRisk, rules: Sequence[Weighing]) -> np.ndarray:
@@ -101,7 +101,9 @@ def fast_rung(
         if len((sets := same_block(scene, moving, scales, rng, switches)).at):
             found.append((_within_block(fit, sets, rules, calm, scales), blocks_of(sets, scales)))
             hours += [routine.part_of_day(sets)[sets.switched]] if routine else []
-    tests = flip_both("fast", _by_span(found), rng) if found else _untested("fast")
+    tests = (
+        flip_both("fast", _by_span(found), rng, scatter=calm.usual.scatter) if found else _untested("fast")
+    )
     if not hours or tests.prompting.p is None:
         return tests
     p = across_hours(np.concatenate([scores for scores, _ in found]), np.concatenate(hours))
@@ -117,8 +119,8 @@ def _within_block(
     unprompted = fit.unprompted_at(sets, unknowns.rate_columns(sets, without=["slow"]))
     with np.errstate(invalid="ignore"):  # a set may have no calm moment
         chances = sets.chances(unprompted * counts * ~sets.switched)
-    shares = np.column_stack([rule.share(view) for rule in rules])
     # After a cue, or at an hour, the share drifts the same way in every bout, and a switch ends its own.
+    shares = np.column_stack([rule.share(view) - calm.usual(sets) for rule in rules])
     for cell in calm.cells(sets):
         means = [np.bincount(cell, own) / np.maximum(np.bincount(cell), 1) for own in shares.T]
         shares -= np.column_stack(means)[cell]

@@ -188,7 +188,8 @@ def _social_part(choice: Choice) -> tuple[Fit, dict[str, Any]]:
         if not power.covers(1) and hold_out(curved).beats(hold_out(best)):
             best, model, shape = curved, curved.model, "quorum" if power.median > 1 else "saturating"
     individual = model.unknowns.strength_columns(risk, individual=True)
-    fit = replace(model, strength_columns=individual).fit_spreads(best)
+    model = replace(model, strength_columns=individual)
+    fit = model.fit_spreads(best) if risk.kept == 1 else model.fit(best)  # the whole record will give them
     chosen = {"rule": rule.name, "settled": choice.settled, "shape": shape, "power": power}
     return fit, rule.figures(risk.scene) | chosen
 

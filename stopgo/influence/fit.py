@@ -81,12 +81,19 @@ class Model:
         return self.unknowns.prior(self.spreads)
 
     @cached_property
+    def outline(self) -> np.ndarray:
+        """Of its `Skyline`."""
+        return self.unknowns.outline([*self.rate_columns.terms, *self.strength_columns.terms])
+
+    @cached_property
     def share(self) -> np.ndarray:
         """At the first guesses."""
         risk = self.unknowns.risk
         return share(self.terms, risk.view) if self.rule else np.zeros(len(risk.at))
 
-    def fit(self, start: "Fit | None" = None, use: np.ndarray | None = None) -> "Fit":
+    def fit(
+        self, start: "Fit | None" = None, use: np.ndarray | None = None, tolerance: float = TOLERANCE
+    ) -> "Fit":
         """Maximise the penalised likelihood of the moments to `use`, by Fisher's scoring."""
         values = np.zeros(self.unknowns.size)
         if start:
@@ -97,7 +104,7 @@ class Model:
         for _ in range(MOST_STEPS):
             slope = fit.gradient.total(fit.residual, len(values)) - self.prior.times(fit.values)
             step = fit.information.solve(slope)
-            if slope @ step / 2 < TOLERANCE:
+            if slope @ step / 2 < tolerance:
                 return fit
             step *= min(1, LONGEST_STEP / np.abs(step).max())
             for _ in range(MOST_STEPS):
@@ -263,11 +270,11 @@ class Fit:
 
     @cached_property
     def information(self) -> Skyline:
-        return Skyline(self.model.unknowns.outline, self.gram(), self.model.prior)
+        return Skyline(self.model.outline, self.gram(), self.model.prior)
 
     def gram(self) -> np.ndarray:
         """What its own moments add to the information."""
-        return gram(self.model.unknowns.outline, self.gradient, self.expected * self.use)
+        return gram(self.model.outline, self.gradient, self.expected * self.use)
 
     def scores_along(self, direction: np.ndarray) -> np.ndarray:
         """The slope of each span's log-likelihood, in that direction of the unknowns."""

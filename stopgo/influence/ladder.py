@@ -75,7 +75,7 @@ def climb(
     elif not calm(steady.risk).all():
         steady = steady.refitted(steady.model, calm)
     rungs = [
-        evidence.slow_rung(steady, rules("slow"), rng),
+        evidence.slow_rung(steady, rules("slow"), calm, rng),
         evidence.fast_rung(steady, rules("fast"), calm, scales, rng),
         evidence.selective_rung(common_rule(tried).fit, rules("selective"), calm, scales, rng),
     ]

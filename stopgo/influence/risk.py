@@ -19,6 +19,7 @@ _FEWEST_IN_WHOLE, _AMPLE_IN_WHOLE = 2, 1_000_000
 # These two bound what is held at once, whatever the size of the study.
 MOST_MOMENTS = 200_000
 MOST_SIGHTINGS = 16_000_000  # moments times the size of the largest group
+_MOST_UNPLACED = 5_000_000  # the same for a sample with no positions, which has far less to choose between
 
 BOUTS_PER_BLOCK = 5  # a block must hold a few bouts, or nothing in it can be compared
 _LEAST_WINDOWS_PER_BLOCK = 10  # and be long beside the errors of timing
@@ -164,7 +165,8 @@ def time_at_risk(
     """All of it if that can be held at once, or is wanted `whole`. Else spells from all over the record."""
     spells = spells_in(scene, moving)
     each = np.clip(_AMPLE_MOMENTS / spells["closed"].sum(), _FEWEST_PER_SWITCH, MOMENTS_PER_SWITCH)
-    kept = 1.0 if whole else min(1.0, most_moments(scene) / _moments_in(spells, each))
+    most = most_moments(scene) if scene.placed else min(MOST_MOMENTS, _MOST_UNPLACED // scene.size.max())
+    kept = 1.0 if whole else min(1.0, most / _moments_in(spells, each))
     if kept < 1:
         spells = spells[rng.random(len(spells)) < kept]
     risk = _at_risk(scene, spells, moving, each, _density(scene, scales), scales, rng)

@@ -12,6 +12,7 @@ from stopgo.influence.terms.built_in import BuiltIn
 
 Variant = tuple[BuiltIn, ...]
 _WORTH_HOLDING_OUT = 3.0  # a term that gains less on the data that it was fitted to cannot win on others
+_ROUGHLY = 0.2  # of log-likelihood still to gain
 _RIVAL = 0.4  # of the best variant's gain: one with less is not held out, however much simpler
 
 
@@ -75,7 +76,11 @@ def _trials(now: Trial, variants: Sequence[Variant]) -> list[Trial]:
     for variant in variants:
         terms = tuple(own.guessed(now.fit) for own in variant)
         with suppress(NotEstimable):
-            trial = Trial(now.fit.model.adding(*terms).fit(now.fit), terms)
+            # Most come to nothing, and would creep along a ridge for many steps to gain a trifle.
+            rough = now.fit.model.adding(*terms).fit(now.fit, tolerance=_ROUGHLY)
+            if rough.objective < now.fit.objective + _WORTH_HOLDING_OUT / 2:
+                continue
+            trial = Trial(rough.model.fit(rough), terms)
             if trial.promises(now) and any(trial.fit.as_fitted(own).matters(trial.fit) for own in terms):
                 trials.append(trial)
     return trials

@@ -58,15 +58,25 @@ class Unknowns:
         each = np.sum([np.asarray(term.count) for term in by_group], axis=0)
         start, end = np.cumsum(each) - each, each.sum()
         self.first = np.r_[np.repeat(start, each), np.zeros(sum(n for n, _ in shared.values()), np.int64)]
-        self.size, self.places = len(self.first), {}
+        self.size, self.places, self._grouped = len(self.first), {}, int(end)
         for term in by_group:
             group, number = numbered(np.asarray(term.count))
             self.places[term.name], start = start[group] + number, start + term.count
         for name, (count, _) in shared.items():
             self.places[name], end = np.arange(end, end + count), end + count
-        # A knot of the slow term meets no earlier unknown but the knot before, so long records cost little.
-        self.outline, later = self.first.copy(), later_of(self.places[self.slow.name])
-        self.outline[later] = later - 1
+
+    def outline(self, used: Collection[str]) -> np.ndarray:
+        """The first unknown that each can meet, in a model of the linear terms that are `used`."""
+        first, slow = self.first.copy(), self.places[self.slow.name]
+        if self.slow.name not in used:
+            each = np.bincount(first[: self._grouped])[np.unique(first[slow])]
+            first[: self._grouped] += np.repeat(self.slow.count, each)
+        # A knot of the slow term meets only the knot before it, so a long record costs little.
+        first[slow], first[later_of(slow)] = slow, later_of(slow) - 1
+        for term in self.linear:
+            if term.acts_on == "strength" and term.name not in used:
+                first[self.places[term.name]] = self.places[term.name]
+        return first
 
     def on(self, risk: AtRisk) -> "Unknowns":
         """The same, for other moments of the same record."""

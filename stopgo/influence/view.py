@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from stopgo.compiled import kernel
 
@@ -14,6 +15,7 @@ MEASURES = {
     "rate": ("time", "others", "apart", "behind", "off_centre"),
     "weight": ("distance", "beyond", "rank", "ahead", "left", "bearing"),
 }
+_WORTH_COMPILING = 1_000_000  # sightings
 MAY_BE_UNKNOWN = {"apart", "behind", "off_centre", "bearing"}  # for one that is alone, or has not yet walked
 
 
@@ -135,6 +137,22 @@ class View:
     def around(self, own_heading: bool) -> np.ndarray:
         """The offsets, turned so that the real part is ahead and the imaginary part to the left."""
         return self.offset * np.conj(self.heading if own_heading else self.course)[:, None]
+
+
+def looked_up(table: ArrayLike, places: np.ndarray) -> np.ndarray:
+    """`table[places]` in single precision. It is several times faster, since the places are not widened."""
+    flat = np.ascontiguousarray(places).ravel()
+    if len(flat) < _WORTH_COMPILING:
+        return np.asarray(table, np.float32)[places]
+    return _take(np.array(table, np.float32), flat).reshape(places.shape)
+
+
+@kernel
+def _take(table: np.ndarray, places: np.ndarray) -> np.ndarray:
+    values = np.empty(len(places), np.float32)
+    for k in range(len(places)):
+        values[k] = table[np.uint32(places[k])]
+    return values
 
 
 @kernel

@@ -20,6 +20,7 @@ from stopgo.influence.terms.share import acting_on, rate_factor
 from stopgo.progress import check_cancelled
 
 _TOLERANCE = 0.05  # of log-likelihood still to gain. The last step is then taken without a pass to check it.
+_ROUNDS_PER_PASS = 3  # of the update of the spreads, which costs about a fifth of a pass
 _STRAIGHT = 0.1  # in logs: a parameter that has moved further has its term worked out afresh
 
 Use = Callable[[Moments], np.ndarray]
@@ -97,7 +98,7 @@ class WholeFit(Fit):
 
     @cached_property
     def information(self) -> Skyline:
-        return Skyline(self.model.unknowns.outline, self.sums.gram, self.model.prior)
+        return Skyline(self.model.outline, self.sums.gram, self.model.prior)
 
     def scores_along(self, direction: np.ndarray) -> np.ndarray:
         return (self.sums.scores @ direction)[self.sums.scores.any(axis=1)]
@@ -133,8 +134,8 @@ def fit_whole(start: Fit, risks: Sequence[AtRisk], use: Use | None = None) -> Wh
 def _step(model: Model, values: np.ndarray, sums: _Sums) -> tuple[Model, np.ndarray, float]:
     """The spreads and the step that the `sums` call for, and its gain. Only a step needs another pass."""
     score = sums.scores.sum(axis=0)
-    for _ in range(MOST_ROUNDS):
-        information = Skyline(model.unknowns.outline, sums.gram, model.prior)
+    for _ in range(_ROUNDS_PER_PASS):
+        information = Skyline(model.outline, sums.gram, model.prior)
         slope = score - model.prior.times(values)
         step, used = information.solve(slope), model
         model = used.respread(values + step, information)

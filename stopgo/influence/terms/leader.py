@@ -10,6 +10,7 @@ from pydantic import Field
 from stopgo.influence.risk import AtRisk
 from stopgo.influence.scene import Scene
 from stopgo.influence.terms.whom import Whom
+from stopgo.influence.view import looked_up
 
 _LEADS = (1.0, 6.0)  # a leader weighs as much as the rest of its group, or far more
 
@@ -24,7 +25,7 @@ class Leader(Whom):
     each: tuple[float, ...] = ()
 
     def factor(self, source: np.ndarray) -> np.ndarray:
-        return np.array(self.each, np.float32)[source]
+        return looked_up(self.each, source)
 
     @property
     def sway(self) -> np.ndarray:

@@ -14,13 +14,15 @@ from stopgo.influence.scene import Scene
 from stopgo.influence.skyline import Band
 from stopgo.influence.terms.built_in import BuiltIn, Fitted
 from stopgo.influence.terms.linear import Entry, Linear, chained, later_of
-from stopgo.record.day import DAY, Offsets, hour_of_day
+from stopgo.record.day import DAY, HOUR, Offsets, hour_of_day
 
 HOURS = 24
 _CELLS = 288  # of five minutes, in which the day is laid out
 _FEWEST_DAYS = 1.75  # on which the usual hour is seen. With fewer, a routine is just a slow change.
 _SWITCHES_PER_KNOT = 25  # which fix a factor to within a fifth
 _FEWEST_KNOTS, _MOST_KNOTS = 8, 72
+# A sudden change is sought between cells of these seconds, the finest first, and must reach both these z.
+_STROKES, _BEYOND_CHANCE, _DAY_AFTER_DAY, _MOST_STROKES = (60, 300, 900), 4.0, 2.5, 8
 _CORRELATION = 0.8  # between successive knots
 _LEVEL = 0.01  # how far the mean of a routine's logs may stray from 0: the level belongs to the group
 _BINS = 48, 24, 12  # of the figure: the most that leave enough switches in each
@@ -119,10 +121,6 @@ class Routine(Linear):
         prior = chained(prior, later_of(places), spread, _CORRELATION)
         return replace(prior, sums=Columns(index.astype(np.int32), value))
 
-    def cell(self, moments: Moments) -> np.ndarray:
-        """Numbers the stretch of its group's day, between two knots, in which each moment lies."""
-        return self._knot[self._between(moments)[0]]
-
     def part_of_day(self, moments: Moments) -> np.ndarray:
         """Which of 24 equal parts of the hours that are seen: the hour itself, if all are. Else -1."""
         seen = np.cumsum(self._seen) - self._seen
@@ -178,7 +176,31 @@ def _knots(scene: Scene, group: int, switches: np.ndarray) -> Sequence[float]:
     effort = (frames > 0) / np.count_nonzero(frames) + busy / max(1, len(own))
     count = np.clip(len(own) // _SWITCHES_PER_KNOT, _FEWEST_KNOTS, _MOST_KNOTS)
     cells = np.searchsorted(np.cumsum(effort), (np.arange(count) + 0.5) / count * effort.sum())
-    return ((np.unique(cells) + 0.5) * HOURS / _CELLS).tolist()
+    step = float(scene.grain[group] or scene.interval[group])
+    knots = np.r_[(cells + 0.5) * DAY / _CELLS, _sudden(scene.local(own), step)] % DAY
+    return (np.unique(knots.round()) / HOUR).tolist()
+
+
+def _sudden(local: np.ndarray, step: float) -> list[float]:
+    """The seconds on both sides of each time of day at which switches grow, or fall off, at a stroke."""
+    days, day = np.unique(local // DAY, return_inverse=True)
+    knots: list[float] = []
+    # Whole `step`s of the clock, or some cells would hold more scans than others.
+    for width in np.unique(np.ceil(np.array(_STROKES) / step) * step).clip(max=DAY).tolist():
+        cells = int(DAY // width)
+        counts = np.bincount(
+            day * cells + (local % DAY // width).astype(np.int64) % cells, minlength=len(days) * cells
+        )
+        now = counts.reshape(-1, cells)
+        before = np.roll(now, 1, axis=1)
+        rise = np.abs((now - before).sum(axis=0))
+        # It must be beyond chance, and not the work of a few days' cascades.
+        z = rise / np.sqrt(np.maximum((now + before).sum(axis=0), 1))
+        daily = rise > _DAY_AFTER_DAY * np.sqrt(((now - before) ** 2).sum(axis=0))
+        for edge in np.argsort(-z)[: np.count_nonzero(z > _BEYOND_CHANCE)][:_MOST_STROKES]:
+            if daily[edge] and not any(abs(own - edge * width) < width / 2 for own in knots):
+                knots += [(edge - 0.25) * width, (edge + 0.25) * width]
+    return knots
 
 
 def _by_cell(scene: Scene, at: np.ndarray) -> np.ndarray:

@@ -53,8 +53,10 @@ def prompting(terms: Iterable[Term], view: View) -> np.ndarray:
 
 def share(terms: Sequence[Term], view: View) -> np.ndarray:
     """The weighted share of the others that prompt, at each moment."""
-    if not any(acting_on(what, terms) for what in IN_THE_SHARE):
-        return view.unlike / np.maximum(view.others, 1)
+    if not acting_on("weight", terms):
+        alike = not acting_on("prompting", terms)
+        prompts = view.unlike if alike else np.einsum("ij->i", prompting(terms, view), dtype=np.float32)
+        return (prompts / np.maximum(view.others, 1)).clip(0, 1)
     return np.einsum("ij,ij->i", weights(terms, view), prompting(terms, view)).clip(0, 1).astype(float)
 
 

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from stopgo.influence.terms.built_in import BuiltIn, in_turn
+from stopgo.influence.view import looked_up
 
 SPREAD = 0.7  # of the log, before the data: most animals weigh between a quarter and four times the usual
 
@@ -18,7 +19,7 @@ class Sway(BuiltIn):
     logs: tuple[float, ...]
 
     def factor(self, source: np.ndarray) -> np.ndarray:
-        return np.exp(self.logs).astype(np.float32)[source]
+        return looked_up(np.exp(self.logs), source)
 
     def among(self, members: np.ndarray, size: int, fitted: int) -> Self:
         return replace(self, logs=tuple(np.array(self.logs)[members].tolist()))

@@ -16,7 +16,7 @@ from stopgo.influence.risk import AtRisk
 from stopgo.influence.terms.built_in import LEAST_EFFECT, BuiltIn, Fitted
 from stopgo.influence.terms.share import prompting, weights
 from stopgo.influence.terms.term import Parameter
-from stopgo.influence.view import View
+from stopgo.influence.view import View, looked_up
 
 # Times since a switch are rounded to this grid, in blurs, so that a factor is looked up and not worked out.
 _GRID = np.r_[np.sinh(np.linspace(0.0, 12.0, 601)), np.inf]
@@ -78,7 +78,7 @@ class Fading(BuiltIn):
     def value(self, view: View) -> np.ndarray:
         if not view.blur:
             return self.factor(view.since)
-        return self._blurred(_GRID * view.blur, view.blur).astype(np.float32)[_steps(view)]
+        return looked_up(self._blurred(_GRID * view.blur, view.blur), _steps(view))
 
     @classmethod
     def variants(cls, risk: AtRisk, covariates: Sequence[Covariate]) -> list[tuple[Self, ...]]:
