@@ -73,20 +73,18 @@ def assert_same_bouts(result, bouts):
 
 def keeps_promises(result):
     """What the model relies on, whatever the input."""
-    log, seen = result.log, result.seen
-    for table, keys in ((log, ["group", "id", "behaviour"]), (seen, ["group", "id"])):
+    seen, last = {}, {}
+    for table, keys in ((result.seen, ["group", "id"]), (result.log, ["group", "id", "behaviour"])):
         assert all(table[key].dtype == "category" for key in keys)
-        assert (table.end > table.start).all()
-        assert table.equals(table.sort_values(["group", "id", "start"], kind="stable"))
-        assert not (table.start <= table.groupby(keys).end.shift()).any()
-    text = {"group": str, "id": str}
-    around = pd.merge_asof(
-        log.astype(text).sort_values("start"),
-        seen.astype(text).sort_values("start"),
-        on="start",
-        by=["group", "id"],
-    )
-    assert (around.end_x <= around.end_y).all()
+        found = list(zip(*(table[key].tolist() for key in (*keys, "start", "end")), strict=True))
+        assert found == sorted(found, key=lambda row: (*row[:2], row[-2]))
+        for *who, start, end in found:
+            assert last.get(tuple(who), -np.inf) < start < end
+            last[tuple(who)] = end
+            if table is result.seen:
+                seen.setdefault(tuple(who), []).append((start, end))
+            else:
+                assert any(first <= start and end <= final for first, final in seen[tuple(who[:2])])
     listed = [(group["name"], animal) for group in result.quality["groups"] for animal in group["animals"]]
-    assert listed == sorted(set(zip(seen.group, seen.id, strict=True)))
+    assert listed == list(seen)
     return result

@@ -13,7 +13,8 @@ from stopgo.readers.formats.sources import Source
 from stopgo.readers.formats.text import text_sheet
 from stopgo.readers.logs import beside, boris_project, dam
 from stopgo.readers.logs.headers import Sought, find_log_header
-from stopgo.readers.logs.table import OnlyTracks, UnclearLog, read_log_table
+from stopgo.readers.logs.layout import OnlyTracks, UnclearLog
+from stopgo.readers.logs.table import read_log_table
 from stopgo.readers.opening import Opened, read_sources
 from stopgo.readers.settings import InputSettings
 

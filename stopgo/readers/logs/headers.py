@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from stopgo.readers.settings import InputSettings
 from stopgo.readers.tables.headers import ID_RANKS, Layout, find_layout, known_unit
@@ -55,6 +56,9 @@ _OTHER_TIMES = re.compile(
     "(scan|sample|observation|obs|visit|event|bout|meal|clock)time|timeofday|timerelative(hm)?sf|zeit|heure"
     "|minutes?|mins?"
 )
+_VALUE = re.compile(r"[-+]?\d")
+_CLOCK = re.compile(r"\d:\d\d:\d\d")
+_BANNER = 30  # rows
 
 
 @dataclass(frozen=True)
@@ -73,13 +77,14 @@ def log_layout(row: Sequence[str], settings: InputSettings) -> Layout:
         roles.setdefault("behaviour", roles["state"])
     # A data frame's only column of dates is named as the time, though it may be when bouts start.
     taken = {roles[role] for role, name in settings.columns if name and role in roles and role != "time"}
-    for role, patterns in _KEYS.items():
+    fits = [_roles_of(header.key) for header in layout.headers]
+    for role in _KEYS:
         if getattr(settings.columns, role, None) or (role == "behaviour" and "state" in roles):
             continue
-        found = [i for key in patterns for i, h in enumerate(layout.headers) if re.fullmatch(key, h.key)]
+        ranks = {i: own[role] for i, own in enumerate(fits) if role in own and i not in taken}
         layout.settle(role, None)
-        if found := [i for i in dict.fromkeys(found) if i not in taken]:
-            roles[role], *layout.rivals[role] = found
+        if ranks:
+            roles[role], *layout.rivals[role] = sorted(ranks, key=ranks.__getitem__)
     if "time" not in roles and "start" not in roles and not layout.has("hour"):
         _other_time(layout)
     for edge in ("start", "end"):  # `start_date` alone holds the time too
@@ -98,6 +103,17 @@ def log_layout(row: Sequence[str], settings: InputSettings) -> Layout:
     if roles.get("status") == roles.get("behaviour"):
         roles.pop("status", None)
     return layout
+
+
+@lru_cache(10_000)
+def _roles_of(key: str) -> dict[str, int]:
+    """The roles that a header fits, each with its rank among the names for that role."""
+    return {
+        role: rank
+        for role, patterns in _KEYS.items()
+        for rank, pattern in reversed(list(enumerate(patterns)))
+        if re.fullmatch(pattern, key)
+    }
 
 
 def _other_time(layout: Layout) -> None:
@@ -126,9 +142,15 @@ def vague_behaviours(layout: Layout) -> list[int]:
 
 def find_log_header(head: Sequence[Sequence[str]], settings: InputSettings) -> tuple[int, int]:
     """The row that is most like the header of a log, and how much: 0 for not at all."""
-    best = (0, 0, 0)
+    best, values = (0, 0, 0), 0
     for number, row in enumerate(head):
+        # Below a header that may do, many rows of its width that hold numbers are its data, and no banner.
+        values += bool(best[1] and len(row) == len(head[best[0]]) and any(map(_VALUE.match, row)))
+        if values > _BANNER:
+            break
         if len(row) < 2 or not (any(re.search(r"[^\W\d]", cell) for cell in row) or settings.columns.time):
+            continue
+        if any(map(_CLOCK.search, row)):  # no header has one, and trying every row is slow
             continue
         layout = log_layout(row, settings)
         says_what = has_bouts(layout) or bool(layout.roles.keys() & {"behaviour", "count"})

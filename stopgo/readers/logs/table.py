@@ -1,6 +1,5 @@
 """A table of bouts, scans or counts, long or wide, to the rows of a log."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -14,39 +13,31 @@ from stopgo.readers.fixes import ONLY_BEHAVIOUR, Entry, LogPart, MaybeTracks, No
 from stopgo.readers.formats.sheets import Sheet
 from stopgo.readers.limits import check_animals, check_fixes
 from stopgo.readers.logs import boris, dam, icetag, what
-from stopgo.readers.logs.headers import Sought, find_log_header, has_bouts, log_layout, vague_behaviours
+from stopgo.readers.logs.headers import Sought, has_bouts, vague_behaviours
+from stopgo.readers.logs.layout import UnclearLog, is_sure, no_log, understand
 from stopgo.readers.logs.marked import holds_marks, marked, paired
 from stopgo.readers.logs.rows import some_rows
 from stopgo.readers.logs.when import read_timing, time_columns
 from stopgo.readers.members import no_label, same_label
-from stopgo.readers.settings import LOG_ROLES, InputSettings
+from stopgo.readers.settings import InputSettings
 from stopgo.readers.tables import identity
 from stopgo.readers.tables.cells import Cells, among
-from stopgo.readers.tables.headers import Layout, check_named, named
-from stopgo.readers.tables.layout import take_units
+from stopgo.readers.tables.headers import Layout, named
 from stopgo.readers.tables.loading import Loader, load_columns, refuse_namesakes
 from stopgo.readers.tables.rows import data_rows
-from stopgo.readers.tables.states import BLANK, FILLED_DOWN, STATE_KEYS, rows_to_repeat
+from stopgo.readers.tables.states import BLANK, FILLED_DOWN, rows_to_repeat
 from stopgo.readers.times.stamps import AmbiguousDates
 
 _LABELS = ("group", "id", "session", "behaviour", "status")
 _BY_COLUMN = ("Parquet", "pandas")  # cheap to load a column at a time, which spares memory
 
 
-class OnlyTracks(NotTracks):
-    """A file of positions, with no behaviours."""
-
-
-class UnclearLog(MaybeTracks):
-    """A table that has the look of a log, but lacks something."""
-
-
 def read_log_table(sheet: Sheet, stem: str, settings: InputSettings, sought: Sought) -> LogPart:
     """Read one table of a log. Raises NotTracks if it is none. `stem` is the file's name."""
     if (first := dam.first_reading(sheet.head)) is not None:
         return dam.read_monitor(sheet, first, stem, settings)
-    layout, first = _understand(sheet, settings, sought)
-    sure = _is_sure(layout, settings)
+    layout, first = understand(sheet, settings, sought)
+    sure = is_sure(layout, settings)
     try:
         part = _read(sheet, first, layout, settings.model_copy(update=layout.defaults))
     except InputError as error:
@@ -78,7 +69,7 @@ def _read(sheet: Sheet, first: int, layout: Layout, settings: InputSettings) -> 
     wide = what.without_traits(cells, layout, wide, animals) if "id" in who else wide
     doings = _doings(cells, labels, layout, wide, status is not None, settings)
     if doings is None:
-        raise _no_log(layout, sheet.place)
+        raise no_log(layout, sheet.place)
 
     times, end, clock = read_timing(cells, layout, animals, settings)
     columns = {role: layout.roles[role] for role in who} | doings.columns | clock
@@ -119,68 +110,6 @@ def _read(sheet: Sheet, first: int, layout: Layout, settings: InputSettings) -> 
             part.notes.append(f"not read as part of the log: {layout.listed(unused[:12])}")
     part.warnings = [*cells.warnings, *layout.warnings, *part.warnings]
     return part
-
-
-def _understand(sheet: Sheet, settings: InputSettings, sought: Sought) -> tuple[Layout, int]:
-    """The layout, and the first row of data."""
-    number, score = find_log_header(sheet.head, settings)
-    if not score:
-        number = max(range(len(sheet.head)), key=lambda row: sum(map(bool, sheet.head[row])))
-    layout = log_layout(sheet.head[number], settings)
-    first = take_units(layout, sheet.head, number)
-    for dialect in (boris, icetag):
-        dialect.adapt(layout, sheet.head[:number], settings)
-    _judge_activity(layout, sheet.head[first:])
-    if layout.pairs and layout.timed and not (sought.mixed and _has_states(layout, settings)):
-        raise OnlyTracks(
-            f"{sheet.place}: positions, but no column of behaviours among {layout.listed()}. Name it as "
-            "input.columns.behaviour in study.yaml, or remove the settings that ask for a log."
-        )
-    if not (layout.timed or has_bouts(layout)) or (sought.sure and not _is_sure(layout, settings)):
-        raise _no_log(layout, sheet.place)
-    if _is_sure(layout, settings) or layout.roles.keys() & {"count"}:
-        shared = ("group", "id", "date") if has_bouts(layout) else ("group", "id", "date", "time", "frame")
-        check_named(layout, settings.columns, [*shared, *LOG_ROLES], sheet.place)
-    return layout, first
-
-
-def _judge_activity(layout: Layout, rows: Sequence[Sequence[str]]) -> None:
-    """A column called `activity` surely holds behaviours if its first rows hold words."""
-    if (at := layout.roles.get("behaviour")) is not None and layout.headers[at].key == "activity":
-        words = pd.Categorical([row[at] for row in rows if at < len(row) and row[at]])
-        if len(words) and len(what.written(words)) and not what.holds_numbers(words) and not layout.pairs:
-            layout.headers[at] = replace(layout.headers[at], key="behaviour")
-
-
-def _has_states(layout: Layout, settings: InputSettings) -> bool:
-    """Beside positions, `activity` or `duration` is more likely a collar's own reading than a log."""
-    told = any(getattr(settings.columns, role) and role in layout.roles for role in (*LOG_ROLES, "state"))
-    if not told:
-        for role in ("start", "end", "duration", "count"):
-            layout.settle(role, None)
-        if (column := layout.find(*STATE_KEYS)) is not None:
-            layout.settle("behaviour", column)
-    return told or layout.find(*STATE_KEYS) is not None or bool(what.named_by_suffix(layout, settings))
-
-
-def _is_sure(layout: Layout, settings: InputSettings) -> bool:
-    """`activity` may be a sensor's reading, and a start and an end with no animal may be a treatment's."""
-    if "behaviour" in layout.roles:
-        told = settings.columns.behaviour or settings.columns.state
-        if told or layout.headers[layout.roles["behaviour"]].key != "activity":
-            return True
-    return layout.format != "table" or (has_bouts(layout) and bool(layout.roles.keys() & {"id", "behaviour"}))
-
-
-def _no_log(layout: Layout, place: str) -> NotTracks:
-    timed = layout.timed or has_bouts(layout)
-    lacking = "behaviours, or of when bouts end," if timed else "times, or of when bouts start and end,"
-    names = "behaviour, end, duration or count" if timed else "time, or start and end"
-    looks_like = not layout.pairs and layout.roles.keys() & {"behaviour", "start", "end", "duration"}
-    return (UnclearLog if looks_like else NotTracks)(
-        f"{place}: no column of {lacking} among {layout.listed()}. If it is a log of behaviour, name its "
-        f"{names} under input.columns in study.yaml."
-    )
 
 
 def _load(

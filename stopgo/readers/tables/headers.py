@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from stopgo.errors import InputError
@@ -58,6 +59,7 @@ _NO_PLACE = re.compile(
     r"|sd|std|var|variance|sigma|cov|accuracy|act|activity|offset|size|delta|diff|step)([\W_].*)?",
     re.I,
 )
+_REMEMBERED = 10_000  # cells; in a table with no positions, each of the first rows is tried as the header
 CALENDAR = ("year", "month", "day", "hour", "minute", "second")
 _AXES = {"x": "x", "y": "y", "lon": "longitude|long|lon|lng", "lat": "latitude|lat"}
 
@@ -146,6 +148,7 @@ def known_unit(text: str) -> str | None:
     return next((unit for unit, pattern in _UNITS.items() if re.fullmatch(pattern, text)), None)
 
 
+@lru_cache(_REMEMBERED)
 def parse_header(raw: str) -> Header:
     """Split `X (cm)`, `x_cm` or R's `x..cm.` into a name and a unit."""
     bare, unit = raw.strip().lstrip("#\ufeff").strip(), None
@@ -235,14 +238,19 @@ def named(headers: Sequence[Header], name: str) -> int | None:
 
 def suffixed(headers: Sequence[Header], stem: str) -> dict[str, int]:
     """Columns like `x1`, `x_ewe` or `ewe.x` for the pattern `stem`, by the name that each carries."""
-    pattern = rf"(?:{stem})(?:[\s_.#:-]+(.+)|(\d.*))|(.+?)[\s_.:-]+(?:{stem})|(.*\d)(?:{stem})"
     columns: dict[str, int] = {}
     for i, header in enumerate(headers):
-        # In `x_d`, what looked like a unit is the name.
-        found = re.fullmatch(pattern, header.bare, re.I) or re.fullmatch(pattern, header.raw.strip(), re.I)
-        if found:
-            columns.setdefault(found[found.lastindex or 0], i)
+        if (name := _beside(stem, header.bare, header.raw)) is not None:
+            columns.setdefault(name, i)
     return columns
+
+
+@lru_cache(_REMEMBERED)
+def _beside(stem: str, bare: str, raw: str) -> str | None:
+    pattern = rf"(?:{stem})(?:[\s_.#:-]+(.+)|(\d.*))|(.+?)[\s_.:-]+(?:{stem})|(.*\d)(?:{stem})"
+    # In `x_d`, what looked like a unit is the name.
+    found = re.fullmatch(pattern, bare, re.I) or re.fullmatch(pattern, raw.strip(), re.I)
+    return found[found.lastindex or 0] if found else None
 
 
 def named_pairs(headers: Sequence[Header], a: str = "x", b: str = "y") -> dict[str, tuple[int, int]]:

@@ -26,9 +26,7 @@ _EXTRA_ROWS = 3  # of names and units below the header; TrackMate writes the mos
 
 def understand(sheet: Sheet, stem: str, settings: InputSettings) -> tuple[Layout, int]:
     """The layout, and the first row of data."""
-    number, score = find_header(sheet.head, settings)
-    if not score:
-        number = max(range(len(sheet.head)), key=lambda row: sum(map(bool, sheet.head[row])))
+    number = header_row(sheet.head, *find_header(sheet.head, settings))
     layout = find_layout(sheet.head[number], settings)
     first = take_units(layout, sheet.head, number)
     _units_in_names(layout)
@@ -37,6 +35,11 @@ def understand(sheet: Sheet, stem: str, settings: InputSettings) -> tuple[Layout
     refuse_untracked(layout, sheet, first, settings)
     check_layout(layout, settings.columns, sheet.place)
     return layout, first
+
+
+def header_row(head: Sequence[Sequence[str]], best: int, score: int) -> int:
+    """The `best` row; or the fullest, to name its columns in a refusal, if none is like a header."""
+    return best if score else max(range(len(head)), key=lambda row: sum(map(bool, head[row])))
 
 
 def take_units(layout: Layout, head: Sequence[Sequence[str]], number: int) -> int:
