@@ -117,7 +117,9 @@ def _start_clock(group: Group, from_first: bool) -> None:
     sample = np.concatenate([[], *(_when(own)[:: len(own) // 1000 + 1] for own in group.animals)])
     if not len(sample):
         return
-    low, high = np.quantile(sample, _BULK, method="higher"), np.quantile(sample, 1 - _BULK, method="lower")
+    low, high = sorted(
+        [np.quantile(sample, _BULK, method="higher"), np.quantile(sample, 1 - _BULK, method="lower")]
+    )
     margin = max(_WILD, high - low)
     low, high = low - margin, high + margin
     group.points = group.points[group.points["time"].between(low, high)]
