@@ -69,9 +69,10 @@ def analyse(
     study, numbers = InMemory(name, source, chosen, cores or _usable_cores()), count(1)
 
     def begun(step: str) -> None:
-        if not quiet():
+        if not quiet() and not STEPS[step].left_out(study):
             task = (STEPS[step].load().__doc__ or step).splitlines()[0]
-            _say(f"[{next(numbers)}/{len(STEPS)}] {name}: {task}")
+            total = sum(step == "read" or not own.left_out(study) for own in STEPS.values())
+            _say(f"[{next(numbers)}/{total}] {name}: {task}")
 
     def done(step: str) -> None:
         for warning in warnings_after(step, study):

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from stopgo.analysis.outcome import attempt
+from stopgo.analysis.outcome import NO_PATH, NoEstimate, attempt
 from stopgo.settings import SIDE_TABLES, Settings
 
 if TYPE_CHECKING:
@@ -20,12 +20,18 @@ class Step:
     """The function `call` reads the parts `needs` and the `settings`, and gives `makes`.
 
     Each is names with spaces between. A function that makes several parts returns them in that order.
+    One that is `on_path` is left out for a log of behaviour.
     """
 
     call: str
     makes: str
     needs: str = ""
     settings: str = ""
+    on_path: bool = False
+
+    def left_out(self, results: "Results") -> bool:
+        """Whether this study has no use for it."""
+        return self.on_path and results.quality.log is not None
 
     def load(self) -> Callable[["Study"], Any]:
         """Import the function."""
@@ -34,6 +40,8 @@ class Step:
 
     def run(self, study: "Study") -> dict[str, Any]:
         """What it makes, by name."""
+        if self.left_out(study):
+            return {self.makes: NoEstimate(NO_PATH)}
         names = self.makes.split()
         if len(names) == 1:
             return {self.makes: attempt(self.load(), study)}
@@ -69,7 +77,7 @@ STEPS = {
         "events influence.behaviours influence.min_switches",
     ),
     "likelihood": Step(
-        "analysis.paper.likelihood.fit_switches", "likelihood", _BOUTS, "seed groups likelihood"
+        "analysis.paper.likelihood.fit_switches", "likelihood", _BOUTS, "seed groups likelihood", on_path=True
     ),
     "influence": Step(
         "analysis.prompting.influence.fit_influence",
@@ -88,18 +96,21 @@ STEPS = {
         "calibration",
         "quality gait travel regression likelihood",
         "seed calibration",
+        on_path=True,
     ),
     "parameters": Step(
         "analysis.paper.feed.choose_feed",
         "feed",
         "quality gait regression likelihood calibration",
         "calibration simulation.source simulation.parameters_file",
+        on_path=True,
     ),
     "checks": Step(
         "analysis.paper.checks.check",
         "checks",
         f"{_BOUTS} likelihood",
         "seed events groups checks.replicates",
+        on_path=True,
     ),
     "herd_checks": Step(
         "analysis.prompting.herd.check_herd",
@@ -112,19 +123,22 @@ STEPS = {
         "sweep",
         "quality gait tracks cascades likelihood",
         "seed events likelihood checks.permutations",
+        on_path=True,
     ),
     "simulation": Step(
         "analysis.paper.simulation.simulate_groups",
         "simulation",
         "quality travel feed",
         "seed simulation.replicates",
+        on_path=True,
     ),
-    "density": Step("analysis.paper.density.solve", "density", "quality travel feed"),
+    "density": Step("analysis.paper.density.solve", "density", "quality travel feed", on_path=True),
     "comparison": Step(
         "analysis.paper.imitation.compare",
         "comparison",
         f"{_BOUTS} likelihood",
         "seed likelihood checks.permutations",
+        on_path=True,
     ),
     "leaders": Step(
         "analysis.paper.leadership.find", "leaders", f"{_RECORD} counts", "seed events checks.permutations"

@@ -28,8 +28,10 @@ FILES = {
     "gait_fit": "data/processed/{study}/shares/gait.json",
     **{
         f"{name}_share": f"data/processed/{{study}}/shares/{name}-{{part}}.parquet"
-        for name in ("abscissa", "paths", "states", "switches", "travel")
+        for name in ("abscissa", "paths", "states", "switches", "travel", "kind_pairs", "behaviour_pairs")
     },
+    "kind_share": "data/processed/{study}/shares/kind-{part}.json",
+    "behaviour_share": "data/processed/{study}/shares/behaviour-{part}.json",
 }
 COMPARISON, COMPARISON_FILES = "results/comparison.html", "results/comparison.files"
 COMPARED = ".snakemake/stopgo-compared"  # marks a comparison that has every study

@@ -10,12 +10,16 @@ from typing import Any
 from snakemake.logging import logger
 from snakemake_interface_logger_plugins.common import LogEvent
 
+from stopgo.chain.steps import STEPS
 from stopgo.errors import StopgoError
+from stopgo.stages.found import is_log
 from stopgo.stages.locks import claim_folder
 
 # Executors put the study's name and the working directory on a command line, without safe quoting.
 _UNSAFE_ON_CLUSTERS = re.compile(r"""['"`$\\,%]""")
 _FROM_SLURM = re.compile(r"(slurmstepd|srun)\S*: (error|fatal): ")
+# For a log, these rules only write down that they were left out.
+_ON_PATH = {"replicates", "simulation_share", *(name for name, step in STEPS.items() if step.on_path)}
 
 
 class Narrator(logging.Handler):
@@ -26,6 +30,8 @@ class Narrator(logging.Handler):
         self.calm = False
         self.workflow: Any = None
         self.total = 0
+        self.announced: set[int] = set()
+        self.logs: set[str] = set()  # the studies that are known to be logs of behaviour
         self.jobs: dict[int, tuple[str, list[str]]] = {}
         self.failures: dict[int, str] = {}
         self.made: set[str] = set()  # by other means than their job
@@ -40,7 +46,11 @@ class Narrator(logging.Handler):
         except StopgoError as error:
             print(f"stopgo: {error}", file=sys.stderr)
             sys.exit(1)
-        self.total = sum(bool(job.log) for job in workflow.dag.needrun_jobs())
+        jobs = list(workflow.dag.needrun_jobs())
+        self.total = sum(bool(job.log) for job in jobs)
+        studies = {job.wildcards_dict.get("study", "") for job in jobs}
+        unread = {job.wildcards_dict["study"] for job in jobs if job.is_checkpoint}
+        self.logs = set(filter(is_log, studies - unread))
         logger.addHandler(self)
         if not self.calm:
             atexit.register(self._conclude)
@@ -60,12 +70,17 @@ class Narrator(logging.Handler):
             study = facts["wildcards"].get("study", facts["rule_name"])
             again = " (Trying again.)" * (facts["jobid"] in self.jobs)
             self.jobs[facts["jobid"]] = study, facts["log"]
-            if self.calm:
+            if self.calm and not (facts["rule_name"] in _ON_PATH and study in self.logs):
+                self.announced.add(facts["jobid"])
                 task = self.workflow.get_rule(facts["rule_name"]).docstring or facts["rule_name"]
-                self.say(f"[{len(self.jobs)}/{self.total}] {study}: {task.strip().splitlines()[0]}{again}")
+                count = f"{len(self.announced)}/{self._expected()}"
+                self.say(f"[{count}] {study}: {task.strip().splitlines()[0]}{again}")
         elif event == LogEvent.JOB_FINISHED and facts["job_id"] in self.jobs:
             self.failures.pop(facts["job_id"], None)  # a retry succeeded
-            for line in _read(self.jobs[facts["job_id"]][1][0]).splitlines():
+            study, logs = self.jobs[facts["job_id"]]
+            if Path(logs[0]).stem == "read" and is_log(study):
+                self.logs.add(study)
+            for line in _read(logs[0]).splitlines():
                 if ": warning: " in line:
                     self.say(line)
         elif event == LogEvent.JOB_ERROR and facts["jobid"] in self.jobs:
@@ -76,6 +91,16 @@ class Narrator(logging.Handler):
         """On the real standard error, from the start of a line that may hold a job's progress bar."""
         stream = sys.__stderr__ or sys.stderr
         print("\r\033[K" * stream.isatty() + message, file=stream, flush=True)
+
+    def _expected(self) -> int:
+        """How many jobs will have been announced. That changes when a study turns out to be a log."""
+        dag = self.workflow.dag
+        waiting = [
+            job
+            for job in dag.needrun_jobs()
+            if job.log and not (job.rule.name in _ON_PATH and job.wildcards_dict["study"] in self.logs)
+        ]
+        return len(self.announced | {dag.jobid(job) for job in waiting})
 
     def _conclude(self) -> None:
         for cause in self.causes():

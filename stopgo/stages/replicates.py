@@ -8,6 +8,7 @@ from stopgo.analysis.outcome import NoEstimate, attempt, need
 from stopgo.analysis.paper.checks import judge_batches, replicate_batch
 from stopgo.analysis.paper.simulation import simulate_batch, simulate_groups
 from stopgo.analysis.prompting import herd
+from stopgo.analysis.results import Study
 from stopgo.analysis.results.predictions import Batch, Simulations
 from stopgo.analysis.results.verdicts import FitChecks
 from stopgo.files import read_json, replacing
@@ -28,22 +29,23 @@ def checks(job: Job) -> None:
 
 
 def herd_checks_share(job: Job) -> None:
-    """One batch of the herds that who prompts whom is checked against."""
-    fitted = job.influence and job.influence.fitted and not job.quality.log
-    _save_batch(job, "herd_replicates", herd.replicate_batch(job, job.part) if fitted else None)
+    """One batch of the herds that who prompts whom is checked against. A log's go behaviour by behaviour."""
+    number, part = divmod(job.part, len(parts(job.settings.checks.replicates)))
+    names = _behaviours(job)
+    own = job.about(names[number]) if names else job
+    fitted = own.influence and own.influence.fitted
+    _save_batch(job, "herd_replicates", herd.replicate_batch(own, part) if fitted else None)
 
 
 def herd_checks(job: Job) -> None:
-    def joined() -> herd.HerdChecks:
-        if job.quality.log:
-            return herd.check_herd(job)
-        need(need(job.influence).fitted)
-        return herd.judge_batches(_saved_batches(job, "herd_replicates"))
+    def batches_of(own: Study) -> list[np.ndarray]:
+        number = _behaviours(job).index(own.behaviour) if own.behaviour else 0
+        return _saved_batches(job, "herd_replicates", number)
 
     from stopgo.analysis.prompting.pilot import write_pilot
 
-    job.save(herd_checks=attempt(joined))
-    write_pilot(job, job.path("herd"))
+    job.save(herd_checks=attempt(herd.judge_study, job, batches_of))
+    write_pilot(job.about(), job.path("herd"))
 
 
 def simulation_share(job: Job) -> None:
@@ -66,5 +68,10 @@ def _save_batch(job: Job, name: str, rows: np.ndarray | None) -> None:
         np.save(partial, np.empty((0, 0)) if rows is None else rows)
 
 
-def _saved_batches(job: Job, name: str) -> list[np.ndarray]:
-    return [np.load(job.path(name, part)) for part in parts(job.settings.checks.replicates)]
+def _behaviours(job: Job) -> list[str]:
+    return list(job.influence.behaviours) if job.influence else []
+
+
+def _saved_batches(job: Job, name: str, behaviour: int = 0) -> list[np.ndarray]:
+    each = parts(job.settings.checks.replicates)
+    return [np.load(job.path(name, behaviour * len(each) + part)) for part in each]

@@ -14,6 +14,7 @@ from stopgo.stages.layout import FILES
 _JOINED = {
     "abscissa": "shares",
     "states": "shares",
+    "influence": "influence",
     "checks": "replicates",
     "herd_checks": "replicates",
     "simulation": "replicates",
@@ -22,7 +23,9 @@ _JOINED = {
 
 def run_stage(job: Job, stage: str) -> None:
     """Run a step of the chain, or `module.function` of this package. Warnings go to the log."""
-    if stage in _JOINED and (_JOINED[stage] != "shares" or (job.shares > 1 and not job.quality.log)):
+    if stage in STEPS and STEPS[stage].left_out(job):
+        _run_step(job, stage)
+    elif stage in _JOINED and (_JOINED[stage] != "shares" or (job.shares > 1 and not job.quality.log)):
         _call(job, f"{_JOINED[stage]}.{stage}")
     elif stage in STEPS:
         _run_step(job, stage)
@@ -43,10 +46,6 @@ def _run_step(job: Job, step: str) -> None:
         _forget_results(job)
         write_json(job.path("source"), str(job.source))
     job.save(**made)
-    if step == "influence":
-        from stopgo.stages.pairs import write_pairs
-
-        write_pairs(job, job.path("pairs_table"))
     if step == "parameters":
         from stopgo.analysis.paper.feed import write_feed
 

@@ -42,7 +42,7 @@ def planned(folder, *words, **environment):
     """The rule of each job that plain Snakemake would run, sorted, less those that only gather files."""
     done = call(SNAKEMAKE, "--dry-run", "--cores", 1, *words, cwd=folder, **environment)
     assert done.returncode == 0, done.stdout + done.stderr
-    rules = re.findall(r"^rule (\w+):$", done.stdout, re.MULTILINE)
+    rules = re.findall(r"^(?:rule|checkpoint) (\w+):$", done.stdout, re.MULTILINE)
     return sorted(rule for rule in rules if rule not in ("all", "until_events", "braced"))
 
 

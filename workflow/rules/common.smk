@@ -4,13 +4,15 @@ import sys
 from pathlib import Path
 from urllib.parse import quote, unquote
 
-from snakemake.exceptions import WorkflowError
+from snakemake.exceptions import IncompleteCheckpointException, WorkflowError
 
 from stopgo.analysis.batches import GROUPS_PER_JOB, parts
 from stopgo.chain.steps import STEPS
 from stopgo.errors import StopgoError
 from stopgo.files import file_hash
+from stopgo.settings import KINDS
 from stopgo.stages.catalogue import code_hash, load_config, load_studies, python_command
+from stopgo.stages.found import behaviour_count
 from stopgo.stages.layout import FILES, files
 from stopgo.stages.narrator import NARRATOR
 
@@ -93,6 +95,39 @@ def shared(*names):
         return list(dict.fromkeys(numbered(names, range(shares)))) if shares > 1 else []
 
     return inputs
+
+
+def behaviours(wildcards):
+    """How many of a log's are asked about, which is known once it has been read. Tracks have none."""
+    try:
+        checkpoints.read.get(study=wildcards.study)
+    except IncompleteCheckpointException as waiting:
+        # With a pattern in place of the path, whose braces would be taken for wildcards.
+        raise IncompleteCheckpointException(waiting.rule, FILES["quality"]) from None
+    return behaviour_count(wildcards.study, study(wildcards).settings)
+
+
+def kinds_of(number):
+    """What the jobs for starts and for stops make, of tracks (0) or of the behaviour of this number."""
+    return numbered(["kind_share", "kind_pairs_share"], range(number * len(KINDS), (number + 1) * len(KINDS)))
+
+
+def fitted_apart(wildcards):
+    """What `influence` joins: a log's behaviours, or the two kinds of a large study of tracks."""
+    if count := behaviours(wildcards):
+        return numbered(["behaviour_share", "behaviour_pairs_share"], range(count))
+    return kinds_of(0) if study(wildcards).shares > 1 else []
+
+
+def herd_batches(wildcards):
+    """Those of tracks, or of a log's first behaviour."""
+    return numbered(["herd_replicates"], parts(study(wildcards).settings.checks.replicates))
+
+
+def further_herd_batches(wildcards):
+    """Those of a log's other behaviours, numbered on."""
+    each = len(parts(study(wildcards).settings.checks.replicates))
+    return numbered(["herd_replicates"], range(each, each * behaviours(wildcards)))
 
 
 def target(pattern, name):

@@ -26,10 +26,58 @@ rule covariates:
         stage("--source={params.source:q}")
 
 
+rule influence_kind:
+    """Find what prompts one kind of switch."""
+    input:
+        needs("influence"),
+    output:
+        temp(files("kind_share", "kind_pairs_share")),
+    log:
+        "logs/{study}/influence-kind-{part}.log",
+    priority: 9
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(1800, 15),
+        runtime=minutes(30),
+    params:
+        stage="influence.kind_share",
+        settings=settings_of("influence"),
+        code=code_hash("prompting"),
+    shell:
+        stage("--part={wildcards.part}")
+
+
+rule influence_behaviour:
+    """Simulate one behaviour, and correct its figures."""
+    input:
+        needs("influence"),
+        lambda wildcards: kinds_of(int(wildcards.part)),
+    output:
+        temp(files("behaviour_share", "behaviour_pairs_share")),
+    log:
+        "logs/{study}/influence-behaviour-{part}.log",
+    priority: 9
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(1800, 15),
+        runtime=minutes(30),
+    params:
+        stage="influence.behaviour_share",
+        settings=settings_of("influence"),
+        code=code_hash("prompting"),
+    shell:
+        stage("--part={wildcards.part}")
+
+
 rule influence:
     """Find who prompts whom, and how much the evidence rules out."""
     input:
         needs("influence"),
+        fitted_apart,
     output:
         makes("influence"),
         files("pairs_table"),
@@ -46,8 +94,9 @@ rule influence:
         stage="influence",
         settings=settings_of("influence"),
         code=code_hash("prompting"),
+        shares=lambda wildcards: study(wildcards).shares,
     shell:
-        STAGE + LOGGED
+        stage("--shares={params.shares}")
 
 
 rule herd_checks_share:
@@ -75,8 +124,9 @@ rule herd_checks_share:
 rule herd_checks:
     """Set the study beside herds simulated from who prompts whom."""
     input:
-        needs("herd_checks"),
-        lambda wildcards: numbered(["herd_replicates"], parts(study(wildcards).settings.checks.replicates)),
+        files("influence", "quality", "gait"),
+        herd_batches,
+        further_herd_batches,
     output:
         makes("herd_checks"),
         files("herd"),
@@ -90,7 +140,7 @@ rule herd_checks:
         runtime=minutes(5),
     params:
         stage="herd_checks",
-        settings=settings_of("herd_checks"),
+        settings=settings("checks.replicates"),
         code=code_hash("prompting"),
     shell:
         STAGE + LOGGED

@@ -93,7 +93,7 @@ rule replicates:
 rule checks:
     """Set the study beside its simulated replicates."""
     input:
-        files("likelihood"),
+        files("likelihood", "quality"),
         lambda wildcards: numbered(["replicates"], parts(study(wildcards).settings.checks.replicates)),
     output:
         makes("checks"),

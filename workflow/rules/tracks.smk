@@ -1,8 +1,9 @@
 # From raw files to stopped or walking, along each group's path.
 
 
-rule read:
-    """Read and clean the tracks, onto a common clock."""
+# A checkpoint, since a log has jobs for each of the behaviours that it turns out to hold.
+checkpoint read:
+    """Read and clean the tracks or the log, onto a common clock."""
     input:
         # The raw files are followed by `fingerprint`, since their names could be taken for wildcards.
         lambda wildcards: rules.refused.output if study(wildcards).fault else [],

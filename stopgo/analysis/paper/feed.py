@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from stopgo.analysis.outcome import NO_PATH, NoEstimate, attempt, need
+from stopgo.analysis.outcome import NoEstimate, attempt, need
 from stopgo.analysis.paper.calibration import fitted_sizes, posterior
 from stopgo.analysis.results import Results, Study
 from stopgo.analysis.results.fits import METHODS, Candidate, Feed
@@ -28,8 +28,6 @@ _ORIGINS = {
 
 def choose_feed(study: Study) -> Feed:
     """Choose what feeds the simulations."""
-    if study.quality.log:
-        raise NotEstimable(NO_PATH)
     settings = study.settings.simulation
     offered = {method: attempt(_fitted, study, method) for method in METHODS}
     source: str = settings.source
