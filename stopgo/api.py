@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from stopgo.analysis.data.picking import picked
 from stopgo.analysis.data.reading import input_hashes
 from stopgo.analysis.names import study_name
-from stopgo.analysis.outcome import NoEstimate, need
+from stopgo.analysis.outcome import NoEstimate
 from stopgo.analysis.paper.feed import write_feed
 from stopgo.analysis.prompting.open_model import at_risk, compare_fits
-from stopgo.analysis.results import Results
+from stopgo.analysis.results import Results, Study
 from stopgo.analysis.results.prompting import InfluenceFit
 from stopgo.chain.memory import InMemory
 from stopgo.chain.steps import STEPS, warnings_after
@@ -23,7 +24,7 @@ from stopgo.cleaning.account import printable
 from stopgo.errors import InputError, NotEstimable
 from stopgo.files import plain, read_yaml
 from stopgo.influence.stated import check_model
-from stopgo.influence.tables import influence_tables
+from stopgo.influence.tables import behaviour_tables, influence_tables
 from stopgo.model.parameters import Parameters, read_parameters
 from stopgo.progress import quiet
 from stopgo.readers.files import study_files
@@ -31,6 +32,7 @@ from stopgo.report.brief import brief
 from stopgo.report.model_tables import estimates_table
 from stopgo.schema import Section, validate
 from stopgo.settings import InfluenceSettings, Settings, load_settings, merge_settings, settings_file
+from stopgo.words import percent
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,7 +45,7 @@ def analyse(
     cores: int | None = None,
     **settings: Any,
 ) -> "Analysis":
-    """Find how a group of animals decides to walk and to stop.
+    """Find how a group of animals decides to walk and to stop, or to begin and end each behaviour of a log.
 
     `tracks` is a data frame in any row order, a file or a folder; it is never changed. Other keywords are
     sections of the settings, as in `events={"quorum": 0.8}`, and override a folder's `study.yaml`. `name`
@@ -137,18 +139,22 @@ class Analysis:
             raise NotEstimable(f"There are no parameters to write. {feed.reason}")
         write_feed(self.results, self._output(path))
 
-    def write_herd(self, path: str | os.PathLike[str]) -> None:
-        """Write the fitted herd, for `--params` of `generate` and `power`. Raises NotEstimable if none."""
-        from stopgo.analysis.prompting.pilot import write_pilot
+    def write_herd(self, path: str | os.PathLike[str], behaviour: str | None = None) -> None:
+        """Write the fitted herd, for `--params` of `generate` and `power`. Raises NotEstimable if none.
 
-        need(need(self.influence).fitted)
-        write_pilot(self.results, self._output(path))
+        Here and below, `behaviour` is one of a log's; by default, the main one.
+        """
+        from stopgo.analysis.prompting.pilot import pilot_model, write_pilot
+
+        results = self._about(behaviour)
+        pilot_model(results)  # so that no file is written if there is no herd
+        write_pilot(results, self._output(path))
 
     def refit(self, **influence: Any) -> "Analysis":
         """A new analysis with other settings of `influence`, as in `refit(rule="near", covariates=["diet"])`.
 
-        The settings that are not named stay, as do the states and the paper's model. The herd's checks are
-        made when the summary or the report is first asked for.
+        The settings that are not named stay, as do the states and the paper's model, unless a log's main
+        behaviour changes. The herd's checks are made when the summary or the report is first asked for.
         """
         old = self._study
         values, own = _as_typed(old.settings), _as_typed(old.settings.influence)
@@ -169,12 +175,12 @@ class Analysis:
             _say(f"{study.name}: warning: {warning}")
         return Analysis(study, self._inputs)
 
-    def at_risk(self, kind: str) -> pd.DataFrame:
+    def at_risk(self, kind: str, behaviour: str | None = None) -> pd.DataFrame:
         """For `start` or `stop`, a row for each switch and each sampled moment, with every term of the fit.
 
         The log-likelihood of any rate is Σ switched × log rate − Σ seconds × rate.
         """
-        return at_risk(self._study, kind)
+        return at_risk(picked(self._study, self._study.settings.influence, behaviour), kind)
 
     def what_if(
         self,
@@ -183,6 +189,7 @@ class Analysis:
         without: str | None = None,
         group: str | None = None,
         replicates: int = 400,
+        behaviour: str | None = None,
     ) -> pd.DataFrame:
         """Simulate one `group` at another `size`, or `without` one animal. A row for each statistic has:
 
@@ -190,13 +197,21 @@ class Analysis:
         median, low, high: its value in the changed group; 95 % of records as long as yours would lie there.
         change, change_low, change_high: the mean difference between the two, with its 95 % interval.
         extrapolated: whether no group of that size was in the study.
+
+        Of a long record, only the share `attrs["repeated"]` is simulated, and a warning says so.
         """
         from stopgo.analysis.prompting.pilot import herd_warnings
         from stopgo.analysis.prompting.what_if import what_if
 
-        settings = self.results.summary.provenance.settings
-        table = what_if(self.results, settings, size, without, group, replicates)
-        for warning in herd_warnings(self.results):
+        results = self._about(behaviour)
+        table = what_if(results, self._settings, size, without, group, replicates)
+        warnings = herd_warnings(results)
+        if (repeated := table.attrs["repeated"]) < 1:
+            warnings.append(
+                f"Only {percent(repeated)} of the record is simulated, in stretches from all over it. So "
+                "low and high are those of a record that short, and lie further apart than yours would."
+            )
+        for warning in warnings:
             _say(f"{self.results.name}: warning: {warning}")
         return table
 
@@ -225,7 +240,10 @@ class Analysis:
 
     @property
     def influence(self) -> InfluenceFit | NoEstimate:
-        """What prompts starts and stops, as in `analysis.influence.start.strength`."""
+        """What prompts starts and stops, as in `analysis.influence.start.strength`.
+
+        In a log that is the main behaviour, and any is `analysis.influence.behaviours["lying"].start`.
+        """
         return self.results.influence
 
     @property
@@ -235,8 +253,13 @@ class Analysis:
 
     @property
     def influence_tables(self) -> dict[str, pd.DataFrame]:
-        """The findings on influence as flat tables, by name: figures, tests, rules, effects and animals."""
+        """The findings on influence as flat tables, by name: figures, tests, rules, effects and animals.
+
+        Those of a log have a column `behaviour`, as do its `pairs` and `switches`.
+        """
         influence = self.results.influence
+        if influence and influence.behaviours:
+            return behaviour_tables({name: own for name, own in influence.behaviours.items() if own})
         return influence_tables(influence) if influence else {}
 
     @property
@@ -299,6 +322,14 @@ class Analysis:
         if not isinstance(self.results, InMemory):
             raise InputError("This needs an analysis that stopgo.analyse made.")
         return self.results
+
+    @property
+    def _settings(self) -> Settings:
+        results = self.results
+        return results.settings if isinstance(results, InMemory) else results.summary.provenance.settings
+
+    def _about(self, behaviour: str | None) -> Study:
+        return picked(self.results, self._settings.influence, behaviour)
 
     def _output(self, given: str | os.PathLike[str]) -> Path:
         path = Path(given).expanduser()

@@ -32,6 +32,7 @@ def herd_power(
     Under `start` and `stop` are the shares that reach each rung, and that name the true `rule`; and, by its
     key, the share that find each term which the model has, and holding back if it has that. `effect` is the
     share that find the treatment's effect, on the right side of 1. A study with no answer is a failure.
+    A rung that such a log can never reach is None.
     """
     jobs = [(plan, seed) for plan in plans for seed in seeds]
     trials, found = spread_over(partial(_trial, model), jobs, cores), []
@@ -66,6 +67,7 @@ def outcome(study: InMemory, plan: Plan) -> dict[str, Any]:
     for kind in KINDS:
         own = kinds.get(kind)
         row |= {kind: list(RUNGS).index(own.evidence) if own else 0, f"{kind}_rule": own and own.rule}
+        row[f"{kind}_highest"] = list(RUNGS).index(own.reachable) if own and study.quality.log else np.nan
         row |= {f"{kind}_{name}": shown for name, shown in _shown(own).items()} if own else {}
     if plan.effect and (own := kinds.get(plan.treated_kind)) and own.effects:
         treated = own.effects[1]
@@ -95,9 +97,14 @@ def _shown(own: Finding) -> dict[str, bool]:
 
 
 def _shares(trials: pd.DataFrame, kind: str, truth: Switching) -> dict[str, Estimate | None]:
-    rungs = {name: _share(trials[kind] >= height) for height, name in enumerate(RUNGS) if height}
+    highest = trials[f"{kind}_highest"].max()
+    rungs = {
+        name: None if height > highest else _share(trials[kind] >= height)
+        for height, name in enumerate(RUNGS)
+        if height
+    }
     keys = ["holds_back"] * ((truth.strength or 1) < 1) + [
-        own.key for own in truth.built_in if own.key not in ("sway", "crowd")
+        own.key for own in truth.built_in if own.key not in ("sway", "crowd", "routine")
     ]
     shown = trials.reindex(columns=[f"{kind}_{key}" for key in dict.fromkeys(keys)]).eq(True)
     terms = {name.removeprefix(f"{kind}_"): _share(shown[name]) for name in shown}

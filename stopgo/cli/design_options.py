@@ -15,12 +15,13 @@ from stopgo.synthetic.design import GRAZING_TIME, Design, Plan
 if TYPE_CHECKING:
     from stopgo.synthetic.herd_file import HerdModel
 
-_OF_HERDS = ("collars", "effect", "effect_on")
+_OF_HERDS = ("collars", "effect", "effect_on", "recorded")
+_OF_SPACE = ("noise", "noise_time", "grazing", "pen")
 _OPTIONS = {
     "sizes": "group sizes",
     "groups": "groups of each size, or one number for all",
     "duration": "seconds that each group is recorded",
-    "interval": "seconds between fixes",
+    "interval": "seconds between fixes or scans, or to which bouts are timed",
     "noise": "error of each coordinate, in metres",
     "noise_time": "seconds over which that error is correlated, as in GPS",
     "grazing": "slow drift of a grazing animal, in metres",
@@ -56,6 +57,7 @@ def add_design_arguments(parser: argparse.ArgumentParser) -> None:
         choices=get_args(Plan.model_fields["effect_on"].annotation),
         help="the rate or the strength that it multiplies (default: start)",
     )
+    herd.add_argument("--recorded", choices=("bouts", "scans"), help="how the herd of a log is recorded")
     parser.add_argument(
         "--seed", type=seed, default=1, metavar="S", help="the same seed gives the same result"
     )
@@ -94,6 +96,9 @@ def chosen_plan(arguments: argparse.Namespace, model: "HerdModel", **changes: An
     }
     given |= changes
     own = model.design.model_dump()
+    _check_recording(model, given)
+    if given.get("recorded") == "bouts" != own["recorded"]:
+        del own["interval"]  # which was that of its scans
     if "sizes" in given:
         own |= {"groups": own["groups"][:1], "collars": None}
     if given.get("collars") == "all":
@@ -115,6 +120,19 @@ def chosen_plan(arguments: argparse.Namespace, model: "HerdModel", **changes: An
             f"This herd's {kind}s have no rule, so they have no strength for a treatment to change."
         )
     return plan
+
+
+def _check_recording(model: "HerdModel", given: dict[str, Any]) -> None:
+    if model.walking and "recorded" in given:
+        raise InputError("--recorded is for the herd of a log. This one walks, and gives tracks.")
+    for name in _OF_SPACE if model.behaviour else ():
+        if name in given:
+            raise InputError(
+                f"--{name.replace('_', '-')} needs space, and this herd has none: it is that of a log of "
+                f"'{model.behaviour}'. Leave the option out."
+            )
+    if given.get("recorded") == "scans" != model.design.recorded and "interval" not in given:
+        raise InputError("--recorded scans needs the seconds between them, as --interval 60.")
 
 
 def true_parameters(arguments: argparse.Namespace) -> Parameters:

@@ -16,7 +16,7 @@ from stopgo.model.rules import PAPERS_RULE, RULE_NAMES
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "folder", type=Path, metavar="FOLDER", help="a new folder, for the tracks and study.yaml"
+        "folder", type=Path, metavar="FOLDER", help="a new folder, for the tracks or the log, and study.yaml"
     )
     add_design_arguments(parser)
     parser.add_argument(
@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=PAPERS_RULE.name,
         help="who stimulates a switch (default: the paper's rule)",
     )
-    parser.add_argument("--compress", action="store_true", help="write tracks.csv.gz")
+    parser.add_argument("--compress", action="store_true", help="write tracks.csv.gz, or log.csv.gz")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -34,9 +34,9 @@ def run(arguments: argparse.Namespace) -> None:
 
         if arguments.rule != PAPERS_RULE.name:
             raise InputError(f"--rule is for the paper's model. Change 'rule' in {arguments.params} instead.")
-        fixes = write_herds(
-            model, chosen_plan(arguments, model), arguments.seed, arguments.folder, arguments.compress
-        )
+        plan = chosen_plan(arguments, model)
+        fixes = write_herds(model, plan, arguments.seed, arguments.folder, arguments.compress)
+        rows = plan.recorded or "fixes"
     else:
         from stopgo.synthetic import generate_study, write_study
 
@@ -44,5 +44,5 @@ def run(arguments: argparse.Namespace) -> None:
             true_parameters(arguments), chosen_design(arguments), arguments.seed, arguments.rule
         )
         write_study(study, arguments.folder, arguments.compress)
-        fixes = study.fixes
-    print(f"Wrote {len(fixes):,} simulated fixes of {fixes['group'].nunique()} groups to {arguments.folder}")
+        fixes, rows = study.fixes, "fixes"
+    print(f"Wrote {len(fixes):,} simulated {rows} of {fixes['group'].nunique()} groups to {arguments.folder}")

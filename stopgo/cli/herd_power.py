@@ -17,6 +17,8 @@ from stopgo.synthetic.herd_file import HerdModel
 
 _VARIED = ("sizes", "groups", "collars", "duration", "interval", "noise", "effect")
 _MOST_DESIGNS = 200
+_OF_LOGS = {"start": "Beginning", "stop": "Ending"}
+_INTERVALS = {None: "fix (s)", "scans": "scan (s)", "bouts": "timed to (s)"}
 
 
 def plan_herds(arguments: argparse.Namespace, model: HerdModel, seeds: Sequence[int], cores: int) -> None:
@@ -38,7 +40,8 @@ def plan_herds(arguments: argparse.Namespace, model: HerdModel, seeds: Sequence[
     print(
         f"{len(seeds)} simulated studies of each design. The share of them (%, with its 95 % interval) that"
     )
-    terms = ", show each term" * bool(model.start.built_in or model.stop.built_in)
+    built_in = [*model.start.built_in, *model.stop.built_in]
+    terms = ", show each term" * any(own.key != "routine" for own in built_in)
     print(
         f"reach each rung, name the true rule{terms}"
         + ", and find the effect" * any(p.effect for p in plans)
@@ -46,7 +49,8 @@ def plan_herds(arguments: argparse.Namespace, model: HerdModel, seeds: Sequence[
     )
     for kind in KINDS:
         table = pd.DataFrame([_row(own, mix, kind) for own, mix in zip(found, mixes, strict=True)])
-        print(f"{kind.capitalize()}s\n{table.fillna('').to_string(index=False)}\n")
+        title = f"{_OF_LOGS[kind]} '{model.behaviour}'" if model.behaviour else f"{kind.capitalize()}s"
+        print(f"{title}\n{table.fillna('').to_string(index=False)}\n")
     for number, own in enumerate(found, 1):
         if own["reason"]:
             print(f"In row {number}, {1 - own['answered']:.0%} gave no answer. One said: {own['reason']}")
@@ -76,7 +80,7 @@ def _row(found: dict[str, Any], mix: dict[str, Any], kind: str) -> dict[str, str
         "groups": ", ".join(f"{count} of {size}" for size, count in plan.counts.items()),
         "collars": str(plan.collars or "all"),
         "hours": f"{plan.duration / 3600:.3g}",
-        "fix (s)": f"{plan.interval:g}",
+        _INTERVALS[plan.recorded]: f"{plan.interval:g}",
     }
     row |= {"noise (m)": mix["noise"]} if "noise" in mix else {}
     row |= {name: _percent(share) for name, share in found[kind].items() if share and name != "slow"}

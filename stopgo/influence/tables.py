@@ -1,6 +1,6 @@
 """The findings as flat tables, with a column `kind` for starts and stops."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import astuple
 
 import numpy as np
@@ -37,11 +37,29 @@ def influence_tables(influence: Influence) -> dict[str, pd.DataFrame]:
                 vars(e) | _spread(e, "rate", "strength", "strength_ratio") for e in own.effects
             ],
             "influence_terms": [vars(term) | _spread(term, "estimate", "uncorrected") for term in own.terms],
+            "influence_routine": [
+                {"group": each.group} | row for each in own.routine for row in each.curve.to_dict("records")
+            ],
+            "influence_comes_from": [
+                {"comes_from": each.behaviour, "switches": each.switches, "seconds": each.seconds}
+                | _spread(each, "ratio")
+                for each in own.comes_from
+            ],
             "influence_animals": own.animals.to_dict("records"),
         }
         for name, table in tables.items():
             rows.setdefault(name, []).extend({"kind": kind} | row for row in table)
     return {name: pd.DataFrame(table) for name, table in rows.items() if table}
+
+
+def behaviour_tables(behaviours: Mapping[str, Influence]) -> dict[str, pd.DataFrame]:
+    """The same for a log, with a first column `behaviour`."""
+    tables: dict[str, list[pd.DataFrame]] = {}
+    for behaviour, influence in behaviours.items():
+        for name, table in influence_tables(influence).items():
+            table.insert(0, "behaviour", behaviour)
+            tables.setdefault(name, []).append(table)
+    return {name: pd.concat(own, ignore_index=True) for name, own in tables.items()}
 
 
 def _rows(findings: Iterable[object], *estimates: str) -> list[dict[str, object]]:

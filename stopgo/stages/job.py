@@ -47,7 +47,8 @@ class Job(Study):
             self._loaded.pop(name, None)
             path = self.path(name)
             if path.suffix == ".json":
-                write_json(path, stored.dump(value))
+                # The summary is for scripts, to which a table is a list of rows even if there are none.
+                write_json(path, value if name == "summary" else stored.dump(value))
                 continue
             with replacing(path) as partial:
                 if path.suffix == ".parquet":

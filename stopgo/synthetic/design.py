@@ -8,6 +8,8 @@ from stopgo.schema import Section
 
 MOST_FIXES = 100_000_000
 GRAZING_TIME = 60.0  # s
+SETTLING = 0.25  # of a herd's record: simulated before it and thrown away, since all begin at rest
+LONGEST_FRAME = 300.0  # s, in simulating bouts: a daily routine changes little in that time
 
 
 class Groups(Section):
@@ -27,14 +29,14 @@ class Groups(Section):
             raise ValueError("give each size once")
         if self.duration < 2 * self.interval:
             raise ValueError("the duration must cover at least two intervals")
-        if (
-            sum(size * count for size, count in self.counts.items()) * self.duration / self.interval
-            > MOST_FIXES
-        ):
+        self._check_size(sum(size * count for size, count in self.counts.items()) * self.duration)
+        return self
+
+    def _check_size(self, animal_seconds: float) -> None:
+        if animal_seconds / self.interval > MOST_FIXES:
             raise ValueError(
                 f"this design has over {MOST_FIXES:,} fixes; shorten it or lengthen the interval"
             )
-        return self
 
     @property
     def counts(self) -> dict[int, int]:
@@ -56,7 +58,7 @@ class Design(Groups):
 
 
 class Plan(Groups):
-    """A study of herds in two dimensions, in metres and seconds."""
+    """A study of herds in two dimensions, or a log of their behaviour, in metres and seconds."""
 
     sizes: tuple[Annotated[int, Field(ge=2, le=1000)], ...] = Field(default=(12,), min_length=1)
     groups: tuple[Annotated[int, Field(ge=1)], ...] = Field(default=(1,), min_length=1)
@@ -69,6 +71,14 @@ class Plan(Groups):
     effect: float | None = Field(default=None, gt=0)
     """The factor by which a treatment, given to every second group, multiplies what `effect_on` names."""
     effect_on: Literal["start", "stop", "start_strength", "stop_strength"] = "start"
+    recorded: Literal["bouts", "scans"] | None = None
+    """For a log: bouts (the default) that are timed to the `interval`, or scans that far apart."""
+
+    def _check_size(self, animal_seconds: float) -> None:
+        if self.recorded != "bouts":
+            super()._check_size(animal_seconds)
+        elif animal_seconds / LONGEST_FRAME > MOST_FIXES:
+            raise ValueError("this design is too long to simulate; shorten it, or give it fewer animals")
 
     @model_validator(mode="after")
     def _possible(self) -> Self:

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import yaml
-from pydantic import Field, PositiveFloat, model_validator
+from pydantic import Field, PositiveFloat, field_validator, model_validator
 
 from stopgo.errors import InputError
 from stopgo.files import read_yaml, write_text
@@ -16,6 +16,7 @@ from stopgo.influence.terms import Term
 from stopgo.influence.terms.built_in import in_turn
 from stopgo.model.parameters import FORMAT_VERSION
 from stopgo.schema import Section, validate
+from stopgo.settings import KINDS
 from stopgo.synthetic.design import Plan
 from stopgo.synthetic.switching import Switching
 
@@ -68,15 +69,56 @@ class SlowTerm(Section):
 class HerdModel(Section):
     """The animals, and the `design` of the study that is simulated unless another is asked for.
 
-    `notes` say what to be careful of, and are shown whenever the file is used.
+    `notes` say what to be careful of, and are shown whenever the file is used. Animals that are tracked
+    have `walking`. Those of a log have no space, and begin and end a `behaviour`.
     """
 
     notes: tuple[str, ...] = ()
+    behaviour: str | None = None
     start: Switching
     stop: Switching
-    walking: Walking
+    walking: Walking | None = None
     slow: SlowTerm | None = None
     design: Plan = Plan()
+
+    @field_validator("behaviour")
+    @classmethod
+    def _one_line(cls, name: str | None) -> str | None:
+        if name is not None and not (name.strip() and name.isprintable()):
+            raise ValueError("it needs a name, on one line")
+        return name and name.strip()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bouts_by_default(cls, given: Any) -> Any:
+        """Before the design is checked, since bouts can run for far longer than fixes."""
+        if not (isinstance(given, dict) and given.get("behaviour")):
+            return given
+        design = given.get("design", {})
+        design = design.model_dump() if isinstance(design, Plan) else design
+        if not isinstance(design, dict):
+            return given
+        return given | {"design": design | {"recorded": design.get("recorded") or "bouts"}}
+
+    @model_validator(mode="after")
+    def _tracked_or_logged(self) -> Self:
+        if bool(self.walking) == bool(self.behaviour):
+            raise ValueError("give either 'walking', for tracks, or the 'behaviour' of a log")
+        for kind in KINDS if self.behaviour else ():
+            if spatial := getattr(self, kind).in_space:
+                raise ValueError(
+                    f"{kind}: {spatial[0]} needs positions, and a herd with no 'walking' has none"
+                )
+        if fault := self.misfit(self.design):
+            raise ValueError(f"design: {fault}")
+        return self
+
+    def misfit(self, plan: Plan) -> str | None:
+        """Why these animals cannot be recorded in that way, if they cannot."""
+        if self.walking:
+            return "'recorded' is for a log, but this herd walks and gives tracks" if plan.recorded else None
+        spatial = [name for name in ("noise", "pen") if getattr(plan, name)]
+        return f"'{spatial[0]}' needs space, and this herd of a log has none" if spatial else None
 
     @model_validator(mode="after")
     def _timed(self) -> Self:
@@ -88,7 +130,9 @@ class HerdModel(Section):
         """A new group of these animals."""
         interval, correlation = (self.slow.interval, self.slow.correlation) if self.slow else (np.inf, 0.0)
         start, stop = (own.law(size, interval, rng) for own in (self.start, self.stop))
-        return Herd(start, stop, self.walking.movement(size), correlation)
+        return Herd(
+            start, stop, self.walking.movement(size) if self.walking else Movement.none(), correlation
+        )
 
 
 def is_herd_file(path: str | Path) -> bool:

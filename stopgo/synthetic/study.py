@@ -83,22 +83,25 @@ def write_simulated(
     fixes: pd.DataFrame,
     folder: Path,
     made_with: dict[str, Any],
-    step: float,
+    step: float | None,
     compress: bool,
     settings: str = "",
 ) -> None:
-    """`step` is the distance walked in a frame, and `settings` are further lines of `study.yaml`."""
+    """`step` is the distance walked in a frame, or None in a log. `settings` are added to `study.yaml`."""
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder}: already exists and is not an empty folder. Name a new one.")
     notes = "".join(f"#   {name}: {value}\n" for name, value in made_with.items())
+    what = "tracks" if step else "log"
     # The label comes first, so that simulated tracks never stand without it.
     write_text(
         folder / "study.yaml",
-        f"# SIMULATED tracks, not field data. Made by `stopgo generate` with:\n{notes}input:\n  simulated: "
+        f"# SIMULATED {what}, not field data. Made by `stopgo generate` with:\n{notes}input:\n  simulated: "
         f"true\n{settings}",
     )
-    digits = max(3, int(np.ceil(3 - np.log10(step))))  # well below a step
-    with replacing(folder / ("tracks.csv.gz" if compress else "tracks.csv")) as partial:
-        fixes.round({"time": 9, "x": digits, "y": digits}).to_csv(
+    digits = dict.fromkeys(("time", "start", "end"), 9)
+    if step:
+        digits |= dict.fromkeys("xy", max(3, int(np.ceil(3 - np.log10(step)))))  # well below a step
+    with replacing(folder / (f"{what}.csv.gz" if compress else f"{what}.csv")) as partial:
+        fixes.round(digits).to_csv(
             partial, index=False, compression={"method": "gzip", "mtime": 0} if compress else None
         )

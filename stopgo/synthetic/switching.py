@@ -30,6 +30,7 @@ _TERM_KEYS: dict[str, Any] = {
     form.key: (GenericAlias(tuple, (form, ...)), ()) if form.several else (form | None, None)
     for form in BUILT_IN
 }
+_WITHOUT_SPACE = {"time", "others", "animal", "source", "since"}  # the measures that need no positions
 
 
 class Spreads(Section):
@@ -99,6 +100,16 @@ class _Switching(Section):
         """The terms that have keys of their own."""
         each = (getattr(self, form.key) if form.several else [getattr(self, form.key)] for form in BUILT_IN)
         return [term for own in each for term in own if term]
+
+    @property
+    def in_space(self) -> list[str]:
+        """The rule and the terms that rest on positions, as the file names them."""
+        form = self._form()
+        rule = [form.for_group(2, **{key: getattr(self, key) for key in form.file_keys()})] if form else []
+        names = [(f"the rule '{own.name}'", own) for own in rule]
+        names += [(f"'{own.key}'", own) for own in self.built_in]
+        names += [(f"the term '{own.name}'", own) for own in self.terms]
+        return [name for name, term in names if not _WITHOUT_SPACE.issuperset(term.measures)]
 
     def law(self, size: int, slow_interval: float, rng: np.random.Generator) -> Law:
         """For a new group, with habits of its own."""

@@ -8,40 +8,69 @@ import numpy as np
 
 from stopgo.analysis.outcome import NoEstimate, attempt, need
 from stopgo.analysis.results import Results
+from stopgo.analysis.results.prompting import FittedHerd
+from stopgo.cleaning.account import printable
+from stopgo.errors import NotEstimable
 from stopgo.observation.noise import sds_by_memory
-from stopgo.synthetic.design import MOST_FIXES
+from stopgo.synthetic.design import LONGEST_FRAME, MOST_FIXES
 from stopgo.synthetic.herd_file import HerdModel, write_herd
-from stopgo.synthetic.switching import stated
+from stopgo.synthetic.switching import Switching, stated
 
 _DIGITS = 4
 
 
 def pilot_model(results: Results) -> HerdModel:
-    """Typical animals, with covariates at their average. Raises NotEstimable if no herd was fitted."""
-    fitted = need(need(results.influence).fitted)
-    need(results.gait)
-    herd, records = fitted.herd.in_group(fitted.twins.group), fitted.groups
-    sizes = Counter(int(size) for size in records["size"].clip(upper=1000))
-    interval = float(records["interval"].median())
-    duration = min(float(records["duration"].median()), 0.9 * MOST_FIXES * interval / records["size"].sum())
-    design: dict[str, Any] = {
-        "sizes": sorted(sizes),
-        "groups": [sizes[size] for size in sorted(sizes)],
-        "duration": max(duration, 3 * interval),
-        "interval": interval,
-        "collars": int(records["tracked"].max()) if (records["tracked"] < records["size"]).any() else None,
-        "noise": sds_by_memory(results.noise if fitted.noise is None else fitted.noise),
-        "pen": float(records["pen"].median()) if records["pen"].notna().mean() > 0.5 else None,
-    }
-    members = fitted.twins.members
-    movement = herd.movement.among(np.array(members))
-    alone = {} if movement.trailing else {"partners": (), "gap": None}
-    values = {kind: stated(law, members, design["duration"]) for kind, law in herd.laws.items()} | {
-        "walking": vars(movement) | {"speeds": movement.speeds.tolist()} | alone,
+    """Typical animals, with covariates at their average. Raises NotEstimable if no herd was fitted.
+
+    Of a log, it is the herd of the behaviour that the results are `about`, with one group's daily routine.
+    """
+    influence = need(results.influence)
+    fitted = need(influence.fitted)
+    herd, members, design = (
+        fitted.herd.in_group(fitted.twins.group),
+        fitted.twins.members,
+        _design(results, fitted),
+    )
+    laws = {kind: _rounded(stated(law, members, design["duration"])) for kind, law in herd.laws.items()}
+    values: dict[str, Any] = {
         "slow": {"interval": herd.start.slow_interval, "correlation": herd.slow_correlation},
         "design": design,
     }
-    return HerdModel.model_validate(_rounded(values))
+    if influence.behaviour:
+        values["behaviour"] = printable(influence.behaviour)
+        for kind, law in laws.items():
+            if spatial := Switching.model_validate(law).in_space:
+                raise NotEstimable(
+                    f"For {kind}s, {spatial[0]} rests on the positions beside the log, and a simulated log "
+                    "has none. To plan a study, fit the log without them."
+                )
+    else:
+        movement = herd.movement.among(np.array(members))
+        alone = {} if movement.trailing else {"partners": (), "gap": None}
+        values["walking"] = vars(movement) | {"speeds": movement.speeds.tolist()} | alone
+    return HerdModel.model_validate(laws | _rounded(values))
+
+
+def _design(results: Results, fitted: FittedHerd) -> dict[str, Any]:
+    """The study's usual group, recorded as most of its groups were."""
+    records, quality = fitted.groups, results.quality
+    sizes = Counter(int(size) for size in records["size"].clip(upper=1000))
+    design: dict[str, Any] = {
+        "sizes": sorted(sizes),
+        "groups": [sizes[size] for size in sorted(sizes)],
+        "collars": int(records["tracked"].max()) if (records["tracked"] < records["size"]).any() else None,
+    }
+    if quality.log:
+        scanned = 2 * len(quality.log.scanned) > len(quality.groups)
+        alike = [own.interval for own in quality.groups if (own.name in quality.log.scanned) == scanned]
+        interval, design["recorded"] = float(np.median(alike)), "scans" if scanned else "bouts"
+        frame = interval if scanned else LONGEST_FRAME
+    else:
+        frame = interval = float(records["interval"].median())
+        design["noise"] = sds_by_memory(results.noise if fitted.noise is None else fitted.noise)
+        design["pen"] = float(records["pen"].median()) if records["pen"].notna().mean() > 0.5 else None
+    duration = min(float(records["duration"].median()), 0.9 * MOST_FIXES * frame / records["size"].sum())
+    return design | {"duration": max(duration, 3 * interval), "interval": interval}
 
 
 def write_pilot(results: Results, path: str | Path) -> None:
@@ -56,7 +85,10 @@ def write_pilot(results: Results, path: str | Path) -> None:
 def herd_warnings(results: Results) -> list[str]:
     """Why herds simulated from this study may not be like the next real one."""
     influence, checks = need(results.influence), results.herd_checks
-    notes = ["Fitted to SIMULATED tracks, not field data."] if results.simulated else []
+    log = results.quality.log
+    notes = [
+        f"Fitted to {'a SIMULATED log' if log else 'SIMULATED tracks'}, not field data."
+    ] * results.simulated
     notes += [
         f"The evidence for {kind}s was only 'slow'. The simulation still takes the others for the cause."
         for kind, own in influence.kinds.items()
@@ -68,7 +100,7 @@ def herd_warnings(results: Results) -> list[str]:
         for term in own.terms
         if not term.estimate and (own.rule or term.acts_on == "rate")
     ]
-    if not influence.correction.applied:
+    if not influence.correction.applied and (not log or log.scanned):
         notes.append("The rates are not corrected for observation, so the strength is likely too low.")
     if checks and not checks.fits:
         notes += checks.warnings
