@@ -106,7 +106,7 @@ class _Switching(Section):
         """The rule and the terms that rest on positions, as the file names them."""
         form = self._form()
         rule = [form.for_group(2, **{key: getattr(self, key) for key in form.file_keys()})] if form else []
-        names = [(f"the rule '{own.name}'", own) for own in rule]
+        names: list[tuple[str, Term]] = [(f"the rule '{own.name}'", own) for own in rule]
         names += [(f"'{own.key}'", own) for own in self.built_in]
         names += [(f"the term '{own.name}'", own) for own in self.terms]
         return [name for name, term in names if not _WITHOUT_SPACE.issuperset(term.measures)]

@@ -81,3 +81,16 @@ def test_each_share_of_a_simulation_is_new_and_all_are_counted(job, monkeypatch)
         assert group.replicates == 3001
         assert group.distance == pytest.approx(alone.distance, abs=4 * 2**0.5 * alone.distance_se)
         assert group.distance_se == pytest.approx(alone.distance_se, rel=0.1)
+
+
+def test_starts_and_stops_as_two_jobs_give_the_fit_of_one(job, tmp_path):
+    settings = Settings(influence={"correct": False, "look_for": []})
+    job = replace(job, settings=settings, source=small_study(tmp_path / "longer"))
+    for stage in ("read", "covariates", "abscissa", "states", "events", "influence"):
+        run_stage(job, stage)
+    assert job.influence.start.strength
+    whole = contents(tmp_path, "results")
+    for part in range(2):
+        run_stage(replace(job, shares=2, part=part), "influence.kind_share")
+    run_stage(replace(job, shares=2), "influence")
+    assert contents(tmp_path, "results") == whole
