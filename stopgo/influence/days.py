@@ -43,7 +43,7 @@ class Usual:
         scene, self._share, self.scatter = risk.scene, None, 1.0
         if routine:
             self._share = np.zeros(len(scene.time) + 1)
-            for group in np.flatnonzero(routine.has):
+            for group in np.flatnonzero(routine.has).tolist():
                 self._share[slice(*scene.first_frame[group : group + 2])] = _usual(scene, group, risk.moving)
             # Days that are judged by each other err in opposite ways, so their scores are not independent.
             days = routine.days.clip(2)

@@ -123,7 +123,7 @@ class Routine(Linear):
 
     def part_of_day(self, moments: Moments) -> np.ndarray:
         """Which of 24 equal parts of the hours that are seen: the hour itself, if all are. Else -1."""
-        seen = np.cumsum(self._seen) - self._seen
+        seen: np.ndarray = np.cumsum(self._seen) - self._seen
         part = seen[(moments.hour * _CELLS / HOURS).astype(np.int64) % _CELLS] * HOURS // self._seen.sum()
         return np.where(self.has[moments.group], np.minimum(part, HOURS - 1), -1)
 
