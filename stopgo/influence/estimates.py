@@ -12,9 +12,11 @@ from stopgo.influence.results import Effect, TermEstimate
 from stopgo.influence.risk import AtRisk, Scales
 from stopgo.influence.skyline import Skyline, gram
 from stopgo.influence.terms import Law, Memory, Rule, Term
+from stopgo.influence.terms.response import Strength
 from stopgo.influence.terms.term import Parameter
 from stopgo.influence.unknowns import Unknowns
 
+_LEAST_FROM_DATA = 1e-4  # of what is known of a strength: it only keeps its interval finite
 _MOST_OWED_TO_GUESS = 0.1  # of what is known of a parameter; with more, the guess would pull it visibly
 
 
@@ -23,6 +25,21 @@ def between_groups(fit: Fit) -> float:
     scene = fit.risk.scene
     groups = min(len(scene.size), scene.individual.max() + 1)
     return groups + 1 if groups > 1 else np.inf
+
+
+def strength_of(fit: Fit, holding: bool) -> Estimate:
+    """Where the others are `holding` it back, its interval is even on the plain scale.
+
+    The data can hardly tell a tenth from a thousandth, and on the log scale that would reach up past 1.
+    """
+    strength = fit.ratio({"strength": 1}, between_groups(fit))
+    if strength.median >= 1 or not holding:
+        return strength
+    error = fit.standard_error(fit.contrast({"strength": 1}))
+    # Near 0, most of what is known of its log comes from the prior, and must not count.
+    from_data = max(1 - (error / Strength.spread) ** 2, _LEAST_FROM_DATA)
+    margin = strength.median * np.log(strength.high / strength.median) / np.sqrt(from_data)
+    return Estimate(strength.median, max(0.0, strength.median - margin), strength.median + margin)
 
 
 def prompted_share(fit: Fit) -> Estimate:

@@ -198,7 +198,7 @@ def _social_figures(fit: Fit, holding: bool) -> dict[str, Any]:
     model = fit.model
     assert model.rule
     return {
-        "strength": fit.ratio({"strength": 1}, estimates.between_groups(fit)),
+        "strength": estimates.strength_of(fit, holding),
         "reach": fit.ratio({REACH: 1}, unit=model.rule.reach) if REACH in model.free else None,
         "prompted": None if holding else estimates.prompted_share(fit),
     }

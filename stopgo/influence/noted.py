@@ -33,9 +33,10 @@ def usable_cues(scene: Scene, table: pd.DataFrame, warnings: list[str]) -> pd.Da
     for before, after, fault in (
         (table, placed, "names '{group}', which is not a group that is analysed"),
         (placed, named, "names '{id}', which is not an animal that is analysed in its group"),
-        (named, within, "lies outside the record, at {time:.10g} s on the clock of tracks.parquet"),
+        (named, within, "lies outside the record, at {time:.10g} s on the group's clock"),
     ):
-        if len(lost := before[~before["line"].isin(after["line"])]):
+        # Those of line 0 are a log's own point events. One outside the record can prompt nothing in it.
+        if len(lost := before[~before["line"].isin([0, *after["line"]])]):
             warnings.append(
                 f"In influence.cues, line {lost['line'].iloc[0]} {fault.format_map(lost.iloc[0])}. Such "
                 f"rows, {lost['line'].nunique():,} of {table['line'].nunique():,}, are left out, and the "

@@ -147,6 +147,8 @@ class Closing:
             raise NotEstimable(_failure("it would change the estimates beyond recognition"))
         if abs(gaps.mean()) > max(_LEFT_OVER * error, _SMALL_GAP):
             raise NotEstimable(_failure("no herd gives simulated studies that are fitted like this one"))
+        if key == STRENGTH and self.found.holding and value.median < 1:
+            return _widened_evenly(value, shift, error)
         return _widened(value, shift, error, self._slopes()[k])
 
     def _by_bases(self, found: Prompting) -> Prompting:
@@ -195,6 +197,14 @@ def _widened(value: Estimate, shift: float, error: float, slope: float = 1) -> E
         margins = np.log(np.divide([value.median, value.high], [value.low, value.median]))
         low, high = np.hypot(np.hypot(margins, Z_95 * error) / slope, Z_95 * _MODEL_DOUBT * shift)
         return Estimate(*(value.median * np.exp(shift + np.array([0, -low, high]))).tolist())
+
+
+def _widened_evenly(value: Estimate, shift: float, error: float) -> Estimate:
+    """The same for a strength under 1, whose interval is even on the plain scale."""
+    median = value.median * np.exp(shift)
+    doubts = Z_95 * median * error, Z_95 * _MODEL_DOUBT * (median - value.median)
+    margin = float(np.linalg.norm([value.high - value.median, *doubts]))
+    return Estimate(float(median), max(0.0, median - margin), median + margin)
 
 
 def _failure(cause: str) -> str:
