@@ -78,7 +78,7 @@ def _one_group(
             done, standing = cascade.first, members[~state]
             span = slice(cascade.first, cascade.last + 1)
             starts = cascade.first + np.flatnonzero(bout.switch_moving[span])
-            starts = starts[~pd.Index(bout.switch_animal[starts]).duplicated()]
+            starts = starts[np.sort(np.unique(bout.switch_animal[starts], return_index=True)[1])]
             starters, when = members[bout.switch_animal[starts]], bout.switch_time[starts]
             if bout.grain and np.count_nonzero(when == when[0]) > 1:
                 continue  # nobody was seen to be first

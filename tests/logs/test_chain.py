@@ -1,6 +1,7 @@
 """A log of behaviour through the chain: in memory, as the workflow's jobs, and from Python."""
 
 import json
+import re
 import shutil
 from dataclasses import replace
 
@@ -55,7 +56,7 @@ def analysis(barn):
 def test_the_stages_that_need_a_path_are_left_out_in_one_line(analysis):
     results = analysis.results
     assert {results.fetch(step.makes).reason for step in STEPS.values() if step.on_path} == {NO_PATH}
-    assert [text for text in analysis.warnings if "path" in text] in ([], [NO_PATH])
+    assert len(re.findall(r"\bpath\b", " ".join([analysis.summary(), *analysis.warnings]))) == 1
     assert not [text for text in analysis.warnings if "walk" in text or "States" in text]
     assert analysis.tracks.empty and {"s", "speed", "moving"} <= set(analysis.tracks)
     assert results.travel.empty and results.states.reason is None
