@@ -129,7 +129,7 @@ def _prompting(
     selective = ladder.selective and not acting_on("weight", fits.everyone.model.added)
     choice = choose_rule(fits.tried, selective, stated, -1 if ladder.holding else 1)
     fit, figures = _social_part(choice) if ladder.social else (fits.alone, {})
-    fit = fit_whole(fit, whole) if whole else fit
+    fit = fit_whole(fit, whole, spreads=True) if whole else fit
     animals, pairs = pd.DataFrame(columns=network.ANIMAL_COLUMNS), network.no_pairs()
     if ladder.social:
         figures |= _social_figures(fit, ladder.holding)

@@ -144,11 +144,13 @@ def _invert(packed: np.ndarray, zero: np.ndarray, first: np.ndarray) -> np.ndarr
                 rows[count], column[count], sums[count] = rows[a], packed[zero[rows[a]] + j] / pivot, 0.0
                 count += 1
         for a in range(count):
-            sums[a] += column[a] * inverse[zero[rows[a]] + rows[a]]
-            for b in range(a + 1, count):
-                entry = inverse[zero[rows[a]] + rows[b]]
-                sums[a] += column[b] * entry
-                sums[b] += column[a] * entry
+            begins, own = zero[rows[a]], column[a]
+            total = own * inverse[begins + rows[a]]
+            for b in range(np.uint64(a + 1), np.uint64(count)):
+                entry = inverse[np.uint64(begins + rows[b])]
+                total += column[b] * entry
+                sums[b] += own * entry
+            sums[a] += total
         inverse[zero[j] + j] = 1 / pivot**2
         for a in range(count):
             inverse[zero[rows[a]] + j] = -sums[a]

@@ -96,7 +96,12 @@ class Unknowns:
     def columns(self, moments: Moments, names: Collection[str]) -> Columns:
         """Of the linear terms that have these names."""
         terms = [term for term in self.linear if term.name in names]
-        entries = [entry for term in terms for entry in term.entries(self.places[term.name], moments)]
+        entries = [
+            entry
+            for term in terms
+            if np.any(term.count)
+            for entry in term.entries(self.places[term.name], moments)
+        ]
         return replace(Columns.of(len(moments.at), *entries), terms=tuple(term.name for term in terms))
 
     def rate_columns(self, moments: Moments, without: Collection[str] = ()) -> Columns:

@@ -20,14 +20,18 @@ from stopgo.influence.terms.share import acting_on, rate_factor
 from stopgo.progress import check_cancelled
 
 _TOLERANCE = 0.05  # of log-likelihood still to gain. The last step is then taken without a pass to check it.
-_ROUNDS_PER_PASS = 3  # of the update of the spreads, which costs about a fifth of a pass
+_ROUNDS_PER_PASS = 4  # of the update of the spreads, which costs far less than a pass
+_MOST_KEPT = 2_000_000  # moments whose columns are kept from pass to pass, in about 300 MB
 _STRAIGHT = 0.1  # in logs: a parameter that has moved further has its term worked out afresh
 
 Use = Callable[[Moments], np.ndarray]
 
 
 class _Local(NamedTuple):
-    """The terms of one part at the values `about`, with the slopes of their logs."""
+    """The terms of one part at the values `about`, with the slopes of their logs.
+
+    `model` is that on its moments, while there is room to keep its columns.
+    """
 
     risk: AtRisk
     use: np.ndarray
@@ -36,6 +40,7 @@ class _Local(NamedTuple):
     rate_slopes: Columns
     drive: np.ndarray
     drive_slopes: Columns
+    model: Model | None
 
 
 @dataclass(frozen=True)
@@ -104,15 +109,16 @@ class WholeFit(Fit):
         return (self.sums.scores @ direction)[self.sums.scores.any(axis=1)]
 
 
-def fit_whole(start: Fit, risks: Sequence[AtRisk], use: Use | None = None) -> WholeFit:
-    """From the fit to a sample, that to the moments to `use` of all these `risks`, with its spreads."""
-    model, values = start.model, start.values
+def fit_whole(start: Fit, risks: Sequence[AtRisk], use: Use | None = None, spreads: bool = False) -> WholeFit:
+    """From the fit to a sample, that to the moments to `use` of all these `risks`; of its `spreads` too."""
+    model, values, rounds = start.model, start.values, MOST_ROUNDS * spreads
     curved = [model.unknowns.places[key][0] for _, key in model.fitted]
-    locals_ = [_local(model, values, risk, use) for risk in risks]
+    locals_ = _locals(model, values, risks, use)
     sums = _sum(model, values, locals_)
     for _ in range(MOST_STEPS):
         old = model
-        model, step, gain = _step(model, values, sums)
+        model, step, gain = _step(model, values, sums, min(rounds, _ROUNDS_PER_PASS))
+        rounds = max(0, rounds - _ROUNDS_PER_PASS)
         if gain < _TOLERANCE and model.spread_like(old):
             values = values + step
             return WholeFit(model, values, start.use, locals_, sums)
@@ -126,22 +132,22 @@ def fit_whole(start: Fit, risks: Sequence[AtRisk], use: Use | None = None) -> Wh
             break
         values = values + step
         if np.abs(values - locals_[0].about)[curved].max(initial=0) > _STRAIGHT:
-            locals_ = [_local(model, values, risk, use) for risk in risks]
+            locals_ = _locals(model, values, risks, use)
             sums = _sum(model, values, locals_)
     raise NotEstimable(UNSETTLED)
 
 
-def _step(model: Model, values: np.ndarray, sums: _Sums) -> tuple[Model, np.ndarray, float]:
-    """The spreads and the step that the `sums` call for, and its gain. Only a step needs another pass."""
+def _step(model: Model, values: np.ndarray, sums: _Sums, rounds: int) -> tuple[Model, np.ndarray, float]:
+    """The spreads after so many `rounds`, and the step and its gain. Only a step needs another pass."""
     score = sums.scores.sum(axis=0)
-    for _ in range(_ROUNDS_PER_PASS):
+    for left in range(rounds, -1, -1):
         information = Skyline(model.outline, sums.gram, model.prior)
         slope = score - model.prior.times(values)
-        step, used = information.solve(slope), model
-        model = used.respread(values + step, information)
-        if model.spread_like(used):
+        step = information.solve(slope)
+        if not left or (better := model.respread(values + step, information)).spread_like(model):
             break
-    return used, step / max(1, np.abs(step).max() / LONGEST_STEP), float(slope @ step / 2)
+        model = better
+    return model, step / max(1, np.abs(step).max() / LONGEST_STEP), float(slope @ step / 2)
 
 
 def _objective(model: Model, values: np.ndarray, sums: _Sums) -> float:
@@ -149,15 +155,20 @@ def _objective(model: Model, values: np.ndarray, sums: _Sums) -> float:
 
 
 def _model_on(model: Model, risk: AtRisk) -> Model:
-    """On a copy of the `risk`, so that whatever is worked out for it is let go with the model."""
-    unknowns, risk = model.unknowns, replace(risk)
+    """With its columns for these moments."""
+    unknowns, risk = model.unknowns, replace(risk)  # a copy, so that what is worked out for it is let go
     rate, strength = (
         unknowns.columns(risk, own.terms) for own in (model.rate_columns, model.strength_columns)
     )
-    return replace(model, unknowns=unknowns.on(risk), rate_columns=rate, strength_columns=strength)
+    return replace(model, rate_columns=rate, strength_columns=strength)
 
 
-def _local(model: Model, values: np.ndarray, risk: AtRisk, use: Use | None) -> _Local:
+def _locals(model: Model, values: np.ndarray, risks: Sequence[AtRisk], use: Use | None) -> list[_Local]:
+    kept = np.cumsum([len(risk.at) for risk in risks]) <= _MOST_KEPT
+    return [_local(model, values, risk, use, keep) for risk, keep in zip(risks, kept, strict=True)]
+
+
+def _local(model: Model, values: np.ndarray, risk: AtRisk, use: Use | None, keep: bool) -> _Local:
     check_cancelled()
     rows = len(risk.at)
     fit = Fit(replace(model, unknowns=model.unknowns.on(replace(risk))), values, np.ones(rows))
@@ -166,13 +177,18 @@ def _local(model: Model, values: np.ndarray, risk: AtRisk, use: Use | None) -> _
     if slopes.index.size:
         slopes = Columns(slopes.index, slopes.value / np.where(drive > 0, drive, np.inf)[:, None])
     used = use(fit.risk) if use else np.ones(rows, bool)
-    return _Local(risk, used, values, on_rate, fit.slopes(social=False), drive, slopes)
+    own = _model_on(model, risk) if keep else None
+    return _Local(risk, used, values, on_rate, fit.slopes(social=False), drive, slopes, own)
 
 
 def _parts(model: Model, values: np.ndarray, locals_: Sequence[_Local]) -> Iterator[Fit]:
     for local in locals_:
         check_cancelled()
-        yield _Part(_model_on(model, local.risk), values, local.use.astype(float), local)
+        own = local.model or _model_on(model, local.risk)
+        own = replace(
+            own, unknowns=model.unknowns.on(replace(local.risk))
+        )  # so that no view outlives the pass
+        yield _Part(own, values, local.use.astype(float), local)
 
 
 def _sum(model: Model, values: np.ndarray, locals_: Sequence[_Local]) -> _Sums:
