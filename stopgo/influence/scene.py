@@ -139,6 +139,7 @@ class Scene:
         frame = placed.astype(np.int64)
         if self.placed:
             offset, moments = np.zeros(shape, np.complex64), np.column_stack([placed, others_placed])
+            moments = np.floor(moments) if self.logged else moments  # the next frame may have a later fix
             locate(self.position, *rows, moments, self.logged, offset, present, other)
         if self.tracked:
             heading = self.heading[zero + frame * size + animal - first]

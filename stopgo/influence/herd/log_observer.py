@@ -55,7 +55,8 @@ class LogObserver(Observer):
 
 def _played(real: Group, rng: np.random.Generator) -> np.ndarray:
     """Each stays where it was last seen. One that never was keeps beside one that was."""
-    place = pd.DataFrame(real.place).ffill().bfill().to_numpy()
+    x, y = (pd.DataFrame(real.matrix(axis)).ffill().bfill().to_numpy() for axis in "xy")
+    place = x + 1j * y
     known = np.flatnonzero(np.isfinite(place[0]))
     if not len(known):
         return np.zeros((len(place), real.size), complex)
