@@ -16,13 +16,14 @@ from stopgo.words import capital, count, interval, listed, number, p_is, percent
 _MOST_ANSWERS, _MOST_BUDGETS, _MOST_KINDS = 3, 4, 2
 _PROMPTED = {
     "slow": "Not shown: they {do} it at the same times, which need not be imitation.",
-    "fast": "{Doing} it is prompted by the others, or by a sudden cue that all share.",
-    "selective": "{Doing} it is prompted by particular others.",
+    "fast": "Either the others prompt an animal to {do} it, or all share a sudden cue.",
+    "selective": "Yes: particular others prompt an animal to {do} it.",
 }
 _HELD_BACK = {
     "slow": "Not shown: they take turns to {do} it, which need not be because of each other.",
-    "fast": "{Doing} it is held back by the others, or by a sudden cause that acts on them in opposite ways.",
-    "selective": "{Doing} it is held back by particular others.",
+    "fast": "Either the others hold an animal back from {doing} it, or a sudden cause acts on them in "
+    "opposite ways.",
+    "selective": "Yes: particular others hold an animal back from {doing} it.",
 }
 _TONES = {"none": "none", "slow": "none", "fast": "mixed", "selective": "yes"}
 _FOR_A_PAPER = {
@@ -87,6 +88,7 @@ def of_behaviour(fit: InfluenceFit, section: str = "influence") -> Answer:
         else:
             said += [verdict.removeprefix("Not shown: ") for verdict in _verdicts({kind: own})]
             said.append(_figures(kind, own) if above(own.rung, "slow") else f"That is “{own.rung}”.")
+    said += terms.counts_in_short(prompts.followed(fit))
     question = f"Do the others affect “{fit.behaviour}”?"
     return Answer(question, headline, " ".join(map(capital, said)), _TONES[best], section)
 
@@ -100,9 +102,14 @@ def how_sure(results: Results) -> Answer:
         headline, said = "Such data can reach every rung: “slow”, “fast” and “selective”.", []
     else:
         headline = "Such data can reach “slow” and “fast”, but not “selective”."
-        said = ["Only that rules out a sudden cue that all share. It needs animals that see different things"]
+        said = ["That rung would rule out a sudden cue, and needs animals that see different things"]
         said[0] += "." if log.positions else ": give positions, or ties (influence.ties)."
     said.append(f"The tests allow for {listed(['memory', 'habits', *prompts.allowed_for(kinds)])}.")
+    routines, groups = {row.group for own in kinds.values() for row in own.routine}, results.quality.groups
+    if 0 < len(routines) < len(groups):
+        said.append(
+            f"Only {len(routines)} of the {len(groups)} groups were seen for long enough to fit a routine."
+        )
     said += [rungs(True)["none"].leaves] * ("none" in reached)
     if sum(bool(behaviours.height(fit)) for fit in behaviours.told(results).values()) > 1:
         said.append("To end one behaviour is often to begin another, so one effect can show twice.")
@@ -116,7 +123,7 @@ def for_a_paper(results: Results) -> Iterator[str]:
     for fit in behaviours.told(results).values():
         for kind, own in named(fit).items():
             if own.rung == "none":
-                unmoved.append(f"{kind.many} (n\u00a0=\u00a0{number(own.used)})")
+                unmoved.append(f"{kind.many} (n\u00a0=\u00a0{number(own.tested or own.used)})")
             else:
                 yield _result(kind, own, fit.block)
     if unmoved:
@@ -129,7 +136,7 @@ def _result(kind: Switch, own: Finding, block: float) -> str:
     allowing = listed(["its time in the present state", "its own habits", *prompts.allowed_for({kind: own})])
     text = (
         f"An animal was {'less' if own.holding else 'more'} likely to {kind.do} while others were "
-        f"{kind.state}, allowing for {allowing} (n\u00a0=\u00a0{number(own.used)} {kind.noun}s, "
+        f"{kind.state}, allowing for {allowing} (n\u00a0=\u00a0{number(own.tested or own.used)} {kind.noun}s, "
         f"{p['slow']})."
     )
     if own.strength and above(own.rung, "slow"):
@@ -148,9 +155,7 @@ def _verdicts(kinds: prompts.Kinds) -> Iterator[str]:
     texts = {kind: (_HELD_BACK if own.holding else _PROMPTED)[own.rung] for kind, own in kinds.items()}
     for text in dict.fromkeys(texts.values()):
         alike = [kind for kind in texts if texts[kind] == text]
-        doing = capital(listed(kind.gerund for kind in alike))
-        said = text.format(do=listed(kind.verb for kind in alike), Doing=doing)
-        yield said.replace(" it is ", " it are ") if len(alike) > 1 else said
+        yield text.format(do=listed(kind.verb for kind in alike), doing=listed(kind.gerund for kind in alike))
 
 
 def _figures(kind: Switch, own: Finding) -> str:

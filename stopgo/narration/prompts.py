@@ -140,8 +140,9 @@ def _built_in(kinds: Kinds, question: str, most: int | None) -> Answer | None:
         elif said and words in terms.OF_THE_OTHERS and not above(own.rung, "slow"):
             said.append(f"For {kind.many}, that holds only if the others are the cause, which is not shown.")
         each += [" ".join(said)] * bool(said)
-    if most and len(each) > most:
-        each[most:] = [f"The report has {len(each) - most} more."]
+    if most:  # where nothing is clear, one will do as an example
+        shown = min(most, max(1, sum(terms.clear(words, own) for own in kinds.values())))
+        each[shown:] = ["The report has the rest."] * (len(each) > shown)
     return Answer(question, "", " ".join(each), "plain", section) if each else None
 
 

@@ -23,7 +23,7 @@ def sampled(kinds: Kinds) -> str:
 def repeated(fits: Iterable[InfluenceFit]) -> str:
     """One line, or none if simulated studies repeat the whole record."""
     share = share_repeated(fits)
-    return share and f"The checks of fit, the correction and what_if simulate only {share}."
+    return share and f"The checks of fit, any correction and what_if simulate only {share}."
 
 
 def share_repeated(fits: Iterable[InfluenceFit]) -> str:

@@ -160,7 +160,7 @@ def memory(results: Results) -> Drawing | None:
 def origin(results: Results) -> Drawing | None:
     kinds = [(kind, own.comes_from[:_MOST_EFFECTS]) for kind, own in named(results.influence).items()]
     kind, rows = kinds[0] if kinds else (None, [])
-    if not kind or not rows:
+    if not kind or not any(row.switches for row in rows[1:]):
         return None
     figure, (left, right) = panels(1, 2, 1.1 + 0.25 * len(rows), sharey=True)
     bars = left.barh(range(len(rows)), [row.switches for row in rows], 0.6, color=WALKING)

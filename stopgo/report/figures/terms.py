@@ -76,6 +76,8 @@ def cues(results: Results) -> Drawing | None:
         ax.axvline(0, color="0.75", linewidth=0.7)
         against_fit(ax, row.curve["since"], row.curve, kind, 1)
         ax.set(title=f"{titled(kind)},{joint}{label(row.kind, 16)}", ylim=(0, _top(row.curve)))
+        if kind.behaviour:  # whose seconds run to thousands
+            ax.locator_params(axis="x", nbins=4)
         ax.set(xlabel="Since the cue (s)", ylabel="Rate, over the usual")
     legend(figure, axes)
     return Drawing(
