@@ -65,8 +65,10 @@ def log_answers(results: Results) -> Iterator[Answer]:
     kinds = behaviours.every_kind(results)
     followed = {kind: own for name in alone for kind, own in prompts.followed(told[name]).items()}
     found = []
-    if particular := {kind: own for kind, own in followed.items() if own.rule != "everyone" or own.stated}:
-        found.append(prompts.whom(particular, results.quality.sizes == [2]))
+    # With no positions, that they follow everyone is hardly a finding.
+    placed = results.quality.log and results.quality.log.positions
+    if followed and (placed or any(own.rule != "everyone" or own.stated for own in followed.values())):
+        found.append(prompts.whom(followed, results.quality.sizes == [2]))
     questions = [question for question, (words, _) in terms.QUESTIONS.items() if words is not terms.holding]
     # These span the behaviours, so they lead to the tables that do.
     found += prompts.further(kinds, questions, _MOST_KINDS)
@@ -80,6 +82,8 @@ def of_behaviour(fit: InfluenceFit, section: str = "influence") -> Answer:
     top = {kind: own for kind, own in kinds.items() if own.rung == best != "none"}
     headline = " ".join(_verdicts(top)) or "No sign of prompting, or of holding back."
     said = [_figures(kind, own) for kind, own in top.items()]
+    if len(said) > 1:  # the same evidence need not be named twice
+        said[1] = said[1].removeprefix(said[0].partition(": ")[0] + ": ")
     for kind in (kind for kind in both(fit.behaviour) if kind not in top):
         if not (own := kinds.get(kind)):
             said.append(f"There are too few {kind.noun}s to tell.")

@@ -49,13 +49,13 @@ def influence_tables(results: Results) -> Iterator[tuple[str, Table]]:
         return
     joined: dict[str, Table] = {}
     for behaviour in fitted(results):
-        for name, table in behaviour_tables(results.about(behaviour)):
+        for name, table in tables_about(results.about(behaviour)):
             earlier = joined[name].rows if name in joined else []
             joined[name] = replace(table, rows=earlier + table.rows)
     yield from ((name, _by_behaviour(table)) for name, table in joined.items())
 
 
-def behaviour_tables(results: Results) -> Iterator[tuple[str, Table]]:
+def tables_about(results: Results) -> Iterator[tuple[str, Table]]:
     """Those of the one behaviour that the results are about."""
     for name, table in _of_one(results):
         yield name, replace(table, rows=[{"behaviour": results.behaviour} | row for row in table.rows])

@@ -26,7 +26,7 @@ from stopgo.narration.vocabulary import both, event_name, named
 from stopgo.report import sheep
 from stopgo.report.brief import of_a_log
 from stopgo.report.data_tables import data_tables, fault_labels
-from stopgo.report.influence_tables import behaviour_tables, findings_table, influence_tables
+from stopgo.report.influence_tables import tables_about, findings_table, influence_tables
 from stopgo.report.model_tables import model_tables
 from stopgo.report.prediction_tables import prediction_tables
 from stopgo.report.table import Table
@@ -87,7 +87,7 @@ def _section(whole: Results, behaviour: str, shared: dict[str, Any]) -> str:
     """The sections that tracks have, filled with one behaviour's figures and tables."""
     results, suffix = whole.about(behaviour), f"-{behaviours.places(whole)[behaviour]}"
     fit, figures = need(results.influence), shared["figures"]
-    tables = {name: table for name, table in behaviour_tables(results) if table.rows}
+    tables = {name: table for name, table in tables_about(results) if table.rows}
     own = {
         "study": results,
         "kinds": named(fit),

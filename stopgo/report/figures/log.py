@@ -80,7 +80,9 @@ def bouts(results: Results) -> Drawing | None:
     return Drawing(
         "Who did what, and when",
         f"{span(last - first)}{which}{some}. White is time in which an animal was seen in none of these. "
-        "Where two behaviours overlap, the rarer is on top, and the briefest bouts are widened to show.",
+        "The briefest bouts are widened to show."
+        + " Where two behaviours overlap, the rarer is on top."
+        * (len(names) > 1),
         figure,
     )
 

@@ -49,7 +49,7 @@ def routine(results: Results) -> Drawing | None:
         axes = axes[: len(groups)]
     for ax in axes[-columns:]:
         ax.set_xlabel("Hour of the day")
-    figure.supylabel("Rate, over that without the routine", size=8.5)
+    figure.supylabel("Rate, over the usual", size=8.5)
     legend(figure, axes)
     marks = " Upright strokes are the observed 95 % intervals, and lines the fit." * (
         len(groups) > _MOST_ROWS
