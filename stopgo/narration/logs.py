@@ -111,9 +111,7 @@ def how_sure(results: Results) -> Answer:
     said.append(f"The tests allow for {listed(['memory', 'habits', *prompts.allowed_for(kinds)])}.")
     routines, groups = {row.group for own in kinds.values() for row in own.routine}, results.quality.groups
     if 0 < len(routines) < len(groups):
-        said.append(
-            f"Only {len(routines)} of the {len(groups)} groups were seen for long enough to fit a routine."
-        )
+        said.append(f"Only {len(routines)} of the {len(groups)} groups were seen long enough for a routine.")
     said += [rungs(True)["none"].leaves] * ("none" in reached)
     if sum(bool(behaviours.height(fit)) for fit in behaviours.told(results).values()) > 1:
         said.append("To end one behaviour is often to begin another, so one effect can show twice.")

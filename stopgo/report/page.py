@@ -26,7 +26,7 @@ from stopgo.narration.vocabulary import both, event_name, named
 from stopgo.report import sheep
 from stopgo.report.brief import of_a_log
 from stopgo.report.data_tables import data_tables, fault_labels
-from stopgo.report.influence_tables import tables_about, findings_table, influence_tables
+from stopgo.report.influence_tables import findings_table, influence_tables, tables_about
 from stopgo.report.model_tables import model_tables
 from stopgo.report.prediction_tables import prediction_tables
 from stopgo.report.table import Table
