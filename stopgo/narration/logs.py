@@ -138,8 +138,8 @@ def _result(kind: Switch, own: Finding, block: float) -> str:
     allowing = listed(["its time in the present state", "its own habits", *prompts.allowed_for({kind: own})])
     text = (
         f"An animal was {'less' if own.holding else 'more'} likely to {kind.do} while others were "
-        f"{kind.state}, allowing for {allowing} (n\u00a0=\u00a0{number(own.tested or own.used)} {kind.noun}s, "
-        f"{p['slow']})."
+        f"{kind.state}, allowing for {allowing} "
+        f"(n\u00a0=\u00a0{number(own.tested or own.used)} {kind.noun}s, {p['slow']})."
     )
     if own.strength and above(own.rung, "slow"):
         when, none = (f"had just {kind.fresh}", "had") if own.fades else (f"were {kind.state}", "was")

@@ -26,7 +26,7 @@ from stopgo.report.figures.style import (
     panels,
     styled,
 )
-from stopgo.report.influence_tables import FINDINGS, FINDINGS_NOTE, FINDINGS_WORDS
+from stopgo.report.influence_tables import FINDINGS, FINDINGS_NOTE, FINDINGS_WORDS, IF_SLOW
 from stopgo.report.page import embedded_figures, render, saved_tables
 from stopgo.report.table import Table, gathered, spread
 from stopgo.words import PARAMETERS, absent, listed, percent, with_unit
@@ -174,7 +174,8 @@ def _influence(studies: Sequence[Results]) -> Table:
             rows[-1] |= {"behaviour": kind.behaviour} if kind.behaviour else {}
     columns: dict[str, Any] = {"Study": lambda row: _marked(row["study"], row["simulated"]), **FINDINGS}
     columns["Switch"] = lambda row: switch(row["kind"], row.get("behaviour")).one
-    return Table("Who prompts whom", rows, columns, FINDINGS_NOTE, words=("Study", *FINDINGS_WORDS))
+    note = FINDINGS_NOTE + f" {IF_SLOW}" * any("behaviour" in row for row in rows)
+    return Table("Who prompts whom", rows, columns, note, words=("Study", *FINDINGS_WORDS))
 
 
 def _estimates(title: str, studies: list[_Line], names: list[str]) -> Table:

@@ -37,7 +37,7 @@ _STRENGTH = (
 )
 _REACH = "Reach is the distance over which a neighbour's weight falls to 1/e."
 _BRACKETS = "Brackets hold 95 % intervals."
-_IF_SLOW = "Under “slow”, the figures say what the others would do if they were the cause."
+IF_SLOW = "Under “slow”, the figures say what the others would do if they were the cause."
 FINDINGS_NOTE = f"{_STRENGTH} {_REACH} {_BRACKETS}"
 FINDINGS_WORDS = ("Switch", "Evidence", "Rule")
 
@@ -81,7 +81,7 @@ def _findings(results: Results, rows: list[dict[str, Any]]) -> Table:
     if not (log := results.quality.log):
         return table
     columns = {key: own for key, own in FINDINGS.items() if log.positions or key != "Reach (m)"}
-    note = " ".join([_STRENGTH, *[_REACH] * log.positions, _IF_SLOW, _BRACKETS])
+    note = " ".join([_STRENGTH, *[_REACH] * log.positions, IF_SLOW, _BRACKETS])
     return replace(table, columns=columns, note=note)
 
 
