@@ -77,7 +77,7 @@ class HerdModel(Section):
     behaviour: str | None = None
     start: Switching
     stop: Switching
-    walking: Walking | None = None
+    walking: Walking | None
     slow: SlowTerm | None = None
     design: Plan = Plan()
 
@@ -90,11 +90,11 @@ class HerdModel(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _bouts_by_default(cls, given: Any) -> Any:
-        """Before the design is checked, since bouts can run for far longer than fixes."""
+    def _defaults_of_a_log(cls, given: Any) -> Any:
+        """No walking, and bouts. That comes before the design is checked, as bouts can outlast fixes."""
         if not (isinstance(given, dict) and given.get("behaviour")):
             return given
-        design = given.get("design", {})
+        given, design = {"walking": None} | given, given.get("design", {})
         design = design.model_dump() if isinstance(design, Plan) else design
         if not isinstance(design, dict):
             return given
@@ -155,7 +155,7 @@ def write_herd(path: str | Path, model: HerdModel | str) -> None:
     """A `model` that is text is the reason why there is none."""
     values = {"no_herd": model} if isinstance(model, str) else model.model_dump(exclude_defaults=True)
     text = yaml.safe_dump(
-        {"format_version": FORMAT_VERSION} | values,
+        {"format_version": FORMAT_VERSION} | {key: own for key, own in values.items() if own is not None},
         sort_keys=False,
         default_flow_style=False if isinstance(model, str) else None,
         allow_unicode=True,
