@@ -72,7 +72,11 @@ def measure(shared: Path, job: tuple[str, str, int]) -> list[dict[str, Any]]:
     case = (CASES | VARIED)[name]
     truth = replace(barns.BARNS[case.barn], **dict(case.changes))
     bouts, deliveries = barns.make(truth, seed)
-    asked = {"behaviours": list(case.behaviours)} | ({"cues": deliveries} if case.noted else {})
+    asked: dict[str, Any] = {"behaviours": list(case.behaviours)} | (
+        {"cues": deliveries} if case.noted else {}
+    )
+    if truth.lying == truth.feeding == 1:
+        asked["look_for"] = []  # it takes most of the time, and how fast they respond moves no rung
     log = barns.scans(bouts, SCANS) if form == "scans" else bouts
     study, rows = InMemory(name, log, Settings.model_validate({"influence": asked})), []
     for behaviour in case.behaviours:

@@ -15,7 +15,7 @@ MEASURES = {
     "rate": ("time", "others", "apart", "behind", "off_centre"),
     "weight": ("distance", "beyond", "rank", "ahead", "left", "bearing"),
 }
-_WORTH_COMPILING = 1_000_000  # sightings
+_WORTH_COMPILING = 20_000  # sightings
 MAY_BE_UNKNOWN = {"apart", "behind", "off_centre", "bearing"}  # for one that is alone, or has not yet walked
 
 
