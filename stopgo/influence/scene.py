@@ -58,6 +58,12 @@ class Scene:
     offsets: tuple[Offsets, ...] = ()
     origins: Origins | None = None
 
+    def __post_init__(self) -> None:
+        """What is not given for each group is as for tracks with no dates."""
+        for name in "grain", "scanned":
+            object.__setattr__(self, name, np.resize(getattr(self, name), len(self.size)))
+        object.__setattr__(self, "offsets", self.offsets or ((),) * len(self.size))
+
     @property
     def logged(self) -> bool:
         """Whether the states come from a log of behaviour."""

@@ -41,7 +41,9 @@ class Log:
         own, others = (_ByGroup(self.bouts[rows]) for rows in (within, ~within))
         seen, groups, origins = _ByGroup(self.seen), [], []
         placed = {group.name: group for group in split_groups(self.fixes)} if self.fixes is not None else {}
-        wanted = max(_usual_bout(own.table) / _FRAMES_PER_BOUT, _seconds(self.seen).sum() / _MOST_STATES)
+        seconds = _seconds(self.seen)
+        wanted = min(_usual_bout(own.table), seconds.median()) / _FRAMES_PER_BOUT
+        wanted = max(wanted, seconds.sum() / _MOST_STATES)
         for name, grain in self.grains.items():
             ids = tuple(sorted(map(str, seen.of(name)["id"].unique())))
             if not ids:
@@ -87,7 +89,6 @@ def _unscored(
 ) -> Group:
     """A group with its frames, at each of which some animal is seen, and no states yet."""
     begins, ends = seen["start"].min(), seen["end"].max()
-    wanted = min(wanted, _seconds(seen).median() / _FRAMES_PER_BOUT)
     if scanned:
         zero, interval = begins, grain
     elif grain >= wanted:  # times so coarse are scans by another name

@@ -1,5 +1,6 @@
 """The fitted herd at another size, or without one animal."""
 
+from collections.abc import Sequence
 from difflib import get_close_matches
 from numbers import Integral
 
@@ -21,6 +22,7 @@ from stopgo.settings import Settings
 
 _DRAWS = 40  # of the fitted terms; one more would fall between the extremes of so many 95 % of the time
 _LARGEST = 1000
+_MOST_STRETCHES = 10  # from all over the record: each is simulated hundreds of times
 
 
 def what_if(
@@ -47,6 +49,8 @@ def what_if(
     if without is not None:
         _known(str(without), sorted(present), f"an animal of '{first.name}'")
     reals = [own for own in observer.stretches if without is None or str(without) in own.ids]
+    reals = reals[:: -(-len(reals) // _MOST_STRETCHES)]
+    repeated = observer.repeated * _states(reals) / _states(observer.stretches)
     seen = settings.events.quorum, passing_lag(influence), observer.smoothing
     rng, runs = np.random.default_rng([settings.seed, 5]), []
     for _ in progress(range(_DRAWS), "Simulating what if"):
@@ -62,9 +66,13 @@ def what_if(
         "group": first.name,
         "size": reals[0].size,
         "duration": seconds,
-        "repeated": observer.repeated,
+        "repeated": repeated,
     }
     return table
+
+
+def _states(stretches: Sequence[Group]) -> int:
+    return sum(own.state.size for own in stretches)
 
 
 def _both(
