@@ -70,12 +70,12 @@ class View:
     @cached_property
     def others(self) -> np.ndarray:
         """How many were present."""
-        return _count(self.present)
+        return count_marked(self.present)
 
     @cached_property
     def unlike(self) -> np.ndarray:
         """How many of those were in the other state."""
-        return _count(self.other)
+        return count_marked(self.other)
 
     @cached_property
     def distance(self) -> np.ndarray:
@@ -156,7 +156,7 @@ def _take(table: np.ndarray, places: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _count(marks: np.ndarray) -> np.ndarray:
+def count_marked(marks: np.ndarray) -> np.ndarray:
     """Of each row; several times faster than `sum`."""
     counts = np.empty(len(marks), np.int64)
     for row in range(len(marks)):

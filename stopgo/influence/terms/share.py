@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from stopgo.influence.terms.term import Term
-from stopgo.influence.view import View
+from stopgo.influence.view import View, count_marked
 
 IN_THE_SHARE = ("weight", "prompting")  # what the terms that make up the share act on
 
@@ -54,9 +54,9 @@ def prompting(terms: Iterable[Term], view: View) -> np.ndarray:
 def share(terms: Sequence[Term], view: View) -> np.ndarray:
     """The weighted share of the others that prompt, at each moment."""
     if not acting_on("weight", terms):
-        alike = not acting_on("prompting", terms)
-        prompts = view.unlike if alike else np.einsum("ij->i", prompting(terms, view), dtype=np.float32)
-        return (prompts / np.maximum(view.others, 1)).clip(0, 1)
+        prompts = prompting(terms, view)
+        total = count_marked(prompts) if prompts.dtype == bool else np.einsum("ij->i", prompts)
+        return (total / np.maximum(view.others, 1)).clip(0, 1)
     return np.einsum("ij,ij->i", weights(terms, view), prompting(terms, view)).clip(0, 1).astype(float)
 
 
