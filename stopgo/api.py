@@ -19,6 +19,7 @@ from stopgo.analysis.prompting.open_model import at_risk, compare_fits
 from stopgo.analysis.results import Results, Study
 from stopgo.analysis.results.prompting import InfluenceFit
 from stopgo.chain.memory import InMemory
+from stopgo.chain.processes import usable_cores
 from stopgo.chain.steps import STEPS, warnings_after
 from stopgo.cleaning.account import printable
 from stopgo.errors import InputError, NotEstimable
@@ -68,7 +69,7 @@ def analyse(
     if own := chosen.simulation.file_in(path or Path()):
         read_parameters(own)  # so that a fault in it shows now, and not after the fits
     name = str(name) if name else study_name(path) if path else "study"
-    study, numbers = InMemory(name, source, chosen, cores or _usable_cores()), count(1)
+    study, numbers = InMemory(name, source, chosen, cores or usable_cores()), count(1)
 
     def begun(step: str) -> None:
         if not quiet() and not STEPS[step].left_out(study):
@@ -305,9 +306,9 @@ class Analysis:
     @property
     def figure_names(self) -> list[str]:
         """What `figure` takes."""
-        from stopgo.report.figures import FIGURES
+        from stopgo.report.figures import figure_names
 
-        return list(FIGURES)
+        return figure_names(self.results)
 
     def __repr__(self) -> str:
         return self.summary()
@@ -362,11 +363,6 @@ def _as_typed(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: _as_typed(item) for key, item in value.items()}
     return os.fspath(value) if isinstance(value, os.PathLike) else value
-
-
-def _usable_cores() -> int:
-    """On a cluster, those that the job was given."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _say(line: str) -> None:

@@ -1,5 +1,6 @@
 """Simulated studies, side by side."""
 
+import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -17,3 +18,8 @@ def spread_over(one: Callable[[Job], Done], jobs: Sequence[Job], cores: int) -> 
         return list(progress(map(one, jobs), "Simulated studies", len(jobs)))
     with ProcessPoolExecutor(cores, get_context("spawn")) as pool:
         return list(progress(pool.map(one, jobs), "Simulated studies", len(jobs)))
+
+
+def usable_cores() -> int:
+    """On a cluster, those that the job was given."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from stopgo.cleaning.labels import FAULT_LABELS, LOG_FAULT_LABELS
-from stopgo.words import span
+from stopgo.cleaning.words import span
 
 _BAR = 30  # characters
 

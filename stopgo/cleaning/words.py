@@ -1,10 +1,10 @@
 """Names, instants and spans of time, as warnings give them."""
 
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
-import pandas as pd
-
-from stopgo.readers.fixes import Clock
+if TYPE_CHECKING:
+    from stopgo.readers.fixes import Clock
 
 _UNITS = (("years", 365.25 * 86400), ("weeks", 7 * 86400), ("days", 86400), ("hours", 3600), ("minutes", 60))
 _SHOWN = 6
@@ -21,8 +21,10 @@ def of_groups(doubts: Mapping[str, Sequence[str]]) -> list[str]:
     return [f"Group{'s' * (len(names) > 1)} {listed(names)}: {doubt}." for doubt, names in doubts.items()]
 
 
-def instant(time: float, clock: Clock) -> str:
+def instant(time: float, clock: "Clock") -> str:
     """A time as the user's files have it, so that the row can be found."""
+    import pandas as pd  # here, since `stopgo run` needs the other words and must start quickly
+
     if clock == "date":
         return f"{pd.Timestamp(round(time), unit='s'):%Y-%m-%d %H:%M:%S} UTC"
     if clock == "clock":

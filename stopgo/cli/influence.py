@@ -10,8 +10,8 @@ import pandas as pd
 from stopgo.analysis.names import study_name
 from stopgo.analysis.prompting.influence import influence_figures
 from stopgo.analysis.prompting.open_model import at_risk
-from stopgo.api import _usable_cores
 from stopgo.chain.memory import InMemory
+from stopgo.chain.processes import usable_cores
 from stopgo.cleaning.account import printable
 from stopgo.errors import InputError
 from stopgo.files import read_yaml, to_json
@@ -64,7 +64,7 @@ def run(arguments: argparse.Namespace) -> None:
     path, settings = arguments.study, _settings(arguments)
     check_model(settings.influence)
     _check_outputs(arguments, settings)
-    study = InMemory(study_name(path), path, settings, _usable_cores())
+    study = InMemory(study_name(path), path, settings, usable_cores())
     influence, states = study.influence, None if study.quality.log else study.states
     said = [*study.quality.warnings, *(states.warnings if states else ()), influence.reason]
     warnings = [text for text in dict.fromkeys([*said, *influence.warnings]) if text]

@@ -43,8 +43,8 @@ class Asked:
                 named.append(knotted)
             else:
                 warnings.append(
-                    f"Too few {kind}s follow the cues '{cue.kind}' to fit a response, so the evidence "
-                    "does not allow for them. Note more of them, or give several kinds one name."
+                    f"Too few {self.scene.plural(kind)} follow the cues '{cue.kind}' to fit a response, so "
+                    "the evidence does not allow for them. Note more of them, or give several kinds one name."
                 )
         # A user's own term on a measure takes the place of the built-in one.
         taken = {name for term in acting_on("rate", own) for name in term.measures}

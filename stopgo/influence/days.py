@@ -1,14 +1,16 @@
-"""What the tests of evidence must allow for in a record of several days, beyond its fitted routine."""
+"""What the tests and the strength must allow for in a record of several days, beyond its fitted routine."""
 
 import numpy as np
 from scipy.special import chdtrc, stdtr
 
+from stopgo.influence.fit import Fit
 from stopgo.influence.risk import AtRisk, Moments
 from stopgo.influence.scene import Scene
 from stopgo.influence.terms.routine import Routine
 from stopgo.record.day import DAY
 from stopgo.record.group import UNKNOWN
 
+_MOST_DAYS = 32  # beyond that, several are left out together
 _FINEST = 30.0  # seconds: no daily event keeps better time
 _UNEVEN = 0.05  # the level at which hours are taken to differ: lax, since to miss it is the worse error
 _MOST_P = 1 - 1e-9  # so that its z is finite
@@ -30,6 +32,29 @@ def across_hours(scores: np.ndarray, hour: np.ndarray) -> float:
     if chdtrc(len(total) - 1, uneven) > _UNEVEN:
         return 0.0
     return min(_MOST_P, float(stdtr(len(total) - 1, -total.mean() / total.std(ddof=1) * np.sqrt(len(total)))))
+
+
+def lost_to_routine(fit: Fit) -> float:
+    """By how much the log of the strength is too low, to first order, because the routine was fitted too.
+
+    A day's own cascades raise the routine at their hours, which then explains part of them. This is the
+    leading term of a jackknife over days.
+    """
+    unknowns, routine = fit.model.unknowns, fit.model.unknowns.routine
+    if not (routine and fit.rule):
+        return 0.0
+    direction, days = fit.information.solve(fit.contrast({"strength": 1})), routine.days.clip(2, _MOST_DAYS)
+    surplus, bearing = np.zeros((2, _MOST_DAYS, unknowns.size))
+    for part in fit.parts():
+        risk, columns = part.risk, unknowns.columns(part.risk, [routine.name])
+        day = (risk.scene.local(risk.at) // DAY).astype(np.int64) % _MOST_DAYS
+        surplus += columns.totals(
+            part.residual * (days / (days - 1))[risk.group], unknowns.size, day, _MOST_DAYS
+        )
+        bearing += columns.totals(
+            part.expected * part.gradient.times(direction), unknowns.size, day, _MOST_DAYS
+        )
+    return float(sum(own @ fit.information.solve(other) for own, other in zip(surplus, bearing, strict=True)))
 
 
 class Usual:

@@ -11,6 +11,7 @@ from stopgo.errors import NotEstimable
 from stopgo.influence import estimates, network
 from stopgo.influence.asked import Asked, gather
 from stopgo.influence.choice import Choice, choose_rule, hold_out
+from stopgo.influence.days import lost_to_routine
 from stopgo.influence.fit import Fit
 from stopgo.influence.ladder import climb
 from stopgo.influence.noted import experiment
@@ -66,8 +67,8 @@ def find_kind(
     try:
         if count < settings.min_switches:
             raise NotEstimable(
-                f"Only {count} {kind}s were seen, and it takes {settings.min_switches} to say what "
-                "prompts them. A longer record would help."
+                f"Only {count} {scene.plural(kind)} were seen, and it takes {settings.min_switches} to say "
+                "what prompts them. A longer record would help."
             )
         risk, rng = sample_risk(asked.scene, kind, scales, seed)
         found, pairs = _prompting(risk, whole_risk(risk, scales, seed), scales, asked, rng, warnings)
@@ -108,16 +109,17 @@ def _prompting(
     warnings: list[str],
 ) -> tuple[Prompting, pd.DataFrame]:
     kind = "stop" if risk.moving else "start"
+    these = risk.scene.plural(kind)
     if len(np.unique(risk.span[risk.switched & (risk.view.others > 0)])) < _FEWEST_SPANS:
         raise NotEstimable(
-            f"The {kind}s made in company fall in fewer than {_FEWEST_SPANS} separate stretches of "
+            f"The {these} made in company fall in fewer than {_FEWEST_SPANS} separate stretches of "
             f"{scales.span:.3g} s, too few to say what prompts them. A longer record would help."
         )
     stated, added = asked.settings.rule_for(kind), make_terms(asked.settings.terms_for(kind))
     forms = [variants for form in RULE_FORMS if (variants := form.variants(risk))]
     if stated and stated not in (variants[0].name for variants in forms):
         raise NotEstimable(
-            f"The rule '{stated}' cannot be fitted to {kind}s: no animal is seen with two others to choose "
+            f"The rule '{stated}' cannot be fitted to {these}: no animal is seen with two others to choose "
             "between, or there are no positions. State another, or leave influence.rule unset."
         )
     for term in added:
@@ -167,10 +169,10 @@ def _prompting(
     )
     if found.rule and choice.better:
         warnings.append(
-            f"The rule stated for {kind}s, '{stated}', predicts clearly worse than '{choice.better}'. Its "
+            f"The rule stated for {these}, '{stated}', predicts clearly worse than '{choice.better}'. Its "
             "strength is that of a rule which these animals do not follow best."
         )
-    warnings += [f"For {kind}s, {own.key} has no estimate. {own.reason}" for own in found.terms if own.reason]
+    warnings += [f"For {these}, {own.key} has no estimate. {own.reason}" for own in found.terms if own.reason]
     return found, pairs
 
 
@@ -200,5 +202,6 @@ def _social_figures(fit: Fit, holding: bool) -> dict[str, Any]:
     return {
         "strength": estimates.strength_of(fit, holding),
         "reach": fit.ratio({REACH: 1}, unit=model.rule.reach) if REACH in model.free else None,
+        "lost_to_routine": lost_to_routine(fit) if fit.risk.scene.logged else 0.0,
         "prompted": None if holding else estimates.prompted_share(fit),
     }

@@ -35,7 +35,8 @@ def read_terms(fit: Fit, variants: Sequence[Variant], warnings: list[str]) -> di
                 single["counts"] = counts, {} if lacking else made_of
     elif any(isinstance(term, Trait) for term in fit.model.added):
         warnings.append(
-            f"There is no sign that the others' states count for {kind}s, so nothing shows who weighs most."
+            f"There is no sign that the others' states count for {fit.risk.scene.plural(kind)}, so nothing "
+            "shows who weighs most."
         )
     rows = [(field, k, own) for field, each in lists.items() for k, (_, own) in enumerate(each)]
     bases = [

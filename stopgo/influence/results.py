@@ -249,11 +249,15 @@ class Finding:
 
 @dataclass(frozen=True, kw_only=True)
 class Prompting(Finding):
-    """The findings, with the tables to draw and the fitted terms, from which rates can be computed."""
+    """The findings, with the tables to draw and the fitted terms, from which rates can be computed.
+
+    `bases` and what the log of the strength has `lost_to_routine` are for the correction.
+    """
 
     pictures: Pictures
     law: Law
     bases: list[Basis] = field(default_factory=list)
+    lost_to_routine: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -79,6 +79,10 @@ class Scene:
         """Whether they also show where each animal is heading, and how it keeps its place."""
         return self.placed and not self.logged
 
+    def plural(self, kind: str) -> str:
+        """What a warning calls the switches of this kind."""
+        return {"start": "beginnings", "stop": "endings"}[kind] if self.logged else f"{kind}s"
+
     def timed(self, group: np.ndarray) -> np.ndarray:
         """Whether the switches of these groups have times of their own, which owe nothing to the frames."""
         return ((self.grain > 0) & ~self.scanned)[group]

@@ -63,6 +63,9 @@ def select(start: Fit, variants: Sequence[Variant]) -> tuple[Fit, list[BuiltIn]]
         else:
             left = [own for own in left if not best.terms[0].rules_out(own[0], start.risk)]
             now, kept, trials = best, [*kept, *best.terms], _trials(best, left)
+    for k, term in enumerate(kept):
+        if plainer := term.plainer(now.fit.as_fitted(term), now.fit):
+            now, kept[k] = Trial(now.fit.model.lacking(term).adding(plainer).fit(now.fit)), plainer
     for term in kept[:] if len(kept) > 1 else ():
         without = now.lacking(term)
         if not (now.fit.as_fitted(term).matters(now.fit) and now.displaces(without)):

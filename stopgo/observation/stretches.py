@@ -12,9 +12,7 @@ from stopgo.tracks.gait import Gait
 
 # These two bound the time that a simulated study takes, whatever the size of the real one.
 MOST_FIXES, _MOST_STRETCHES = 300_000, 60
-_FEWEST_PIECES = (
-    6  # of a sample: enough to stand for all of a record, and few, since slow changes need length
-)
+FEWEST_PIECES = 6  # of a sample: enough to stand for all of a record, and few, since slow changes need length
 _FEWEST_FRAMES = 200  # in a piece, however large the group, lest it show little but how it began
 _GOLDEN = (5**0.5 - 1) / 2
 FEWEST_WINDOWS = 10  # of smoothing; a shorter stretch shows little but how it began
@@ -47,7 +45,7 @@ def sample_stretches(stretches: Sequence[Group], seed: int, room: int | None = N
     room = MOST_FIXES if room is None else room
     if len(stretches) <= _MOST_STRETCHES and sum(len(own.time) * own.size for own in stretches) <= room:
         return list(stretches)
-    pieces = [(own, *ends) for own in stretches for ends in _cuts(own, room // _FEWEST_PIECES)]
+    pieces = [(own, *ends) for own in stretches for ends in _cuts(own, room // FEWEST_PIECES)]
     # However many of these are taken, they lie evenly, and keep step with no daily rhythm.
     turns = (np.random.default_rng(seed).random() + np.arange(len(pieces)) * _GOLDEN) % 1
     chosen: list[int] = []

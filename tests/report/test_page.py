@@ -156,6 +156,7 @@ def test_every_figure_is_a_stamped_svg_and_a_pdf_with_a_caption(results):
         "influence-origin",
         "influence-routine",
     }
+    assert [name for name in of_logs_and_days if f'"{name}":' not in captions] == []
     for which, figures in SETS.items():
         for name in figures.keys() - of_logs_and_days:
             assert f'"{name}":' in captions

@@ -7,6 +7,7 @@ import pandas as pd
 
 from stopgo.model import Parameters, simulate_trajectory
 from stopgo.observation.noise import measure_noise as measure_noise
+from stopgo.observation.stretches import FEWEST_PIECES
 from stopgo.observation.tracker import Tracker, beginning
 from stopgo.record.bouts import Bout, bouts_of
 from stopgo.record.group import Group
@@ -36,7 +37,7 @@ class Observer:
     ) -> None:
         rng = np.random.default_rng(seed)
         self.gait, self.sizes = gait, sizes or {}
-        self.stretches = list(stretches) or self._beginnings(bouts, rng)
+        self.stretches = list(stretches) or self._pieces(bouts, rng)
         self.bouts = [bout for stretch in self.stretches for bout in bouts_of(stretch)]
         self.share = sum(bout.s.size for bout in self.bouts) / sum(bout.s.size for bout in bouts)
         self._tracker = Tracker(self.stretches, gait, noise, _BANK, rng)
@@ -56,20 +57,25 @@ class Observer:
             seen.append(self._tracker.track(real, s, None, moving, rng))
         return seen
 
-    def _beginnings(self, bouts: Sequence[Bout], rng: np.random.Generator) -> list[Group]:
-        """The same share of each bout, so that every size of group is still there."""
+    def _pieces(self, bouts: Sequence[Bout], rng: np.random.Generator) -> list[Group]:
+        """The same share of each bout, so that every size of group is still there, from all over it."""
         chosen = [bout for bout in bouts if len(bout.time) > self._window(bout)]
         if len(chosen) > _MOST_BOUTS:
             weights = np.array([bout.s.size for bout in chosen], dtype=float)
             picks = rng.choice(len(chosen), _MOST_BOUTS, replace=False, p=weights / weights.sum())
             chosen = [chosen[k] for k in np.sort(picks)]
-        part = min(1.0, _MOST_FIXES / max(1, sum(bout.s.size for bout in chosen)))
-        return [
-            bout.as_group(self.sizes.get(bout.group, 0)).part(
-                0, max(int(part * len(bout.time)), self._window(bout) + 1)
+        fixes, pieces = max(1, sum(bout.s.size for bout in chosen)), []
+        part = min(1.0, _MOST_FIXES / fixes)
+        for bout in chosen:
+            group, frames = bout.as_group(self.sizes.get(bout.group, 0)), len(bout.time)
+            count = max(1, round(FEWEST_PIECES * bout.s.size / fixes)) if part < 1 else 1
+            length = max(int(part * frames / count), self._window(bout) + 1)
+            firsts = (
+                rng.integers(max(1, frames // count - length), size=count) if part < 1 else np.zeros(1, int)
             )
-            for bout in chosen
-        ]
+            firsts += np.arange(count) * (frames // count)
+            pieces += [group.part(first, first + length) for first in firsts]
+        return pieces
 
     def _window(self, bout: Bout) -> int:
         return max(cut.window(bout.interval) for cut in self.gait.cuts(bout.group, bout.ids))

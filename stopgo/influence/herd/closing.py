@@ -85,6 +85,7 @@ class Closing:
                 replace(risk, seconds=risk.seconds * ideal.slow[risk.at.astype(np.int64)]), ["slow"]
             )
             gap += self.layout.logs(estimates.law_of(best)) - (self.target + self.shift)
+            gap[self.layout.place(STRENGTH)] += self.found.lost_to_routine  # both fits lose that alike
             prompted = max(0.0, best.prompted)
         self.gaps.append(gap)
         self.truths.append(self.prompted + prompted - max(0.0, fit.prompted))

@@ -76,6 +76,10 @@ class BuiltIn(Term):
         """Whether, as fitted, it does enough to be worth the telling."""
         return True
 
+    def plainer(self, fitted: Self, fit: Fitted) -> Self | None:
+        """A simpler variant to take its place, if as `fitted` it has a part that is not worth the telling."""
+        return None
+
     def slopes(self, view: View) -> list[Entry] | None:
         """If its log is linear in those of its parameters: which bear on each moment, and by how much."""
         return None

@@ -119,6 +119,11 @@ class Fading(BuiltIn):
         seen = self._blurred(since, view.blur)
         return bool(seen.max() > LEAST_EFFECT * seen[-1])
 
+    def plainer(self, fitted: Self, fit: Fitted) -> Self | None:
+        """Without a lasting part that is no more than the errors of tracking could leave."""
+        lasting = 1 + np.expm1(np.log(fit.strength).mean()) * fitted.kept / (1 + fitted.kept)
+        return replace(self, kept=0.0) if self.kept and 1 / LEAST_EFFECT < lasting < LEAST_EFFECT else None
+
     def fault(self) -> str | None:
         return None if self.fade > 0 <= min(self.delay, self.kept) else "fade must be above 0, and none below"
 
