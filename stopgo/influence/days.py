@@ -1,7 +1,7 @@
 """What the tests and the strength must allow for in a record of several days, beyond its fitted routine."""
 
 import numpy as np
-from scipy.special import chdtrc, stdtr
+from scipy.special import stdtr
 
 from stopgo.influence.fit import Fit
 from stopgo.influence.risk import AtRisk, Moments
@@ -12,24 +12,19 @@ from stopgo.record.group import UNKNOWN
 
 _MOST_DAYS = 32  # beyond that, several are left out together
 _FINEST = 30.0  # seconds: no daily event keeps better time
-_UNEVEN = 0.05  # the level at which hours are taken to differ: lax, since to miss it is the worse error
 _MOST_P = 1 - 1e-9  # so that its z is finite
 
 
 def across_hours(scores: np.ndarray, hour: np.ndarray) -> float:
-    """The p of the best rule's `scores` with each `hour` as one replicate; or 0 if the hours do not differ.
+    """The p of the best rule's `scores` with each `hour` as one replicate, however many days it has.
 
     A daily event, such as feeding, comes a little early or late, which no routine can allow for. But it
     touches only a few hours, and imitation touches all. An hour of -1 is that of a group with no routine.
     """
     best = (scores.sum(axis=0) / np.sqrt((scores**2).sum(axis=0) + 1e-12)).argmax()
-    own, hour = scores[hour >= 0, best], hour[hour >= 0]
-    total, variance = np.bincount(hour, own), np.bincount(hour, own**2)
-    total, variance = total[variance > 0], variance[variance > 0]
+    total = np.bincount(hour[hour >= 0], scores[hour >= 0, best])
+    total = total[total != 0]
     if len(total) < 2:
-        return 0.0
-    uneven = np.sum((total - total.sum() / variance.sum() * variance) ** 2 / variance)  # Cochran's Q
-    if chdtrc(len(total) - 1, uneven) > _UNEVEN:
         return 0.0
     return min(_MOST_P, float(stdtr(len(total) - 1, -total.mean() / total.std(ddof=1) * np.sqrt(len(total)))))
 
