@@ -86,6 +86,13 @@ def test_the_real_study_runs_on_simulated_films_of_its_layout(tmp_path, monkeypa
     assert "What makes a difference?" in text_of(tmp_path / "termites.html")
 
 
+def test_the_tutorial_on_logs_runs_and_finds_what_it_says(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    lying = run_cells("docs/logs.md")["lying"]
+    assert (lying.start.evidence, lying.stop.evidence) == ("fast", "none") and lying.start.strength.covers(5)
+    assert "An animal was more likely to begin “lying”" in text_of(tmp_path / "cows.html")
+
+
 @pytest.fixture(scope="module")
 def own_model():
     return run_cells("docs/your-model.md")

@@ -136,7 +136,8 @@ def _prompting(
     if ladder.social:
         figures |= _social_figures(fit, ladder.holding)
         swayed = network.fit_sway(fit)
-        animals, pairs = network.animal_table(fit, swayed), network.pair_table(swayed.fit)
+        animals = network.animal_table(fit, swayed)
+        pairs = pairs if ladder.holding else network.pair_table(swayed.fit)  # nothing is then prompted
         if risk.scene.recurring:
             followed = being_followed(swayed.fit, np.array(swayed.sway.logs))
             figures["repeatability"] = Repeatability(

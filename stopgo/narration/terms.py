@@ -155,7 +155,7 @@ def routine(kind: Switch, own: Finding) -> Iterator[str]:
             for row in clear
         )
         rest = f" There is no clear peak in {count(groups - len(clear), 'other group')}."
-        yield f"Each day, the rate of {kind.many} is {hours}.{rest * (groups > len(clear))}"
+        yield f"Over the days seen, the rate of {kind.many} is {hours}.{rest * (groups > len(clear))}"
 
 
 def _has_peak(row: DailyRoutine) -> bool:

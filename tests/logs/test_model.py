@@ -117,7 +117,9 @@ def test_the_fitted_herd_behaves_like_the_log_and_one_that_ignores_the_others_do
 
 
 def test_a_strength_that_holds_back_has_an_interval_under_one():
-    found = start(lying(pen(5, size=4, days=6, strength=0.05)))
+    kind = fit_kind(lying(pen(5, size=4, days=6, strength=0.05)), "start")
+    found = kind.found
+    assert kind.pairs.empty
     assert found.holding and found.strength.covers(0.05) and found.strength.high < 0.4
 
 

@@ -188,7 +188,7 @@ def test_a_sample_is_owned_up_to_and_a_whole_record_needs_no_word(study):
 def test_the_routine_is_told_at_its_hour_and_a_flat_one_has_no_peak(study):
     start = study.influence.start
     [said] = terms.routine(switch("start"), start)
-    hour = int(re.match(r"Each day, the rate of starts is highest at about (\d\d)", said)[1])
+    hour = int(re.match(r"Over the days seen, the rate of starts is highest at about (\d\d)", said)[1])
     assert abs((hour - 2 + 12) % 24 - 12) <= 4
     flat = [replace(row, curve=row.curve.assign(low=0.5, high=2)) for row in start.routine]
     assert "no clear daily peak" in next(terms.routine(switch("start"), replace(start, routine=flat)))
