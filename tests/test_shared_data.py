@@ -3,12 +3,14 @@
 import pandas as pd
 import pytest
 
+from stopgo.analysis.prompting.influence import fit_kind
+from stopgo.chain.memory import InMemory
 from stopgo.cleaning import clean_fixes
 from stopgo.errors import NotEstimable
 from stopgo.events import extract_events
 from stopgo.inference import compare_models
 from stopgo.readers import read_study
-from stopgo.settings import EventSettings
+from stopgo.settings import EventSettings, Settings
 from stopgo.tracks import classify_states, fit_gait, measure_travel
 from tests.helpers import accuracy, analyse, assert_accurate
 
@@ -72,3 +74,15 @@ def test_the_locusts_pause_but_have_no_one_speed(shared):
     gait = fit_gait(fixes(shared, "locusts"))
     assert gait.two_modes
     assert not gait.one_speed
+
+
+def test_rides_in_one_vehicle_give_no_strength(shared):
+    found = fit_kind(InMemory("collars", shared / "data/livestock-5min", Settings()), "start")
+    assert found.found is None and "it runs away" in found.lack
+
+
+def test_flies_alone_in_their_tubes_show_their_routine_and_no_prompting(shared):
+    study = InMemory("flies", shared / "data/flies-in-tubes", Settings()).about("active")
+    for kind in "start", "stop":
+        found = fit_kind(study, kind).found
+        assert found.rung in ("none", "slow") and len(found.routine) == 1

@@ -43,7 +43,7 @@ class Asked:
                 named.append(knotted)
             else:
                 warnings.append(
-                    f"Too few {self.scene.plural(kind)} follow the cues '{cue.kind}' to fit a response, so "
+                    f"Too few {risk.plural} follow the cues '{cue.kind}' to fit a response, so "
                     "the evidence does not allow for them. Note more of them, or give several kinds one name."
                 )
         # A user's own term on a measure takes the place of the built-in one.

@@ -109,7 +109,7 @@ def _prompting(
     warnings: list[str],
 ) -> tuple[Prompting, pd.DataFrame]:
     kind = "stop" if risk.moving else "start"
-    these = risk.scene.plural(kind)
+    these = risk.plural
     if len(np.unique(risk.span[risk.switched & (risk.view.others > 0)])) < _FEWEST_SPANS:
         raise NotEstimable(
             f"The {these} made in company fall in fewer than {_FEWEST_SPANS} separate stretches of "

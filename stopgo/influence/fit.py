@@ -24,6 +24,7 @@ MOST_STEPS = 100  # far more than a fit needs: it only ends one that cannot sett
 LONGEST_STEP = 2.0  # in logs: far from the maximum, a whole step can overflow
 # Spreads, and each animal's weight, are refined in rounds. No study knows either to 3 %.
 MOST_ROUNDS, SETTLED = 12, 0.03
+_WIDEST = 3.0  # of the log of the strength: no animals differ twentyfold in it as a rule
 # Of the log of a parameter, to find a slope. Weights are of single precision, so theirs must be coarse.
 _NUDGE, _COARSE_NUDGE = 1e-6, 0.01
 
@@ -141,6 +142,13 @@ class Model:
             # The first guess counts as one animal or group, so that a few cannot give a spread of 0.
             variance = (squares[own].sum() * self.spreads[name] ** 2 + guess**2) / (informed[own].sum() + 1)
             spreads[name] = float(np.sqrt(variance))
+        if any(
+            spreads.get(own.name, 0) > _WIDEST for own in self.unknowns.linear if own.acts_on == "strength"
+        ):
+            raise NotEstimable(
+                f"The {self.unknowns.risk.plural} give no strength: it runs away, as when a few that all "
+                "made together carry the fit. Leave those out if a vehicle or a handler caused them."
+            )
         return replace(self, spreads=spreads)
 
     def spread_like(self, other: "Model") -> bool:

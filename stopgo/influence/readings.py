@@ -20,7 +20,7 @@ Row = tuple[Any, dict[str, dict[str, float]]]  # a finding, and the parameters b
 
 def read_terms(fit: Fit, variants: Sequence[Variant], warnings: list[str]) -> dict[str, Any]:
     """Fields of `Prompting`."""
-    kind, spare = "stop" if fit.risk.moving else "start", [term for terms in variants for term in terms]
+    spare = [term for terms in variants for term in terms]
     lists: dict[str, list[Row]] = {"spacing": list(_spacing(fit, variants)), "cues": list(_cues(fit))}
     single: dict[str, Row] = {}
     if fit.rule:
@@ -35,7 +35,7 @@ def read_terms(fit: Fit, variants: Sequence[Variant], warnings: list[str]) -> di
                 single["counts"] = counts, {} if lacking else made_of
     elif any(isinstance(term, Trait) for term in fit.model.added):
         warnings.append(
-            f"There is no sign that the others' states count for {fit.risk.scene.plural(kind)}, so nothing "
+            f"There is no sign that the others' states count for {fit.risk.plural}, so nothing "
             "shows who weighs most."
         )
     rows = [(field, k, own) for field, each in lists.items() for k, (_, own) in enumerate(each)]

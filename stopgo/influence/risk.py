@@ -85,6 +85,11 @@ class Moments:
     at: np.ndarray
     switched: np.ndarray
 
+    @property
+    def plural(self) -> str:
+        """What a warning calls these switches."""
+        return self.scene.plural("stop" if self.moving else "start")
+
     def of_spell(self, column: str) -> np.ndarray:
         """A column of the spells, for each moment."""
         return self.scene.spells[column].to_numpy()[self.spell]

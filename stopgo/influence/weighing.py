@@ -19,7 +19,6 @@ def weights_found(fit: Fit, warnings: list[str]) -> list[tuple[Weight, dict[str,
     if traits and not isinstance(fit.rule, Near) and (near := Near.variants(fit.risk)):
         fit = fit.refitted(fit.model.adding(Near(_WIDE * near[0].reach)))  # kin also keep close
     slope, rows = weight_slopes(fit, fit.use) if traits else np.empty(0), []
-    these = fit.risk.scene.plural("stop" if fit.risk.moving else "start")
     for term in traits:
         unit, name = _units(fit, term), "animals" if term.of == "source" else "pairs"
         held, score = (
@@ -30,7 +29,7 @@ def weights_found(fit: Fit, warnings: list[str]) -> list[tuple[Weight, dict[str,
         if freedom < 1 or not term.parameters() or not all(informed(fit, own) for own in term.parameters()):
             warnings.append(
                 f"The data cannot show how much '{term.covariate}' makes a neighbour weigh for "
-                f"{these}. An animal must often have neighbours that "
+                f"{fit.risk.plural}. An animal must often have neighbours that "
                 f"differ in it, it must not follow from another covariate, and there must be more {name} "
                 "than levels."
             )
