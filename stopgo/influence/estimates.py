@@ -8,7 +8,7 @@ from stopgo.estimate import Estimate
 from stopgo.influence.columns import Columns
 from stopgo.influence.covariates import Covariate
 from stopgo.influence.fit import MOST_STEPS, TOLERANCE, Fit, Model
-from stopgo.influence.results import Effect, TermEstimate
+from stopgo.influence.results import TermEstimate
 from stopgo.influence.risk import AtRisk, Scales
 from stopgo.influence.skyline import Skyline, gram
 from stopgo.influence.terms import Law, Memory, Rule, Term
@@ -49,28 +49,6 @@ def prompted_share(fit: Fit) -> Estimate:
         fit.social_gradient().total(switched / fit.factor / switched.sum(), model.unknowns.size)
     )
     return Estimate(*np.clip([share, share - margin, share + margin], 0, 1).tolist())
-
-
-def effects(fit: Fit) -> list[Effect]:
-    """A level's own strength is at the average of the other covariates."""
-    unknowns, rows, first = fit.model.unknowns, [], 0
-    for covariate in unknowns.covariates:
-        own, freedom = slice(first, first + covariate.width), covariate.freedom
-        first += covariate.width
-        for number, level in enumerate(covariate.levels or [None]):
-            change, centre = np.zeros((2, len(unknowns.centre)))
-            change[own] = (
-                np.arange(1, covariate.width + 1) == number if covariate.levels else 1 / covariate.scale
-            )
-            centre[own] = unknowns.centre[own]
-            strength = ratio = fit.ratio({"strength_effects": change}, freedom) if fit.rule else None
-            if fit.rule and covariate.levels:
-                strength = fit.ratio({"strength": 1, "strength_effects": change - centre}, freedom)
-            rate = fit.ratio({"rate_effects": change}, freedom)
-            rows.append(
-                Effect(covariate.name, level, rate, strength, ratio, covariate.unit, covariate.replicates)
-            )
-    return rows
 
 
 def informed(fit: Fit, parameter: Parameter) -> bool:

@@ -12,6 +12,7 @@ from stopgo.influence import estimates, network
 from stopgo.influence.asked import Asked, gather
 from stopgo.influence.choice import Choice, choose_rule, hold_out
 from stopgo.influence.days import lost_to_routine
+from stopgo.influence.effects import effects
 from stopgo.influence.fit import Fit
 from stopgo.influence.ladder import climb
 from stopgo.influence.noted import experiment
@@ -152,7 +153,7 @@ def _prompting(
         evidence=ladder.evidence,
         holds_back=ladder.holds_back,
         stated=bool(stated),
-        effects=estimates.effects(fit),
+        effects=effects(fit),
         terms=[own for own in terms if own.key != REACH],
         switches=int(spells_in(risk.scene, risk.moving)["closed"].sum()),
         used=sum(int(own.switched.sum()) for own in whole or [risk]),

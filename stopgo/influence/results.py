@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from stopgo.estimate import Estimate
+from stopgo.influence.effects import Effect
 from stopgo.influence.terms import Law
 from stopgo.influence.terms.cues import Cue
 from stopgo.influence.terms.near import Near
@@ -50,24 +51,6 @@ class RuleScore:
     gain: float
     behind: float
     standard_error: float
-
-
-@dataclass(frozen=True)
-class Effect:
-    """One `level` of a covariate, or a covariate that is a number (`level` is None).
-
-    `rate` is the unprompted rate over that of the first level. `strength` is the level's own, and
-    `strength_ratio` is that over the first level's. For a number, all three are factors per unit. The
-    strengths are None without evidence. `replicates` counts the independent `unit`s: `group` or `animal`.
-    """
-
-    covariate: str
-    level: str | None
-    rate: Estimate
-    strength: Estimate | None
-    strength_ratio: Estimate | None
-    unit: str
-    replicates: int
 
 
 @dataclass(frozen=True)

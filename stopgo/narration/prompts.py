@@ -7,7 +7,7 @@ from stopgo.analysis.results import Results
 from stopgo.analysis.results.prompting import InfluenceFit
 from stopgo.influence.results import HEIGHTS, Finding, Prompting, above
 from stopgo.influence.terms import RULES
-from stopgo.narration import terms
+from stopgo.narration import effects, terms
 from stopgo.narration.rungs import RUNGS
 from stopgo.narration.vocabulary import Switch, both, named
 from stopgo.words import capital, interval, listed, percent, quoted
@@ -20,7 +20,6 @@ _HEADLINES = {
     "fast": ("When {}: either they do, or they share a sudden cue.", "mixed"),
     "selective": ("Yes, when {}.", "yes"),
 }
-_MOST_EFFECTS = 2
 
 
 def followed(influence: InfluenceFit | NoEstimate) -> dict[Switch, Prompting]:
@@ -45,7 +44,7 @@ def further(kinds: Kinds, questions: Iterable[str], most: int | None = None) -> 
     """
     yield from filter(None, (_built_in(kinds, question, most) for question in questions))
     if any(own.effects for own in kinds.values()):
-        yield _effects(kinds)
+        yield effects.answer(kinds)
     if any(own.terms for own in kinds.values()):
         yield _terms(kinds)
 
@@ -144,41 +143,6 @@ def _built_in(kinds: Kinds, question: str, most: int | None) -> Answer | None:
         shown = min(most, max(1, sum(terms.clear(words, own) for own in kinds.values())))
         each[shown:] = ["The report has the rest."] * (len(each) > shown)
     return Answer(question, "", " ".join(each), "plain", section) if each else None
-
-
-def _effects(kinds: Kinds) -> Answer:
-    names = dict.fromkeys(e.covariate for own in kinds.values() for e in own.effects)
-    first = {e.covariate: e.level for own in kinds.values() for e in reversed(own.effects)}
-    clear: dict[tuple[str, str | None], list[str]] = {}
-    for kind, own in kinds.items():
-        for effect in own.effects:
-            for what, value in (("unprompted rate", effect.rate), ("strength", effect.strength_ratio)):
-                if value and not value.low <= 1 <= value.high:
-                    change = f"the {what} of {kind.many} by {interval(value)}"
-                    clear.setdefault((effect.covariate, effect.level), []).append(change)
-    seen = {row.covariate for own in kinds.values() for row in own.weights}
-    unasked = " Whether it changes how much an animal is followed is another question: see influence.sources."
-    unasked *= any(
-        e.unit == "animal" and e.covariate not in seen for own in kinds.values() for e in own.effects
-    )
-    if not clear:
-        detail = (
-            f"Every interval for the responding animal's own {listed(quoted(names))} allows no difference. "
-            f"Small effects could be missed.{unasked}"
-        )
-        return Answer("What makes a difference?", "Nothing clearly does.", detail, "none", "effects")
-    sentences = [
-        (
-            f"Each unit of the responding animal's “{name}”"
-            if level is None
-            else f"In the animal that responds, “{level}”, against “{first[name]}”,"
-        )
-        + f" multiplies {listed(changes)}."
-        for (name, level), changes in list(clear.items())[:_MOST_EFFECTS]
-    ]
-    sentences += [f"The table has {len(clear) - _MOST_EFFECTS} more."] * (len(clear) > _MOST_EFFECTS)
-    headline = f"{listed(quoted(dict.fromkeys(name for name, _ in clear)))}."
-    return Answer("What makes a difference?", headline, " ".join(sentences) + unasked, "yes", "effects")
 
 
 def _terms(kinds: Kinds) -> Answer:

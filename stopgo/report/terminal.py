@@ -8,7 +8,7 @@ from stopgo.cleaning.account import printable
 from stopgo.estimate import Estimate
 from stopgo.influence.results import Finding
 from stopgo.influence.terms import RULES
-from stopgo.narration import behaviours, samples, terms
+from stopgo.narration import behaviours, effects, samples, terms
 from stopgo.narration.logs import how_sure, what_was_logged
 from stopgo.narration.rungs import HOLDING, RUNGS, SHAPES, rungs
 from stopgo.narration.vocabulary import Switch
@@ -85,14 +85,4 @@ def _lines(kind: Switch, own: Finding) -> Iterator[str]:
     for term in own.terms:
         value = f"{shown(term.estimate)} {term.unit}".strip() if term.estimate else "no estimate"
         yield f"{term.key}: {value}."
-    for effect in own.effects:
-        name = (
-            f"{effect.covariate}, per unit"
-            if effect.level is None
-            else f"{effect.covariate} = {effect.level}"
-        )
-        rate = "1 (the reference)" if effect.rate.low == effect.rate.high else shown(effect.rate)
-        strength = (
-            f", strength {'× ' * (effect.level is None)}{shown(effect.strength)}" if effect.strength else ""
-        )
-        yield f"Its own {name}: unprompted rate × {rate}{strength}; from {effect.replicates} {effect.unit}s."
+    yield from effects.in_full(own)

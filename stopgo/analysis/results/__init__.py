@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from stopgo.analysis.results.states import States
     from stopgo.analysis.results.summary import Summary
     from stopgo.analysis.results.verdicts import FitChecks, Imitation, Leadership, Sweep
+    from stopgo.cleaning.artefacts import Artefact
     from stopgo.record.bouts import Bout
     from stopgo.settings import Settings
     from stopgo.tracks import Gait
@@ -130,6 +131,11 @@ class Results:
         need(self.gait)
         assert self.states.noise is not None
         return self.states.noise
+
+    @property
+    def artefacts(self) -> list[Artefact]:
+        """The faults of the recording that could pass for behaviour."""
+        return [*self.quality.artefacts, *self.states.artefacts]
 
     @property
     def excluded(self) -> pd.DataFrame:

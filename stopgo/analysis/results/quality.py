@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from stopgo.analysis.outcome import Result
+from stopgo.cleaning.artefacts import Artefact
 from stopgo.cleaning.labels import FAULT_LABELS
 
 
@@ -83,6 +84,7 @@ class Quality(Result):
 
     log: None unless the states come from a log of behaviour.
     time_zone: that of the animals' day, if the settings give it.
+    artefacts: those that the positions show. The text of each is also among the warnings.
     """
 
     groups: list[GroupQuality] = field(default_factory=list)
@@ -93,6 +95,7 @@ class Quality(Result):
     inputs: dict[str, str] = field(default_factory=dict)
     log: LogQuality | None = None
     time_zone: str | None = None
+    artefacts: list[Artefact] = field(default_factory=list)
 
     @property
     def sizes(self) -> list[int]:

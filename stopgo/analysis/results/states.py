@@ -1,10 +1,11 @@
 """How speed was cut into stopped and walking."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
+from stopgo.cleaning.artefacts import Artefact
 from stopgo.tracks import Gait
 from stopgo.tracks.sureness import Sureness
 
@@ -23,6 +24,7 @@ class States:
 
     `no_pace` says why the paper's model cannot be used on these states, if it cannot. `noise` is what
     `measure_noise` gives, if there is a gait. A log has no gait and no `reason`, since its states are given.
+    `artefacts` are those that only the states show. The text of each is also among the `warnings`.
     """
 
     reason: str | None
@@ -34,3 +36,4 @@ class States:
     sureness: Sureness | None = None
     no_pace: str | None = None
     noise: pd.DataFrame | None = None
+    artefacts: list[Artefact] = field(default_factory=list)
