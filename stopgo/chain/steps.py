@@ -60,7 +60,7 @@ STEPS = {
         "analysis.data.covariates.gather_covariates",
         _SIDE,
         "fixes quality points",
-        "input "
+        "input cleaning.shift "
         + " ".join(f"influence.{key}" for key in ("covariates", "sources", "categories", *SIDE_TABLES)),
     ),
     "abscissa": Step("analysis.data.movement.project", "abscissa paths", "fixes quality", "abscissa"),
