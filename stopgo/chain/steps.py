@@ -79,10 +79,19 @@ STEPS = {
     "likelihood": Step(
         "analysis.paper.likelihood.fit_switches", "likelihood", _BOUTS, "seed groups likelihood", on_path=True
     ),
+    "sham": Step(
+        "analysis.prompting.sham.run_sham",
+        "sham",
+        f"{_RECORD} cues",
+        "seed events.exclude groups "
+        + " ".join(
+            f"influence.{key}" for key in ("behaviours", "min_switches", "block", "routine", "same_animals")
+        ),
+    ),
     "influence": Step(
         "analysis.prompting.influence.fit_influence",
         "influence pairs",
-        f"{_RECORD} {_SIDE}",
+        f"{_RECORD} {_SIDE} sham",
         "seed events.exclude groups influence",
     ),
     "regression": Step(
@@ -118,6 +127,19 @@ STEPS = {
         f"{_RECORD} influence",
         "seed events groups checks.replicates",
     ),
+    "cuts": Step(
+        "analysis.prompting.cuts.try_cuts",
+        "cuts",
+        f"{_BOUTS} covariates cues influence",
+        "seed events.exclude groups influence",
+        on_path=True,
+    ),
+    "passes": Step(
+        "analysis.prompting.passing.find_passes",
+        "passes",
+        f"{_RECORD} covariates influence",
+        "seed events.exclude groups influence.block influence.same_animals checks.replicates",
+    ),
     "sweep": Step(
         "analysis.paper.sweep.sweep",
         "sweep",
@@ -146,7 +168,7 @@ STEPS = {
     "summary": Step(
         "narration.summary.summarise",
         "summary",
-        f"quality gait counts travel {_SIDE} influence herd_checks {_FOUND}",
+        f"quality gait counts travel {_SIDE} sham influence cuts passes herd_checks {_FOUND}",
         " ".join(Settings.model_fields),
     ),
 }

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
+from scipy.special import stdtrit
 
 from stopgo.estimate import Estimate
 from stopgo.influence.columns import Columns
@@ -43,11 +44,19 @@ def strength_of(fit: Fit, holding: bool) -> Estimate:
 
 
 def prompted_share(fit: Fit) -> Estimate:
-    """`Fit.prompted`, with its interval."""
-    model, switched, share = fit.model, fit.risk.switched, fit.prompted
-    margin = fit.margin(
-        fit.social_gradient().total(switched / fit.factor / switched.sum(), model.unknowns.size)
-    )
+    """`Fit.prompted`, with an interval for its value in the long run of these animals.
+
+    Another record would have other cascades as well as another fit, so both count, span by span.
+    """
+    risk, size, share = fit.risk, fit.model.unknowns.size, fit.prompted
+    each = risk.switched / risk.switched.sum()
+    slope = fit.social_gradient().total(each / fit.factor, size)
+    own = np.bincount(risk.span, each * (1 - 1 / fit.factor - share))
+    of_fit = fit.standard_error(slope) ** 2
+    # In a very large study these arrays are of a sample, which has more chance in it than the whole.
+    by_span = np.bincount(risk.span, fit.residual * fit.gradient.times(fit.information.solve(slope)))
+    of_cascades = own @ own / fit.beyond_sample + 2 * max(0.0, float(own @ by_span))
+    margin = stdtrit(max(1, risk.span.max()), 0.975) * np.sqrt(of_fit + of_cascades)
     return Estimate(*np.clip([share, share - margin, share + margin], 0, 1).tolist())
 
 

@@ -34,6 +34,7 @@ from stopgo.influence.view import View
 # A slow cue or a patch does change a little within a block, so that rung needs the widest margin.
 LEVELS = {"slow": 0.005, "fast": 0.002, "selective": 0.005}
 _FLIPS = 4999  # the least p is then a tenth of the strictest level
+LEAST_P = 1 / (1 + _FLIPS)
 _MOST_SUMS = 1000  # spans are merged beyond this, which bounds the memory that the flips take
 _ROUNDING = 1e-5  # shares are of single precision
 _OWN_RIDGE = 1.0  # keeps a knot of memory finite where no instant compares it
@@ -109,7 +110,7 @@ def fast_rung(
     p = across_hours(np.concatenate([scores for scores, _ in found]), np.concatenate(hours))
     if p <= tests.prompting.p:
         return tests
-    return tests._replace(prompting=RungTest("fast", float(-ndtri(p)), p, p <= LEVELS["fast"]))
+    return tests._replace(prompting=_judged("fast", float(-ndtri(p)), p))
 
 
 def _within_block(
@@ -145,11 +146,7 @@ def _within_instant(common: Fit, sets: Matched, rules: Sequence[Weighing]) -> np
     strength = np.exp(unknowns.strength_columns(sets).times(common.values))
     offset = np.log(common.unprompted_at(sets, unknowns.rate_columns(sets)))
     offset += np.log(social_factor(strength, common.rule.share(sets.view)))
-    # An animal's place in the group tells of its last switch, so memory is fitted afresh within instants.
-    entries, rows = unknowns.columns(sets, ["memory"]), np.arange(len(sets.at))
-    own = np.zeros((len(rows), len(unknowns.places["memory"])))
-    own[rows[:, None], entries.index - unknowns.places["memory"][0]] = entries.value
-    own = np.column_stack([own, _place_in_group(sets.view)]) if sets.scene.tracked else own
+    own = own_columns(common, sets)
     _, information, chances = fit_matched(sets, own, offset, _OWN_RIDGE)
     own = sets.centred(own, chances)
     shares = np.column_stack([rule.share(sets.view) for rule in rules])
@@ -157,6 +154,15 @@ def _within_instant(common: Fit, sets: Matched, rules: Sequence[Weighing]) -> np
     shares = sets.centred(np.hstack([shares, np.sqrt(shares)]), chances)
     shares[np.abs(shares) < _ROUNDING] = 0
     return shares - own @ np.linalg.solve(information, own.T @ (chances[:, None] * shares))
+
+
+def own_columns(fit: Fit, sets: Matched) -> np.ndarray:
+    """An animal's place in the group tells of its last switch, so memory is fitted afresh within instants."""
+    unknowns = fit.model.unknowns
+    entries, rows = unknowns.columns(sets, ["memory"]), np.arange(len(sets.at))
+    own = np.zeros((len(rows), len(unknowns.places["memory"])))
+    own[rows[:, None], entries.index - unknowns.places["memory"][0]] = entries.value
+    return np.column_stack([own, _place_in_group(sets.view)]) if sets.scene.tracked else own
 
 
 def flip_test(rung: str, scores: np.ndarray, rng: np.random.Generator) -> RungTest:
@@ -183,16 +189,20 @@ def flip_both(
         size = np.sqrt((scores**2).sum(axis=0))
         scores = sign * scores[:, size > _ROUNDING] / size[size > _ROUNDING]
         if not scores.size:
-            return RungTest(rung, None, None, False)
+            return _untested(rung).prompting
         z = float(scores.sum(axis=0).max()) / scatter
         p = (1 + int(np.count_nonzero((flips @ scores).max(axis=1) >= z - _ROUNDING))) / (1 + _FLIPS)
-        return RungTest(rung, sign * z, p, p <= LEVELS[rung])
+        return _judged(rung, sign * z, p)
 
     return Tests(test(scores, 1), test(scores if holding is None else holding, -1))
 
 
+def _judged(rung: str, z: float, p: float) -> RungTest:
+    return RungTest(rung, z, p, p <= LEVELS[rung], LEVELS[rung])
+
+
 def _untested(rung: str) -> Tests:
-    return Tests(*[RungTest(rung, None, None, False)] * 2)
+    return Tests(*[RungTest(rung, None, None, False, LEVELS[rung])] * 2)
 
 
 def _place_in_group(view: View) -> np.ndarray:

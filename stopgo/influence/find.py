@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stopgo.cleaning.artefacts import Artefact
 from stopgo.errors import NotEstimable
 from stopgo.influence import estimates, network
 from stopgo.influence.asked import Asked, gather
@@ -19,16 +20,19 @@ from stopgo.influence.noted import experiment
 from stopgo.influence.pictures import draw_up
 from stopgo.influence.readings import read_terms
 from stopgo.influence.repeatability import being_followed, following
-from stopgo.influence.results import REACH, Influence, KindFound, Prompting, Repeatability
+from stopgo.influence.results import REACH, Influence, KindFound, Prompting, Repeatability, Sham
 from stopgo.influence.risk import AtRisk, Scales, all_time_at_risk, find_scales, spells_in, time_at_risk
 from stopgo.influence.scene import Scene
 from stopgo.influence.search import search
+from stopgo.influence.sparse import too_sparse
 from stopgo.influence.stated import check_model, check_values, make_terms
-from stopgo.influence.terms import RULE_FORMS
+from stopgo.influence.terms import RULE_FORMS, Whom
 from stopgo.influence.terms.cues import Imposed
+from stopgo.influence.terms.leader import Leader
 from stopgo.influence.terms.response import POWER
 from stopgo.influence.terms.share import acting_on
 from stopgo.influence.whole import fit_whole
+from stopgo.influence.within import with_strengths
 from stopgo.settings import KINDS, InfluenceSettings
 
 # With fewer, even a flawless pattern would turn up by chance too often for a test to pass.
@@ -58,8 +62,13 @@ def find_kind(
     seed: int = 1,
     ties: pd.DataFrame | None = None,
     cues: pd.DataFrame | None = None,
+    artefacts: Sequence[Artefact] = (),
+    sham: Sham | None = None,
 ) -> KindFound:
-    """The same for `start` or for `stop`, which owe each other nothing and so can be found side by side."""
+    """The same for `start` or for `stop`, which owe each other nothing and so can be found side by side.
+
+    The verdict goes no higher than the `artefacts` of the recording, and the `sham`, allow.
+    """
     settings = settings or InfluenceSettings()
     check_model(settings)
     warnings, scales = list[str](), find_scales(scene, settings.block)
@@ -72,7 +81,8 @@ def find_kind(
                 "what prompts them. A longer record would help."
             )
         risk, rng = sample_risk(asked.scene, kind, scales, seed)
-        found, pairs = _prompting(risk, whole_risk(risk, scales, seed), scales, asked, rng, warnings)
+        whole, artefacts = whole_risk(risk, scales, seed), [*artefacts, *too_sparse(scene)]
+        found, pairs = _prompting(risk, whole, scales, asked, artefacts, sham, rng, warnings)
     except NotEstimable as error:
         return KindFound(kind, None, network.no_pairs(), scales.block, warnings, str(error))
     return KindFound(kind, found, pairs, scales.block, warnings)
@@ -101,23 +111,36 @@ def whole_risk(sample: AtRisk, scales: Scales, seed: int) -> list[AtRisk]:
     return list(all_time_at_risk(sample.scene, sample.moving, scales, rng)) if sample.kept < 1 else []
 
 
+def check_spans(risk: AtRisk, scales: Scales) -> None:
+    """Raises NotEstimable if no test could pass."""
+    if len(np.unique(risk.span[risk.switched & (risk.view.others > 0)])) < _FEWEST_SPANS:
+        raise NotEstimable(
+            f"The {risk.plural} made in company fall in fewer than {_FEWEST_SPANS} separate stretches of "
+            f"{scales.span:.3g} s, too few to say what prompts them. A longer record would help."
+        )
+
+
+def rule_forms(risk: AtRisk, artefacts: Sequence[Artefact] = ()) -> list[list[Whom]]:
+    """The variants of each rule that can be tried. A collar whose clock is early would pass for a leader."""
+    forms = [form for form in RULE_FORMS if not (form is Leader and any(own.animals for own in artefacts))]
+    return [variants for form in forms if (variants := form.variants(risk))]
+
+
 def _prompting(
     risk: AtRisk,
     whole: Sequence[AtRisk],
     scales: Scales,
     asked: Asked,
+    artefacts: Sequence[Artefact],
+    sham: Sham | None,
     rng: np.random.Generator,
     warnings: list[str],
 ) -> tuple[Prompting, pd.DataFrame]:
     kind = "stop" if risk.moving else "start"
     these = risk.plural
-    if len(np.unique(risk.span[risk.switched & (risk.view.others > 0)])) < _FEWEST_SPANS:
-        raise NotEstimable(
-            f"The {these} made in company fall in fewer than {_FEWEST_SPANS} separate stretches of "
-            f"{scales.span:.3g} s, too few to say what prompts them. A longer record would help."
-        )
+    check_spans(risk, scales)
     stated, added = asked.settings.rule_for(kind), make_terms(asked.settings.terms_for(kind))
-    forms = [variants for form in RULE_FORMS if (variants := form.variants(risk))]
+    forms = rule_forms(risk, () if stated else artefacts)
     if stated and stated not in (variants[0].name for variants in forms):
         raise NotEstimable(
             f"The rule '{stated}' cannot be fitted to {these}: no animal is seen with two others to choose "
@@ -127,17 +150,20 @@ def _prompting(
         check_values(term, risk.view)
     unknowns, sought = asked.unknowns(risk, scales, added, warnings)
     fits = search(unknowns, forms, sought)
-    ladder = climb(fits, forms, scales, rng, whole)
+    ladder = climb(fits, forms, scales, rng, whole).limited(artefacts, sham)
     # A weight that was added may itself be what made the animals selective.
     selective = ladder.selective and not acting_on("weight", fits.everyone.model.added)
     choice = choose_rule(fits.tried, selective, stated, -1 if ladder.holding else 1)
     fit, figures = _social_part(choice) if ladder.social else (fits.alone, {})
+    ladder = with_strengths(
+        ladder, fit if ladder.social else fits.everyone, fits.tried, scales, rng.spawn(1)[0]
+    )
     fit = fit_whole(fit, whole, spreads=True) if whole else fit
     animals, pairs = pd.DataFrame(columns=network.ANIMAL_COLUMNS), network.no_pairs()
     if ladder.social:
         figures |= _social_figures(fit, ladder.holding)
         swayed = network.fit_sway(fit)
-        animals = network.animal_table(fit, swayed)
+        animals = network.without_doubtful(network.animal_table(fit, swayed), artefacts)
         pairs = pairs if ladder.holding else network.pair_table(swayed.fit)  # nothing is then prompted
         if risk.scene.recurring:
             followed = being_followed(swayed.fit, np.array(swayed.sway.logs))
@@ -160,6 +186,8 @@ def _prompting(
         tested=ladder.tested,
         sampled=int(risk.switched.sum()) if whole else None,
         reachable=ladder.reachable,
+        ceiling=ladder.ceiling,
+        sham=sham,
         tests=ladder.tests,
         holding_tests=ladder.holding_tests,
         ranking=choice.ranking,
@@ -174,6 +202,8 @@ def _prompting(
             f"The rule stated for {these}, '{stated}', predicts clearly worse than '{choice.better}'. Its "
             "strength is that of a rule which these animals do not follow best."
         )
+    if found.ceiling and found.ceiling.lowered:
+        warnings.append(found.ceiling.reason)
     warnings += [f"For {these}, {own.key} has no estimate. {own.reason}" for own in found.terms if own.reason]
     return found, pairs
 

@@ -1,11 +1,13 @@
 """Animal by animal: how readily each follows, how much it is followed, and who prompts whom."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from stopgo.cleaning.artefacts import Artefact
 from stopgo.estimate import Z_95
 from stopgo.influence.choice import sway_scores
 from stopgo.influence.estimates import animal_contrasts
@@ -92,6 +94,16 @@ def animal_table(fit: Fit, swayed: Swayed) -> pd.DataFrame:
         for end, side in ("", 0), ("_low", -Z_95), ("_high", Z_95):
             table[name + end] = np.exp(logs + side * error)
     return table
+
+
+def without_doubtful(animals: pd.DataFrame, artefacts: Sequence[Artefact]) -> pd.DataFrame:
+    """With no figures for those whom a fault of the recording could make seem to lead or to follow."""
+    animals = animals.copy()
+    for own in artefacts:
+        # An animal that was in several groups has one row, which names them all.
+        there = animals["group"].isin(own.groups) | animals["group"].str.contains(", ") | (not own.groups)
+        animals.loc[there & animals["id"].isin(own.animals), ANIMAL_COLUMNS[3:]] = np.nan
+    return animals
 
 
 def pair_table(fit: Fit) -> pd.DataFrame:

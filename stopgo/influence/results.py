@@ -31,12 +31,77 @@ class RungTest:
 
     Both are None where the data hold no comparison, as for `selective` in pairs. A test can be `passed`
     above one that failed, and then does not count.
+
+    level: the greatest `p` that passes. One that is `void` does not pass whatever its p: see `Ceiling`.
+    strength: as observed, within this test's own comparison alone, under the `rule`.
+    power: the share of so many `herds`, simulated from the fit, that pass it. If too few do, `hours` is the
+        length of record at which four in five would.
     """
 
     rung: str
     z: float | None
     p: float | None
     passed: bool
+    level: float | None = None
+    void: bool = False
+    rule: str | None = None
+    strength: Estimate | None = None
+    power: float | None = None
+    herds: int | None = None
+    hours: float | None = None
+
+
+@dataclass(frozen=True)
+class Passing:
+    """The fields of a `RungTest` that come of simulated herds."""
+
+    power: float
+    herds: int
+    hours: float | None
+
+
+@dataclass(frozen=True)
+class Ceiling:
+    """The highest `rung` that can be given, its `cause` (`sham`, or a kind of artefact), and the `reason`.
+
+    lowered: whether the tests alone would have gone higher.
+    """
+
+    rung: str
+    cause: str
+    reason: str
+    lowered: bool
+
+
+@dataclass(frozen=True)
+class Sham:
+    """The same analysis of animals that cannot have seen each other.
+
+    kind: they were slid apart by whole `days`, drawn from different `groups`, or `rotated` in time.
+    """
+
+    kind: str
+    evidence: str
+    holds_back: str
+    strength: Estimate
+    tests: list[RungTest]
+    holding_tests: list[RungTest]
+
+
+@dataclass(frozen=True)
+class AtCut:
+    """The answer at one `threshold` (m/s) and `smoothing` (s); the study's own is `used`.
+
+    `strength` is as observed. `evidence` is None where those states give no answer.
+    """
+
+    threshold: float
+    smoothing: float
+    used: bool
+    evidence: str | None = None
+    holds_back: str | None = None
+    rule: str | None = None
+    strength: Estimate | None = None
 
 
 @dataclass(frozen=True)
@@ -153,13 +218,15 @@ class Finding:
     reach: the metres over which a neighbour's weight falls to 1/e, if it falls with distance.
     nearest: how many neighbours count, if rank predicts clearly better than distance.
     leaders: each group's leader, under that rule.
-    prompted: the share of switches that is due to the others.
+    prompted: the share of switches that is due to the others, in the long run of these very animals.
     uncorrected: strength, reach and that share before the correction for observation, if one was made.
     shape: a key of `SHAPES`. `power` is the exponent of the share when that is left free; 1 is linear.
     timing, spacing, counts: what was looked for. `weights`, `cues` and `experiment` come of side tables.
     terms: the parameters of the terms that the user added.
     routine: for each group that was seen on several days. `comes_from`: for the start of a logged behaviour.
     reachable: the highest rung that data of this kind can reach.
+    ceiling: the highest that a fault of this recording, or the `sham`, allows; None if neither limits it.
+    cuts: the answer at other thresholds and smoothings.
     switches: how many were seen, all of which were `used` for the estimates. `tested` leaves out those just
         after a noted cue, and no others.
     sampled: in a very large study, how many, from all over the record, chose the rule and the terms, and
@@ -194,6 +261,9 @@ class Finding:
     routine: list[DailyRoutine] = field(default_factory=list)
     comes_from: list[ComesFrom] = field(default_factory=list)
     reachable: str = HEIGHTS[-1]
+    ceiling: Ceiling | None = None
+    sham: Sham | None = None
+    cuts: list[AtCut] = field(default_factory=list)
     switches: int
     used: int
     tested: int | None = None
@@ -212,6 +282,11 @@ class Finding:
     def rung(self) -> str:
         """That of the evidence for whichever of the two they describe."""
         return self.holds_back if self.holding else self.evidence
+
+    @property
+    def own_tests(self) -> list[RungTest]:
+        """The tests behind that rung."""
+        return self.holding_tests if self.holding else self.tests
 
     @property
     def fades(self) -> bool:

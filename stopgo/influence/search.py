@@ -29,13 +29,19 @@ class Fits:
     tried: dict[str, Tried]
 
 
-def search(unknowns: Unknowns, forms: Sequence[Sequence[Whom]], variants: Sequence[Variant]) -> Fits:
-    """Terms are tried beside the best rule, and the rules again beside them: each can pass for the other."""
-    steady = Model.alone(unknowns, without=["slow"]).fit_spreads()
-    alone = Model.alone(unknowns).fit_spreads(steady)
+def first_fits(model: Model, forms: Sequence[Sequence[Whom]]) -> Fits:
+    """From a `model` without the others."""
+    columns = model.unknowns.rate_columns(model.unknowns.risk, without=["slow"])
+    steady = replace(model, rate_columns=columns).fit_spreads()
+    alone = model.fit_spreads(steady)
     # From the fit without the others, so that a slow cue has the first claim on what both could explain.
     everyone = replace(alone.model, rule=Everyone()).fit_spreads(alone)
-    fits = Fits(steady, alone, everyone, try_rules(everyone, forms))
+    return Fits(steady, alone, everyone, try_rules(everyone, forms))
+
+
+def search(unknowns: Unknowns, forms: Sequence[Sequence[Whom]], variants: Sequence[Variant]) -> Fits:
+    """Terms are tried beside the best rule, and the rules again beside them: each can pass for the other."""
+    fits = first_fits(Model.alone(unknowns), forms)
     best = max(fits.tried.values(), key=lambda own: own.held_out.sum()).fit
     assert best.model.rule
     best, kept = select(best.model.freeing(best.model.rule).fit(best), variants)

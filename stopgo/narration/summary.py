@@ -37,7 +37,7 @@ def summarise(study: Study) -> Summary:
         simulated=study.simulated,
         answers=answers(study, study.settings),
         cautions=list(cautions(study)),
-        influence=influence_figures(study.influence, study.herd_checks),
+        influence=influence_figures(study.tried, study.herd_checks),
         estimates=gather_estimates(study),
         likelihood=LikelihoodNotes(likelihood.correction, likelihood.at_prior) if likelihood else None,
         calibrated_mu_A={name: calibrated[name].mu_A if name in calibrated else None for name in METHODS},

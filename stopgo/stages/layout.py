@@ -10,7 +10,7 @@ _PROCESSED = """
 _RESULTS = "parameters.yaml herd.yaml summary.json report.html"
 _STEPS = """
     regression likelihood comparison sweep leaders calibration feed simulation density checks influence
-    herd_checks
+    herd_checks sham cuts passes
 """
 
 FILES = {

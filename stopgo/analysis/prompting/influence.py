@@ -42,6 +42,7 @@ def fit_influence(study: Study) -> Fitted:
     names = behaviours_of(study.quality, study.settings.influence)
     if not names:
         return fit_behaviour(study)
+    study.fetch("sham")  # once, and not by each thread
     # Only a log's are found side by side: two views of a large herd's positions would take too much memory.
     work = [(study.about(name), kind) for name in names for kind in KINDS]
     kinds = side_by_side(lambda each: attempt(fit_kind, *each), work, study.threads)
@@ -53,7 +54,9 @@ def fit_influence(study: Study) -> Fitted:
 def fit_kind(study: Study, kind: str, scene: Scene | None = None) -> KindFound:
     """Starts or stops, of tracks or of the behaviour that the study is `about`."""
     settings, scene = study.settings, scene or real_scene(study, study.settings)
-    return find_kind(scene, kind, settings.influence, study.covariates, settings.seed, study.ties, study.cues)
+    sham = study.sham.found.get(study.behaviour or "", {}).get(kind) if study.sham else None
+    tables = study.covariates, settings.seed, study.ties, study.cues
+    return find_kind(scene, kind, settings.influence, *tables, study.artefacts, sham)
 
 
 def join_behaviours(fits: Mapping[str, Fitted]) -> Fitted:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from stopgo.analysis.results.events import Counts
     from stopgo.analysis.results.fits import Calibrations, Feed, LikelihoodFit, RegressionFit
     from stopgo.analysis.results.predictions import Densities, Simulations
-    from stopgo.analysis.results.prompting import HerdChecks, InfluenceFit
+    from stopgo.analysis.results.prompting import Cuts, HerdChecks, InfluenceFit, Passes, Shams
     from stopgo.analysis.results.quality import Quality
     from stopgo.analysis.results.states import States
     from stopgo.analysis.results.summary import Summary
@@ -84,6 +84,9 @@ class Results:
     states: Part[States] = Part("states.States", "gait", certain=True)
     counts: Part[Counts] = Part("events.Counts", certain=True)
     influence: Part[InfluenceFit | NoEstimate] = Part("prompting.InfluenceFit")
+    sham: Part[Shams | NoEstimate] = Part("prompting.Shams")
+    cuts: Part[Cuts | NoEstimate] = Part("prompting.Cuts")
+    passes: Part[Passes | NoEstimate] = Part("prompting.Passes")
     herd_checks: Part[HerdChecks | NoEstimate] = Part("prompting.HerdChecks")
     regression: Part[RegressionFit | NoEstimate] = Part("fits.RegressionFit")
     likelihood: Part[LikelihoodFit | NoEstimate] = Part("fits.LikelihoodFit")
@@ -131,6 +134,13 @@ class Results:
         need(self.gait)
         assert self.states.noise is not None
         return self.states.noise
+
+    @property
+    def tried(self) -> InfluenceFit | NoEstimate:
+        """`influence`, with the other cuts and each test's power, which take far longer to find."""
+        from stopgo.analysis.results.prompting import with_trials
+
+        return self.influence and with_trials(self.influence, self.cuts, self.passes)
 
     @property
     def artefacts(self) -> list[Artefact]:

@@ -1,13 +1,13 @@
 """Who prompts whom, the herd that simulates it, and whether that is like the real one."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from stopgo.analysis.outcome import Correction, NoEstimate, Result
 from stopgo.influence.herd.model import Herd, Twins
-from stopgo.influence.results import Finding, Influence
+from stopgo.influence.results import AtCut, Finding, Influence, Passing, Prompting, Sham
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,46 @@ class InfluenceFit(Result, Influence):
     fitted: FittedHerd | NoEstimate
     behaviour: str | None = None
     behaviours: dict[str, "InfluenceFit | NoEstimate"] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Shams(Result):
+    """By behaviour, which for tracks is "", and by kind of switch. One that could not be made is left out."""
+
+    found: dict[str, dict[str, Sham]]
+
+
+@dataclass(frozen=True)
+class Cuts(Result):
+    """By kind of switch, the study's own cut first. Each was tried on this `share` of the record."""
+
+    found: dict[str, list[AtCut]]
+    share: float = 1.0
+
+
+@dataclass(frozen=True)
+class Passes(Result):
+    """By behaviour, which for tracks is "", by kind of switch, and by rung."""
+
+    found: dict[str, dict[str, dict[str, Passing]]]
+
+
+def with_trials(fit: InfluenceFit, cuts: Cuts | NoEstimate, passes: Passes | NoEstimate) -> InfluenceFit:
+    """With what the later steps add to its findings."""
+
+    def tried(kind: str, own: Prompting | None) -> Prompting | None:
+        if not own:
+            return None
+        rungs = passes.found.get(fit.behaviour or "", {}).get(kind, {}) if passes else {}
+        tests = [
+            replace(test, **vars(rungs[test.rung])) if test.rung in rungs and not test.void else test
+            for test in own.own_tests
+        ]
+        own = replace(own, holding_tests=tests) if own.holding else replace(own, tests=tests)
+        return replace(own, cuts=cuts.found[kind] if cuts else [])
+
+    each = {name: own and with_trials(own, cuts, passes) for name, own in fit.behaviours.items()}
+    return replace(fit, start=tried("start", fit.start), stop=tried("stop", fit.stop), behaviours=each)
 
 
 @dataclass(frozen=True)
