@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-from scipy.special import ndtri
-
 from stopgo.cleaning.artefacts import Artefact
-from stopgo.influence.evidence import LEVELS, highest_rung
+from stopgo.influence.evidence import highest_rung
 from stopgo.influence.results import HEIGHTS, Ceiling, RungTest, Sham, above
 
 _SHARED_CUES = "slow"  # this rung claims nothing that animals apart could not show too
+_AS_WELL = 0.75  # of the real z. Below that, what the sham shows is too little to have made the real result.
 _LIKE_A_SHAM = (
     "Animals that cannot have seen each other pass the test for “{}” too, so here it is no evidence of "
     "influence. Something acts on them all at the same time or place."
@@ -36,6 +34,6 @@ def _faked(tests: Sequence[RungTest], shams: Sequence[RungTest]) -> str | None:
     for test, sham in zip(tests, shams, strict=True):
         if sham.passed and above(test.rung, _SHARED_CUES) and not above(test.rung, reached):
             assert test.z is not None and sham.z is not None
-            if not outrun or (abs(test.z) - abs(sham.z)) / np.sqrt(2) < -ndtri(LEVELS[test.rung]):
+            if not outrun or sham.z / test.z > _AS_WELL:
                 return test.rung
     return None

@@ -78,6 +78,7 @@ class Sham:
     """The same analysis of animals that cannot have seen each other.
 
     kind: they were slid apart by whole `days`, drawn from different `groups`, or `rotated` in time.
+    strength: within the test for `slow`, under the rule `everyone`, whatever the evidence.
     """
 
     kind: str

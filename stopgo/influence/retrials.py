@@ -33,14 +33,14 @@ from stopgo.settings import InfluenceSettings
 def try_sham(
     design: str, scene: Scene, kind: str, scales: Scales, settings: InfluenceSettings, seed: int
 ) -> Sham:
-    """Its strength is given whatever the evidence, for the rule `everyone`. Raises NotEstimable."""
+    """Raises NotEstimable if the sham has too few switches."""
     _check_count(scene, kind, settings)
     risk, rng = sample_risk(scene, kind, scales, seed)
     check_spans(risk, scales)
     unknowns = Unknowns(risk, scales, hours=None if settings.routine else {})
-    fits, whole = first_fits(Model.alone(unknowns), ()), whole_risk(risk, scales, seed)
-    everyone = fits.everyone
-    ladder = climb_from(fits.steady, everyone, rule_forms(risk), (), scales, rng, whole)
+    steady, whole = Model.alone(unknowns, without=["slow"]).fit_spreads(), whole_risk(risk, scales, seed)
+    everyone = replace(steady.model, rule=Everyone()).fit(steady)
+    ladder = climb_from(steady, everyone, rule_forms(risk), (), scales, rng, whole)
     strength = estimates.strength_of(fit_whole(everyone, whole) if whole else everyone, ladder.holding)
     return Sham(design, ladder.evidence, ladder.holds_back, strength, ladder.tests, ladder.holding_tests)
 

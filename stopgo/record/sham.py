@@ -81,7 +81,9 @@ def _slid(group: Group, rng: np.random.Generator) -> Iterator[list[_Source]]:
 def _rotated(group: Group, apart: float, rng: np.random.Generator) -> Iterator[list[_Source]]:
     frames = np.arange(len(group.time))
     for columns in _lots(group, int(len(frames) * group.interval / apart), rng):
-        turns = np.arange(len(columns)) * len(frames) // len(columns)
+        # Not evenly: the others would then always be slack just when one's own real herd was busy.
+        least, places = apart / group.interval, np.sort(rng.random(len(columns)))
+        turns = (np.arange(len(columns)) * least + places * (len(frames) - len(columns) * least)).astype(int)
         yield [
             _Source(group, column, np.roll(frames, turn)) for column, turn in zip(columns, turns, strict=True)
         ]
