@@ -56,6 +56,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--at-risk", type=Path, metavar="FILE", help="write the time at risk, as CSV or Parquet"
     )
+    parser.add_argument(
+        "--thorough",
+        action="store_true",
+        help="also try other thresholds and smoothings, and find each test's power, as a whole run does",
+    )
     parser.add_argument("--json", action="store_true", help="print JSON, for scripts")
 
 
@@ -65,7 +70,8 @@ def run(arguments: argparse.Namespace) -> None:
     check_model(settings.influence)
     _check_outputs(arguments, settings)
     study = InMemory(study_name(path), path, settings, usable_cores())
-    influence, states = study.influence, None if study.quality.log else study.states
+    influence = study.tried if arguments.thorough else study.influence
+    states = None if study.quality.log else study.states
     said = [*study.quality.warnings, *(states.warnings if states else ()), influence.reason]
     warnings = [text for text in dict.fromkeys([*said, *influence.warnings]) if text]
     if arguments.pairs:

@@ -86,7 +86,7 @@ def test_each_share_of_a_simulation_is_new_and_all_are_counted(job, monkeypatch)
 def test_starts_and_stops_as_two_jobs_give_the_fit_of_one(job, tmp_path):
     settings = Settings(influence={"correct": False, "look_for": []})
     job = replace(job, settings=settings, source=small_study(tmp_path / "longer"))
-    for stage in ("read", "covariates", "abscissa", "states", "events", "influence"):
+    for stage in ("read", "covariates", "abscissa", "states", "events", "sham", "influence"):
         run_stage(job, stage)
     assert job.influence.start.strength
     whole = contents(tmp_path, "results")

@@ -21,7 +21,9 @@ PAGES = {"data_figures", "model_figures", "study_report"}
 PREDICTIONS = {"parameters", "simulation", "density"}
 FITS = {"regression", "likelihood", "comparison", "sweep", "leaders", "replicates", "checks", "calibration"}
 HERD_CHECKS = {"herd_checks_share", "herd_checks"}
-AFTER_STATES = {"events", "influence", "summary"} | HERD_CHECKS | FITS | PREDICTIONS | PAGES
+AFTER_STATES = (
+    {"events", "sham", "influence", "cuts", "passes", "summary"} | HERD_CHECKS | FITS | PREDICTIONS | PAGES
+)
 
 
 @pytest.fixture(scope="module")
