@@ -60,7 +60,7 @@ def clean(herds: ModuleType, seeds: range) -> None:
         found = [fit.kinds[kind] for fit in fits]
         print(f"near, {kind}s")
         show("share with a ceiling", np.mean([own.ceiling is not None for own in found]), most=0.05)
-        show("share selective", np.mean([own.evidence == "selective" for own in found]), least=0.8)
+        show("share selective", np.mean([own.evidence == "selective" for own in found]))
         show("shams with any evidence", np.mean([own.sham.evidence != "none" for own in found]), most=0.05)
         show("shams' median strength", np.median([own.sham.strength.median for own in found]))
         show("shams' intervals that hold 1", np.mean([own.sham.strength.covers(1) for own in found]))

@@ -44,19 +44,25 @@ def strength_of(fit: Fit, holding: bool) -> Estimate:
 
 
 def prompted_share(fit: Fit) -> Estimate:
-    """`Fit.prompted`, with an interval for its value in the long run of these animals.
+    """`Fit.prompted`, with an interval for its mean over such groups, recorded for as long.
 
-    Another record would have other cascades as well as another fit, so both count, span by span.
+    Another would have other cascades and other animals, as well as another fit.
     """
     risk, size, share = fit.risk, fit.model.unknowns.size, fit.prompted
     each = risk.switched / risk.switched.sum()
     slope = fit.social_gradient().total(each / fit.factor, size)
-    own = np.bincount(risk.span, each * (1 - 1 / fit.factor - share))
+    surplus = each * (1 - 1 / fit.factor - share)
+    own = np.bincount(risk.span, surplus)
     of_fit = fit.standard_error(slope) ** 2
     # In a very large study these arrays are of a sample, which has more chance in it than the whole.
     by_span = np.bincount(risk.span, fit.residual * fit.gradient.times(fit.information.solve(slope)))
     of_cascades = own @ own / fit.beyond_sample + 2 * max(0.0, float(own @ by_span))
-    margin = stdtrit(max(1, risk.span.max()), 0.975) * np.sqrt(of_fit + of_cascades)
+    # A herd whose habits, of either kind, lean by d in logs towards the other state spends exp(d × n) times
+    # as long with n animals in it. So the share changes by d times its covariance with n.
+    others = risk.view.other.sum(axis=1)
+    leaning = surplus @ (others - each @ others)
+    of_animals = 2 * (leaning * fit.model.spreads["animal"]) ** 2 / (risk.individual.max() + 1)
+    margin = stdtrit(max(1, risk.span.max()), 0.975) * np.sqrt(of_fit + of_cascades + of_animals)
     return Estimate(*np.clip([share, share - margin, share + margin], 0, 1).tolist())
 
 

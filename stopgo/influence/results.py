@@ -219,7 +219,7 @@ class Finding:
     reach: the metres over which a neighbour's weight falls to 1/e, if it falls with distance.
     nearest: how many neighbours count, if rank predicts clearly better than distance.
     leaders: each group's leader, under that rule.
-    prompted: the share of switches that is due to the others, in the long run of these very animals.
+    prompted: the share of switches that is due to the others. Its interval is for the mean of such groups.
     uncorrected: strength, reach and that share before the correction for observation, if one was made.
     shape: a key of `SHAPES`. `power` is the exponent of the share when that is left free; 1 is linear.
     timing, spacing, counts: what was looked for. `weights`, `cues` and `experiment` come of side tables.

@@ -177,7 +177,9 @@ def test_nothing_is_foretold_of_a_test_that_herds_pass_only_by_chance():
 
 
 def test_other_cuts_and_simulated_herds_bear_out_a_plain_case():
-    study = InMemory("herd", Path(__file__).parents[1] / "released/2/study", Settings(checks={"replicates": 20}))
+    study = InMemory(
+        "herd", Path(__file__).parents[1] / "released/2/study", Settings(checks={"replicates": 20})
+    )
     start = study.tried.start
     assert [own.used for own in start.cuts] == [True] + [False] * 4
     assert len({(own.threshold, own.smoothing) for own in start.cuts}) == 5

@@ -135,9 +135,9 @@ def test_who_prompts_whom_is_found_as_it_was(outs, kind):
         "uncorrected",
     )
     values = dict(leaves(now))
-    for end in "low", "high":  # that interval left out the chance in the cascades themselves
+    for end in "low", "high":  # that interval left out the chance in the cascades and the animals
         old, new = was["uncorrected"]["prompted"].pop(end), now["uncorrected"]["prompted"]
-        assert 1 <= (new[end] - new["median"]) / (old - new["median"]) < 2
+        assert 1 <= (new[end] - new["median"]) / (old - new["median"]) < 3
     for path, value in leaves({key: was[key] for key in observed}):
         assert values[path] == (
             pytest.approx(value, rel=1e-3, abs=1e-3) if isinstance(value, float) else value
