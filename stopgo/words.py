@@ -48,7 +48,8 @@ def number(value: Any, digits: int = 3, zeros: bool = False) -> str:
     elif 1e-6 <= abs(value) < 1e9:
         text = format(Decimal(f"{value:{'#' * zeros}.{digits}g}"), "f")
     else:
-        text = np.format_float_scientific(value, digits - 1, not zeros, "k" if zeros else "-", exp_digits=1)
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        text = f"{mantissa if zeros else format(float(mantissa), 'g')}e{int(exponent):+}"
     return text.replace("-", "−")
 
 
@@ -66,7 +67,14 @@ def estimate(value: Estimate | None) -> str:
 def interval(value: Estimate, unit: str = "") -> str:
     """A value with its interval, in a sentence."""
     median, low, high = (number(each, digits_for(value)) for each in (value.median, value.low, value.high))
+    if absent(value.high) and not absent(value.low):
+        return f"{median}{unit} ({low} or more)"
     return f"{median}{unit} ({low} to {high})"
+
+
+def step(sd: float | None) -> str:
+    """The rise in a number for which its effect is told."""
+    return f"standard deviation ({number(sd, 2)})" if sd else "unit"
 
 
 def digits_for(value: Estimate) -> int:

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from stopgo.influence.misfits import both_spans, without_codes
 from stopgo.influence.risk import Moments
 from stopgo.influence.scene import Scene
 from stopgo.record.lookup import last_before
@@ -19,7 +21,8 @@ class Covariate:
     """An `animal` has a `value` from a `time` on. For a category, the value numbers one of the `levels`.
 
     `unit` is what replicates it, `group` or `animal`, and `freedom` is how many of the `replicates` are
-    left to measure their scatter. A number's column is divided by `scale`.
+    left to measure their scatter. `by_level` counts those that have each level. A number's column is
+    divided by `scale`, its standard deviation in the record.
     """
 
     name: str
@@ -31,6 +34,7 @@ class Covariate:
     unit: str = "animal"
     replicates: int = 0
     freedom: int = 0
+    by_level: tuple[int, ...] = ()
 
     @property
     def width(self) -> int:
@@ -52,6 +56,15 @@ class Covariate:
         return (value == np.arange(1, len(self.levels))).astype(float) if self.levels else value / self.scale
 
 
+class _Cases(NamedTuple):
+    """Animals at certain times, with the replicates that they belong to."""
+
+    animal: np.ndarray
+    time: np.ndarray
+    group: np.ndarray
+    individual: np.ndarray
+
+
 def covariate_columns(covariates: Sequence[Covariate], moments: Moments) -> np.ndarray:
     """Moments by columns."""
     time = moments.scene.seconds(moments.at)
@@ -60,10 +73,11 @@ def covariate_columns(covariates: Sequence[Covariate], moments: Moments) -> np.n
 
 def make_covariates(scene: Scene, table: pd.DataFrame) -> tuple[list[Covariate], list[str]]:
     """From rows of `covariate, group, id, time`, and `level` or `number`; and why any is left out."""
-    found, warnings = [], []
+    found, warnings = [], list[str]()
     animals = scene.animals[["group", "id"]].reset_index(names="animal")
     for name, rows in table.groupby("covariate", sort=False):
         rows = rows.merge(animals, on=["group", "id"]).sort_values(["animal", "time"])
+        rows = without_codes(rows, f"The covariate '{name}'", "'{id}' of group '{group}'", warnings)
         is_number = rows["number"].notna().any()
         value_in = "number" if is_number else "level"
         blank, rows = rows[rows[value_in].isna()], rows.dropna(subset=value_in)
@@ -74,6 +88,8 @@ def make_covariates(scene: Scene, table: pd.DataFrame) -> tuple[list[Covariate],
                 f"{len(animals)} animals, such as '{first['id']}' of group '{first['group']}'. Fill it in, "
                 "or list them under input.leave_out_animals."
             )
+            continue
+        if (rows := _in_record(scene, rows, value_in, warnings)).empty:
             continue
         levels = None if is_number else sorted(set(rows["level"]))
         if levels and len(levels) > MOST_LEVELS:
@@ -95,17 +111,59 @@ def make_covariates(scene: Scene, table: pd.DataFrame) -> tuple[list[Covariate],
     return found, warnings
 
 
+def _in_record(scene: Scene, rows: pd.DataFrame, value_in: str, warnings: list[str]) -> pd.DataFrame:
+    """The rows that hold at some time in the record; or none, if they seem to be on another clock."""
+    group, each = scene.group_of(rows["animal"].to_numpy()), rows.groupby("animal")
+    opens, closes = scene.time[scene.first_frame[group]], scene.time[scene.first_frame[group + 1] - 1]
+    late, until = rows["time"] > closes, each["time"].shift(-1).fillna(np.inf)
+    held = rows[(~late | (each.cumcount() == 0)) & (until > opens)]
+    changing = (each[value_in].transform("nunique") > 1).to_numpy()
+    if not changing.any() or (held.groupby("animal")[value_in].nunique() > 1).any():
+        return held
+    # Weighings before and after a study are in order, if the animals differ.
+    useless = late.all() or held[value_in].nunique() < 2
+    if useless or (rows["time"] < opens).all():
+        outcome = "is left out" if useless else "each animal keeps its last value"
+        warnings.append(
+            f"The covariate '{rows['covariate'].iloc[0]}' changes only outside the record, and {outcome}. "
+            + both_spans(scene, rows, group[changing.argmax()])
+        )
+    return held[:0] if useless else held
+
+
 def estimable(covariates: Sequence[Covariate], moments: Moments) -> tuple[list[Covariate], list[str]]:
-    """Those whose effects these moments can show, each with its replicates; and why the others cannot."""
-    time, warnings = moments.scene.seconds(moments.at), []
-    columns = {own.name: own.columns(moments.animal, time) for own in covariates}
+    """Those whose effects these moments can show, each with its replicates; and why the others cannot.
+
+    A fault that the whole record does not share is said only of this kind of switch.
+    """
+    scene = moments.scene
+    cases = _Cases(moments.animal, scene.seconds(moments.at), moments.group, moments.individual)
+    usable, faults = _estimable(covariates, cases)
+    general = _estimable(covariates, _every_case(covariates, scene))[1] if faults else []
+    return usable, [
+        f"{fault} left out{f' for {moments.plural}' * ((fault, rest) not in general)}{rest}"
+        for fault, rest in faults
+    ]
+
+
+def _every_case(covariates: Sequence[Covariate], scene: Scene) -> _Cases:
+    """Each animal, whenever any of its covariates takes a value."""
+    animal, time = (np.concatenate([getattr(own, key) for own in covariates]) for key in ("animal", "time"))
+    return _Cases(animal, time, scene.group_of(animal), scene.individual[animal])
+
+
+def _estimable(
+    covariates: Sequence[Covariate], cases: _Cases
+) -> tuple[list[Covariate], list[tuple[str, str]]]:
+    """Each fault is a sentence, as its parts before and after "left out"."""
+    columns, faults = {own.name: own.columns(cases.animal, cases.time) for own in covariates}, []
     for own in covariates:
         if not own.width or _rank(columns[own.name]) < own.width:
             del columns[own.name]
-            fault = "has a level that is never seen" if own.width > 1 else "does not vary"
-            warnings.append(
-                f"The covariate '{own.name}' {fault} in the time that is fitted, and is left out."
-            )
+            seen = np.unique(own.values(cases.animal, cases.time))
+            unseen = [level for k, level in enumerate(own.levels or []) if k not in seen]
+            fault = f"is never '{unseen[0]}'" if len(seen) > 1 and unseen else "does not vary"
+            faults.append((f"The covariate '{own.name}' {fault} in the time that is fitted, and is", "."))
     whole = _rank(*columns.values())
     tangled = [
         name
@@ -113,32 +171,36 @@ def estimable(covariates: Sequence[Covariate], moments: Moments) -> tuple[list[C
         if whole - _rank(*(other for other in columns.values() if other is not own)) < own.shape[1]
     ]
     if tangled:
-        warnings.append(
-            f"The covariates {' and '.join(map(repr, tangled))} cannot be told apart, since one follows from "
-            "the rest, and are left out. Name fewer under influence.covariates."
-        )
+        names = " and ".join(map(repr, tangled))
+        fault = f"The covariates {names} cannot be told apart, since one follows from the rest, and are"
+        faults.append((fault, ". Name fewer under influence.covariates."))
     columns = {name: own for name, own in columns.items() if name not in tangled}
-    by_group = {name for name, own in columns.items() if same_within(own, moments.group)}
-    by_animal = {name for name, own in columns.items() if same_within(own, moments.individual)}
+    by_group = {name for name, own in columns.items() if same_within(own, cases.group)}
+    by_animal = {name for name, own in columns.items() if same_within(own, cases.individual)}
     usable = []
     for own in covariates:
         if own.name not in columns:
             continue
-        unit, replicates, alike = "animal", len(np.unique(moments.individual)), by_animal | {own.name}
-        groups = len(np.unique(moments.group))
+        unit, replicates, alike = "animal", len(np.unique(cases.individual)), by_animal | {own.name}
+        groups = len(np.unique(cases.group))
         # Animals that are used again can be fewer than their groups.
         if own.name in by_group and (groups <= replicates or own.name not in by_animal):
             unit, replicates, alike = "group", groups, by_group
         between = own.name in by_animal | by_group
         freedom = replicates - between - sum(columns[name].shape[1] for name in alike)
         if freedom < 1:
-            warnings.append(
-                f"The covariate '{own.name}' cannot be told from chance differences between {unit}s, and is "
-                f"left out: there are only {replicates}. It needs more {unit}s for each level."
+            fault = (
+                f"The covariate '{own.name}' cannot be told from chance differences between {unit}s, and is"
             )
-        else:
-            usable.append(replace(own, unit=unit, replicates=replicates, freedom=freedom))
-    return usable, warnings
+            faults.append((fault, f": there are only {replicates}. It needs more {unit}s for each level."))
+            continue
+        value, owner = (
+            own.values(cases.animal, cases.time),
+            cases.group if unit == "group" else cases.individual,
+        )
+        by_level = tuple(len(np.unique(owner[value == k])) for k in range(len(own.levels or [])))
+        usable.append(replace(own, unit=unit, replicates=replicates, freedom=freedom, by_level=by_level))
+    return usable, faults
 
 
 def _rank(*blocks: np.ndarray) -> int:

@@ -9,6 +9,7 @@ from scipy.special import gammaincinv, stdtrit
 from stopgo.estimate import Estimate
 from stopgo.influence.evidence import LEVELS, flip_test
 from stopgo.influence.fit import Fit
+from stopgo.influence.misfits import both_spans
 from stopgo.influence.results import Experiment
 from stopgo.influence.risk import Scales
 from stopgo.influence.scene import Scene
@@ -41,6 +42,7 @@ def usable_cues(scene: Scene, table: pd.DataFrame, warnings: list[str]) -> pd.Da
                 f"In influence.cues, line {lost['line'].iloc[0]} {fault.format_map(lost.iloc[0])}. Such "
                 f"rows, {lost['line'].nunique():,} of {table['line'].nunique():,}, are left out, and the "
                 "evidence does not allow for them."
+                + (f" {both_spans(scene, named, lost['number'].iloc[0])}" if before is named else "")
             )
     within = within.fillna({"animal": -1}).astype({"animal": int})
     return within.drop_duplicates(["kind", "number", "animal", "time"]).sort_values(["number", "time"])

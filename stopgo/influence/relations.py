@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stopgo.influence.covariates import MOST_LEVELS, Covariate
+from stopgo.influence.misfits import both_spans, without_codes
 from stopgo.influence.scene import Scene
 from stopgo.influence.terms.traits import Trait
 from stopgo.words import count
@@ -37,10 +38,12 @@ def tie_terms(scene: Scene, table: pd.DataFrame, warnings: list[str]) -> list[Tr
     if len(late := table[table["time"] > ends]) and table["time"].nunique() > 1:
         warnings.append(
             f"In influence.ties, {count(late['line'].nunique(), 'row')} after the end of the record, such as "
-            f"line {late['line'].min()}, can change nothing. Check the clock."
+            f"line {late['line'].min()}, can change nothing. "
+            + both_spans(scene, table, scene.group_of(late["row"].to_numpy())[0])
         )
     every = animals.merge(animals, on="group", suffixes=("", "_seen")).query("animal != animal_seen")
     for name, rows in table.groupby("covariate", sort=False):
+        rows = without_codes(rows, f"The tie '{name}'", "the pair from '{from}' to '{to}'", warnings)
         is_number = rows["number"].notna().any()
         rows = _both_ways(rows.dropna(subset="number" if is_number else "level"))
         given = pd.MultiIndex.from_frame(rows[["row", "source"]])

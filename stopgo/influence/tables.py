@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stopgo.estimate import Estimate
+from stopgo.influence.clear import p_of
 from stopgo.influence.results import Influence
 
 _ENDS = ("", "_low", "_high")
@@ -27,14 +28,17 @@ def influence_tables(influence: Influence) -> dict[str, pd.DataFrame]:
             "influence_holding_tests": [vars(test) for test in own.holding_tests],
             "influence_timing": _rows([own.timing], "delay", "fade", "kept"),
             "influence_spacing": _rows(own.spacing, "ratio"),
-            "influence_weights": _rows(own.weights, "ratio"),
+            "influence_weights": _rows(own.weights, "ratio", "ratio_per_sd"),
             "influence_cues": _rows(own.cues, "peak", "lowest"),
             "influence_experiment": _rows([own.experiment], "ratio"),
             "influence_counts": _rows([own.counts], "doubling"),
             "influence_repeatability": _rows([own.repeatability], "following", "followed"),
             "influence_rules": [vars(score) for score in own.ranking],
             "influence_effects": [
-                vars(e) | _spread(e, "rate", "strength", "strength_ratio") for e in own.effects
+                vars(e)
+                | _spread(e, "rate", "strength", "strength_ratio", "rate_per_sd", "strength_per_sd")
+                | {f"{what}_p": p_of(ratio, e.freedom) for what, ratio in e.factors.items()}
+                for e in own.effects
             ],
             "influence_terms": [vars(term) | _spread(term, "estimate", "uncorrected") for term in own.terms],
             "influence_routine": [

@@ -4,47 +4,51 @@ from collections.abc import Iterator, Mapping
 
 from stopgo.analysis.outcome import Answer
 from stopgo.estimate import Estimate
+from stopgo.influence.clear import LEVEL, effect_tests, passing
+from stopgo.influence.effects import Effect
 from stopgo.influence.results import Finding
 from stopgo.narration.vocabulary import Switch
-from stopgo.words import estimate, interval, listed, quoted
+from stopgo.words import count, estimate, interval, listed, number, quoted, step
 
+_QUESTION = "What makes a difference?"
 _MOST_EFFECTS = 2
 
 
 def answer(kinds: Mapping[Switch, Finding]) -> Answer:
-    """For the first screen."""
-    names = dict.fromkeys(e.covariate for own in kinds.values() for e in own.effects)
-    first = {e.covariate: e.level for own in kinds.values() for e in reversed(own.effects)}
-    clear: dict[tuple[str, str | None], list[str]] = {}
-    for kind, own in kinds.items():
-        for effect in own.effects:
-            for what, value in (("unprompted rate", effect.rate), ("strength", effect.strength_ratio)):
-                if value and not value.low <= 1 <= value.high:
-                    change = f"the {what} of {kind.many} by {interval(value)}"
-                    clear.setdefault((effect.covariate, effect.level), []).append(change)
+    """For the first screen: only what is clear among all the effects that were fitted."""
+    tests = effect_tests(kinds)
+    passed = passing(tests)
+    changes: dict[tuple[str, str | None], list[str]] = {}
+    subjects = {}
+    for kind, row, _ in passed:  # so that the surest are the ones that are told
+        changes[kinds[kind].effects[row].covariate, kinds[kind].effects[row].level] = []
+    for kind, row, what in (test for test in tests if test in passed):
+        effect = kinds[kind].effects[row]
+        first = next(own for own in kinds[kind].effects if own.covariate == effect.covariate)
+        subjects[effect.covariate, effect.level] = _subject(effect, first)
+        changes[effect.covariate, effect.level].append(_change(kind, effect, first, what))
     seen = {row.covariate for own in kinds.values() for row in own.weights}
     unasked = " Whether it changes how much an animal is followed is another question: see influence.sources."
     unasked *= any(
         e.unit == "animal" and e.covariate not in seen for own in kinds.values() for e in own.effects
     )
-    if not clear:
-        detail = (
-            f"Every interval for the responding animal's own {listed(quoted(names))} allows no difference. "
-            f"Small effects could be missed.{unasked}"
-        )
-        return Answer("What makes a difference?", "Nothing clearly does.", detail, "none", "effects")
-    sentences = [
-        (
-            f"Each unit of the responding animal's “{name}”"
-            if level is None
-            else f"In the animal that responds, “{level}”, against “{first[name]}”,"
-        )
-        + f" multiplies {listed(changes)}."
-        for (name, level), changes in list(clear.items())[:_MOST_EFFECTS]
-    ]
-    sentences += [f"The table has {len(clear) - _MOST_EFFECTS} more."] * (len(clear) > _MOST_EFFECTS)
-    headline = f"{listed(quoted(dict.fromkeys(name for name, _ in clear)))}."
-    return Answer("What makes a difference?", headline, " ".join(sentences) + unasked, "yes", "effects")
+    if not changes:
+        names = listed(quoted(dict.fromkeys(e.covariate for own in kinds.values() for e in own.effects)))
+        detail = f"Every interval for the responding animal's own {names} allows no difference."
+        if alone := sum(p <= LEVEL for p in tests.values()):
+            detail = (
+                f"Of {len(tests)} effects of the responding animal's own {names}, "
+                f"{count(alone, 'has an interval that leaves', 'have intervals that leave')} out 1. Among so "
+                "many, that could be chance."
+            )
+        detail += f" Small effects could be missed.{unasked}"
+        return Answer(_QUESTION, "Nothing clearly does.", detail, "none", "effects")
+    sentences = [f"{subjects[key]} multiplies {listed(own)}." for key, own in changes.items()]
+    if (more := len(sentences) - _MOST_EFFECTS) > 0:
+        sentences[_MOST_EFFECTS:] = [f"The table has {more} more."]
+    sentences += [f"That allows for having looked at {len(tests)} effects."] * (len(tests) > 1)
+    headline = f"{listed(quoted(dict.fromkeys(name for name, _ in changes)))}."
+    return Answer(_QUESTION, headline, " ".join(sentences) + unasked, "yes", "effects")
 
 
 def in_full(own: Finding) -> Iterator[str]:
@@ -54,13 +58,28 @@ def in_full(own: Finding) -> Iterator[str]:
         return estimate(value).replace("\u00a0", " ")
 
     for effect in own.effects:
-        name = (
-            f"{effect.covariate}, per unit"
-            if effect.level is None
-            else f"{effect.covariate} = {effect.level}"
+        rate = "1 (the reference)" if effect.rate.low == effect.rate.high == 1 else None
+        name, strength = f"{effect.covariate} = {effect.level}", shown(effect.strength)
+        if effect.level is None:
+            name = f"{effect.covariate}, per {step(effect.sd)}"
+            strength = f"× {shown(effect.factors['strength'])}"
+        yield (
+            f"Its own {name}: unprompted rate × {rate or shown(effect.factors['rate'])}"
+            + f", strength {strength}" * bool(effect.strength)
+            + f"; from {count(effect.replicates, effect.unit)}."
         )
-        rate = "1 (the reference)" if effect.rate.low == effect.rate.high else shown(effect.rate)
-        strength = (
-            f", strength {'× ' * (effect.level is None)}{shown(effect.strength)}" if effect.strength else ""
-        )
-        yield f"Its own {name}: unprompted rate × {rate}{strength}; from {effect.replicates} {effect.unit}s."
+
+
+def _subject(effect: Effect, first: Effect) -> str:
+    if effect.level is None:
+        return f"Each {step(effect.sd)} of the responding animal's “{effect.covariate}”"
+    return f"In the animal that responds, “{effect.level}”, against “{first.level}”,"
+
+
+def _change(kind: Switch, effect: Effect, first: Effect, what: str) -> str:
+    factor = effect.factors[what]
+    assert factor
+    text = f"the {'unprompted rate' if what == 'rate' else what} of {kind.many} by {interval(factor)}"
+    if what == "strength" and effect.level is not None and first.strength and effect.strength:
+        return f"{text}, from {number(first.strength.median, 2)} to {number(effect.strength.median, 2)}"
+    return text

@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 
+from stopgo.influence.clear import clear_weights
 from stopgo.influence.results import Finding
 from stopgo.influence.terms.routine import DailyRoutine
 from stopgo.influence.terms.spacing import Spacing
 from stopgo.narration.rungs import HOLDING
 from stopgo.narration.vocabulary import Switch
-from stopgo.words import count, interval, listed, number, o_clock, p_is, percent
+from stopgo.words import count, interval, listed, number, o_clock, p_is, percent, step
 
 Words = Callable[[Switch, Finding], Iterator[str]]
 _MOST_ROUTINES = 3  # groups whose hours fit in a sentence
@@ -87,7 +88,8 @@ def weights(kind: Switch, own: Finding) -> Iterator[str]:
     for row in own.weights:
         whose = f"the “{row.covariate}” of the {'animal that is seen' if row.of == 'source' else 'pair'}"
         if row.level is None:
-            yield f"For {kind.many}, each unit of {whose} multiplies its weight by {interval(row.ratio)}."
+            change = f"multiplies its weight by {interval(row.factor)}"
+            yield f"For {kind.many}, each {step(row.sd)} of {whose} {change}."
         elif row.level != (reference := first[row.covariate, row.of]):
             yield (
                 f"For {kind.many}, a neighbour weighs {interval(row.ratio)} times as much when {whose} is "
@@ -204,7 +206,7 @@ def clear(words: Words, own: Finding) -> bool:
     """Whether these words tell of an effect. Cues and weights are told even where they show none."""
     if words is cues:
         return any(row.found for row in own.cues)
-    return words is not weights or any(not row.ratio.covers(1) for row in own.weights)
+    return words is not weights or bool(clear_weights([own]))
 
 
 def _place(row: Spacing, metres: float, again: bool = False) -> str:

@@ -1,22 +1,21 @@
 """A table of rates or latencies per cell, as people who score video keep it."""
 
-from collections.abc import Iterable, Sequence
-from contextlib import closing
-from pathlib import Path, PurePosixPath
+from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from stopgo.errors import InputError
-from stopgo.readers.formats.detect import damage_explained
-from stopgo.readers.formats.sheets import Sheet, parquet_sheet, workbook_sheets
-from stopgo.readers.formats.sources import unpack
-from stopgo.readers.formats.text import text_sheet
-from stopgo.readers.tables.cells import Cells
-from stopgo.readers.tables.headers import parse_header
+from stopgo.readers.settings import InputSettings
+from stopgo.readers.side.spelling import one_spelling
+from stopgo.readers.side.table import SideTable, open_table
+from stopgo.readers.tables.headers import Header
+from stopgo.readers.times.numeric_times import SECONDS
 
 _KEYS = ("w", "r", "rate", "latency", "kind")
-_UNITS = {"latency": ("s", "sec", "secs", "seconds"), "rate": ("1/s", "/s", "s-1", "s^-1", "per s", "hz")}
+_PER_SECOND = ("1/s", "/s", "s-1", "s^-1", "per s", "hz")
+_WANTED = "a header of W, R and either rate or latency"
 
 
 def read_latencies(path: str | Path) -> pd.DataFrame:
@@ -24,53 +23,45 @@ def read_latencies(path: str | Path) -> pd.DataFrame:
     path = Path(path)
     if not path.is_file():
         raise InputError(f"{path}: no such file. Give a table with columns W, R and rate or latency.")
-    with damage_explained(str(path), structure=True):
-        sources = unpack(path, PurePosixPath(path.name), ())
-        if len(sources) != 1:
-            raise InputError(f"{path}: holds {len(sources)} files. Unpack it and name one.")
-        start = sources[0].start(4)
-        if start == b"PAR1":
-            found = _tables([parquet_sheet(sources[0])])
-        elif start == b"PK\x03\x04":
-            with closing(workbook_sheets(sources[0], None)) as sheets:
-                found = _tables(sheets)
-        else:
-            found = _tables([text_sheet(sources[0], None, lambda head: int(any(map(_columns, head))))])
-        if len(found) != 1:
-            raise InputError(
-                f"{path}: expected one table with a header of W, R and either rate or latency. W counts the "
-                "animals that had already switched, and R those that had not."
-            )
-        return _validated(*found[0])
+    table = open_table(path, lambda headers: bool(_columns(headers)), InputSettings(), _WANTED)
+    if not (columns := _columns(table.headers)):
+        raise InputError(
+            f"{path}: expected one table with {_WANTED}. W counts the animals that had already switched, and "
+            "R those that had not."
+        )
+    try:
+        return _validated(table, columns)
+    except InputError as error:  # this table has no study.yaml
+        cause, setting, _ = str(error).partition("Set input.decimal")
+        raise InputError(
+            cause + "Write it with a decimal point, and no other mark." * bool(setting)
+        ) from None
 
 
-def _tables(sheets: Iterable[Sheet]) -> list[tuple[Cells, dict[str, int]]]:
-    """The cells and columns of each sheet that has the header, loaded while its workbook is open."""
-    found = []
-    for sheet in sheets:
-        for row, names in enumerate(sheet.head):
-            if columns := _columns(names):
-                found.append((sheet.load(row + 1, names, sorted(columns.values())), columns))
-                break
-    return found
-
-
-def _columns(names: Sequence[str]) -> dict[str, int]:
+def _columns(headers: Sequence[Header]) -> dict[str, int]:
     """The position of each known column, or nothing if this row is not the header."""
-    keys = [parse_header(name).key for name in names]
+    keys = [header.key for header in headers]
     columns = {key: keys.index(key) for key in _KEYS if keys.count(key) == 1}
     if "rate" in columns:
         columns.pop("latency", None)
     return columns if {"w", "r"} <= set(columns) and {"rate", "latency"} & set(columns) else {}
 
 
-def _validated(cells: Cells, columns: dict[str, int]) -> pd.DataFrame:
+def _factor(header: Header, measure: str, place: str) -> float:
+    """What turns the column into seconds, or into a rate per second."""
+    unit = header.raw.lower().partition(measure)[2].strip(" _()[]") or header.unit
+    if measure == "latency" and header.unit in SECONDS:
+        return SECONDS[header.unit]
+    if unit and (measure == "latency" or unit.lower() not in _PER_SECOND):
+        raise InputError(f"{place}: {measure} is in '{unit}'. Convert it to {'1/' * (measure == 'rate')}s.")
+    return 1.0
+
+
+def _validated(table: SideTable, columns: dict[str, int]) -> pd.DataFrame:
     measure = "rate" if "rate" in columns else "latency"
-    unit = cells.names[columns[measure]].lower().partition(measure)[2].strip(" _()[]")
-    if unit and unit not in _UNITS[measure]:
-        raise InputError(f"{cells.place}: {measure} is in '{unit}'. Convert it to {_UNITS[measure][0]}.")
-    used = np.any([cells.text(column).to_numpy() != "" for column in columns.values()], axis=0)
-    w, r, value = (cells.numbers(columns[key]) for key in ("w", "r", measure))
+    factor = _factor(table.headers[columns[measure]], measure, table.place)
+    used = table.rows[list(columns.values())].notna().any(axis=1).to_numpy()
+    w, r, value = (table.numbers(columns[key]) for key in ("w", "r", measure))
     demands = [
         (
             "w",
@@ -86,9 +77,9 @@ def _validated(cells: Cells, columns: dict[str, int]) -> pd.DataFrame:
     ]
     for key, right, demand in demands:
         if (used & ~right).any():
-            raise InputError(f"{cells.where(columns[key], int(np.argmax(used & ~right)))} must be {demand}.")
+            raise InputError(f"{table.where(columns[key], int(np.argmax(used & ~right)))} must be {demand}.")
     if not used.any():
-        raise InputError(f"{cells.place}: there are no rows under the header.")
-    kind = cells.text(columns["kind"]).to_numpy() if "kind" in columns else ""
-    table = pd.DataFrame({"kind": kind, "W": w, "R": r, measure: value})[used].astype({"W": int, "R": int})
-    return table.reset_index(drop=True)
+        raise InputError(f"{table.place}: there are no rows under the header.")
+    kind = one_spelling(table.rows[columns["kind"]]).fillna("").to_numpy() if "kind" in columns else ""
+    rows = pd.DataFrame({"kind": kind, "W": w, "R": r, measure: factor * value})
+    return rows[used].astype({"W": int, "R": int}).reset_index(drop=True)

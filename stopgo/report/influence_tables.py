@@ -15,7 +15,7 @@ from stopgo.influence.tables import influence_tables as flat_tables
 from stopgo.narration.behaviours import fitted, told
 from stopgo.narration.vocabulary import switch
 from stopgo.report.table import Row, Table, gathered, spread
-from stopgo.words import NOTHING, estimate, number, o_clock, p_value, percent, span
+from stopgo.words import NOTHING, count, estimate, number, o_clock, p_value, percent, span, step
 
 _MOST_PAIRS = 300
 _MOST_HOURS = 96  # on the page: one group's half hours, for both kinds of switch
@@ -37,6 +37,7 @@ _STRENGTH = (
 )
 _REACH = "Reach is the distance over which a neighbour's weight falls to 1/e."
 _BRACKETS = "Brackets hold 95 % intervals."
+_PER_SD = " The CSV also has the factors per unit."
 IF_SLOW = "Under “slow”, the figures say what the others would do if they were the cause."
 FINDINGS_NOTE = f"{_STRENGTH} {_REACH} {_BRACKETS}"
 FINDINGS_WORDS = ("Switch", "Evidence", "Rule")
@@ -115,17 +116,19 @@ def _of_one(results: Results) -> Iterator[tuple[str, Table]]:
     columns = _KIND | {
         "Covariate": "covariate",
         "Level": _level,
-        "Factor on the unprompted rate": _factor("rate"),
-        "Strength": gathered("strength"),
-        "Factor on the strength": _factor("strength_ratio"),
-        "Replicates": lambda row: f"{row['replicates']} {row['unit']}s",
+        "Factor on the unprompted rate": _factor("rate", "rate_per_sd"),
+        "Strength": lambda row: NOTHING if row["level"] is None else gathered("strength")(row),
+        "Factor on the strength": _factor("strength_ratio", "strength_per_sd"),
+        "Replicates": lambda row: count(row["replicates"], row["unit"]),
     }
-    effects = rows.get("influence_effects", [])
+    effects, words = rows.get("influence_effects", []), ("Switch", "Covariate", "Level")
+    note = (
+        "Each 95 % interval stands alone; the first screen names an effect only if it is clear among them "
+        "all." + _PER_SD * any(row["sd"] for row in effects)
+    )
     yield (
         "influence-effects",
-        Table(
-            "Effects, of the animal that responds", effects, columns, words=("Switch", "Covariate", "Level")
-        ),
+        Table("Effects, of the animal that responds", effects, columns, note, words=words),
     )
 
     columns = _KIND | {
@@ -135,9 +138,12 @@ def _of_one(results: Results) -> Iterator[tuple[str, Table]]:
         "Estimate": gathered("estimate"),
         "Before the correction": gathered("uncorrected"),
     }
-    terms, words = rows.get("influence_terms", []), ("Switch", "Term", "Acts on", "Parameter")
+    terms = rows.get("influence_terms", [])
     note = " ".join(dict.fromkeys(f"{row['term']}: {row['words']}" for row in terms if row["words"]))
-    yield "influence-terms", Table("The added terms", terms, columns, note, words=words)
+    yield (
+        "influence-terms",
+        Table("The added terms", terms, columns, note, words=("Switch", "Term", "Acts on", "Parameter")),
+    )
 
     columns = _KIND | {
         "Group": "group",
@@ -260,7 +266,7 @@ def _of_terms(rows: dict[str, list[dict[str, Any]]], results: Results) -> Iterat
                 "Covariate": "covariate",
                 "Whose": lambda row: "the one seen" if row["of"] == "source" else "the pair",
                 "Level": _level,
-                "Factor on the weight": _factor("ratio"),
+                "Factor on the weight": _factor("ratio", "ratio_per_sd"),
                 "Replicates": "replicates",
             },
             "With no positions, animals that only keep close to each other would also weigh more."
@@ -314,7 +320,7 @@ def _of_terms(rows: dict[str, list[dict[str, Any]]], results: Results) -> Iterat
 
 
 def _level(row: Row) -> str:
-    return "per unit" if row["level"] is None else str(row["level"])
+    return f"per {step(row['sd'])}" if row["level"] is None else str(row["level"])
 
 
 def _time(name: str) -> Any:
@@ -327,8 +333,10 @@ def _rule(row: Row) -> str:
     return row["rule"] + (" (stated)" if row["stated"] else "" if row["settled"] else " (not settled)")
 
 
-def _factor(name: str) -> Any:
+def _factor(name: str, per_sd: str | None = None) -> Any:
     def show(row: Row) -> str:
+        if per_sd and row["sd"]:
+            return gathered(per_sd)(row)
         reference = row[name] is not None and row[f"{name}_low"] == row[f"{name}_high"]
         return "1 (the reference)" if reference else gathered(name)(row)
 

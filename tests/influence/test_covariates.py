@@ -36,7 +36,7 @@ def test_a_treatment_of_groups_is_found_on_starts_only():
         1,
         1,
         "group",
-        10,
+        5,
     )
     assert 1 < rich.rate.low < 2.5 < rich.rate.high
     assert poor.strength.covers(STRENGTH) and rich.strength.covers(STRENGTH)
@@ -146,7 +146,7 @@ def test_a_side_tables_header_is_found(tracks, tmp_path, top):
     assert rows(read(tracks, covariates="mass", table=str(tmp_path / "side.csv")), "number") == [[4.5]]
 
 
-@pytest.mark.parametrize("cell", ["#DIV/0!", "about 41", "1 204", "inf"])
+@pytest.mark.parametrize("cell", ["#DIV/0!", "about 41", "1 20", "inf"])
 def test_one_bad_cell_does_not_turn_numbers_into_labels(tracks, tmp_path, cell):
     (tmp_path / "side.csv").write_text(f"group,id,mass\ng00,a,3\ng00,b,4\ng01,a,5\ng01,b,{cell}\n")
     settings = {"covariates": "mass", "table": str(tmp_path / "side.csv")}
@@ -171,7 +171,7 @@ def test_a_side_table_may_have_dates(tracks, tmp_path):
         ("id,mass\nz,1\n", "mass", "no row is for an animal of the tracks"),
         ("who,mass\na,1\n", "mass", "no column 'group', 'id' or 'time'"),
         ("time,mass\nnoon,1\n", "mass", "line 2: the time 'noon'"),
-        ("time (min),mass\n1,1\n", "mass", "not in seconds"),
+        ("time (weeks),mass\n1,1\n", "mass", "not in seconds"),
         (None, "mass", "no such file"),
     ],
 )

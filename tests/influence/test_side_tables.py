@@ -62,7 +62,7 @@ def test_a_doubtful_tie_is_told_of(asked, ties, said, kept):
         ({"ties": "from,to,r\na,b,0.5\na,c,0.1\nb,c,half\n"}, "'half' for the pair from 'b' to 'c'"),
         ({"cues": "when,kind\n3,horn\n"}, "needs a column 'time'"),
         ({"cues": "time,kind\n3,horn\nnoon,horn\n"}, "line 3: the time 'noon' is not understood"),
-        ({"cues": "time (min),kind\n3,horn\n"}, "is not in seconds"),
+        ({"cues": "time (weeks),kind\n3,horn\n"}, "is not in seconds"),
     ],
 )
 def test_a_wrong_table_is_refused(asked, table, said):

@@ -19,7 +19,8 @@ class Weight:
     """A neighbour's weight at one `level` of a `covariate` over that at the first; or per unit of a number.
 
     of: `source` for a covariate of the animal that is seen, and `tie` for one of the pair.
-    replicates: how many animals, or pairs, the interval counts.
+    replicates: how many animals, or pairs, have this level. The interval has so many degrees of `freedom`.
+    ratio_per_sd: for a number, the ratio for one standard deviation of it, which is `sd`.
     """
 
     covariate: str
@@ -27,6 +28,14 @@ class Weight:
     level: str | None
     ratio: Estimate
     replicates: int
+    sd: float | None = None
+    ratio_per_sd: Estimate | None = None
+    freedom: int | None = None
+
+    @property
+    def factor(self) -> Estimate:
+        """The ratio, in a size that does not depend on a number's unit."""
+        return self.ratio_per_sd or self.ratio
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,8 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from stopgo.analysis.results import Results
+from stopgo.estimate import Estimate
+from stopgo.influence.effects import Effect
 from stopgo.influence.results import Prompting
 from stopgo.narration.vocabulary import Switch, named
 from stopgo.report.figures.style import (
@@ -32,6 +34,11 @@ COLOUR = {"start": WALKING, "stop": STOPPED}
 _MOST_NODES = 24
 _ARROWS_EACH = 2  # more would hide the pattern
 _MOST_EFFECTS = 24
+_EFFECT_AXES = {
+    "own": "Strength",
+    "strength": "Factor on\nthe strength",
+    "rate": "Factor on the\nunprompted rate",
+}
 
 
 def _kinds(results: Results, table: str) -> dict[Switch, Prompting]:
@@ -233,31 +240,42 @@ def _graph(ax: Axes, pairs: pd.DataFrame, places: dict[str, complex], colour: st
 
 def effects(results: Results) -> Drawing | None:
     kinds = named(results.influence)
-    rows = list(dict.fromkeys((e.covariate, e.level) for own in kinds.values() for e in own.effects))
-    if not (rows := rows[:_MOST_EFFECTS]):
+    every = {(e.covariate, e.level): e for own in kinds.values() for e in own.effects}
+    if not (rows := list(every)[:_MOST_EFFECTS]):
         return None
-    figure, axes = panels(1, 2, 1.3 + 0.35 * len(rows), sharey=True)
-    for ax, field in zip(axes, ("rate", "strength_ratio"), strict=True):
+    shown = [
+        what for what in _EFFECT_AXES if any(_shown(e, what) for own in kinds.values() for e in own.effects)
+    ]
+    figure, axes = panels(1, len(shown), 1.3 + 0.4 * len(rows), sharey=True)
+    for ax, what in zip(axes, shown, strict=True):
         ax.axvline(1, color="0.75", linewidth=0.7)
-        for (kind, own), shift in zip(kinds.items(), (-0.13, 0.13), strict=False):
+        for (kind, own), shift in zip(kinds.items(), (-0.15, 0.15), strict=False):
             for effect in own.effects:
-                if (value := getattr(effect, field)) and (effect.covariate, effect.level) in rows:
+                if (value := _shown(effect, what)) and (effect.covariate, effect.level) in rows:
                     row = rows.index((effect.covariate, effect.level)) + shift
                     ax.hlines(row, value.low, value.high, color=COLOUR[kind.kind], linewidth=1)
                     mark = "o" if kind.kind == "start" else "s"
                     ax.plot(value.median, row, mark, color=COLOUR[kind.kind], label=titled(kind))
-        logarithmic(ax.xaxis)
-    axes[0].set(xlabel="Factor on the unprompted rate", ylim=(len(rows) - 0.5, -0.5))
-    axes[1].set(xlabel="Factor on the strength")
-    names = [
-        f"{label(name, 14)}{', per unit' if level is None else f': {label(level, 14)}'}"
-        for name, level in rows
-    ]
-    axes[0].set_yticks(range(len(rows)), names)
+        logarithmic(ax.xaxis, 4)
+        ax.set(xlabel=_EFFECT_AXES[what], ylim=(len(rows) - 0.5, -0.5))
+    axes[0].set_yticks(range(len(rows)), [_effect_name(every[row]) for row in rows])
     legend(figure, axes)
     return Drawing(
         "The effects of covariates",
-        "Each is a covariate of the animal that responds. Each level is set against the first, "
-        "or the change per unit of a number, with 95 % intervals.",
+        "Each is a covariate of the animal that responds, with 95 % intervals. A level's factors are against "
+        "the first level, and a number's are for one standard deviation (SD) of it."
+        + f" These are the first {len(rows)} of the {len(every)} in the table."
+        * (len(every) > len(rows)),
         figure,
     )
+
+
+def _shown(effect: Effect, what: str) -> Estimate | None:
+    """Only a level has a strength of its own."""
+    return effect.factors[what] if what != "own" else None if effect.level is None else effect.strength
+
+
+def _effect_name(effect: Effect) -> str:
+    if effect.level is not None:
+        return f"{label(effect.covariate, 14)}:\n{label(effect.level, 14)}"
+    return f"{label(effect.covariate, 14)},\nper " + (f"SD ({number(effect.sd, 2)})" if effect.sd else "unit")

@@ -1,0 +1,1 @@
+"""The one reader of the tables that a user brings beside the tracks: covariates, ties, cues and latencies."""

@@ -1,0 +1,40 @@
+"""Whether a covariate or a tie is a number or a category, and its values."""
+
+import numpy as np
+import pandas as pd
+
+from stopgo.errors import InputError
+from stopgo.readers.side.numbers import Marks, like_numbers, read_numbers
+from stopgo.readers.side.spelling import one_spelling, without_missing
+
+_NO_NUMBER = (
+    "unknown",
+    "undefined",
+    "missing",
+    "nd",
+    "n.d.",
+    "not measured",
+)  # among words, these are levels
+
+
+def typed(rows: pd.DataFrame, is_category: bool, marks: Marks, place: str, whose: str) -> pd.DataFrame:
+    """With each `level` as a `number` instead, if all are numbers. `whose` names a row by its columns."""
+    level = without_missing(rows["level"].astype("str"))
+    numeric = like_numbers(level)
+    words = level[~numeric & ~level.str.lower().isin(_NO_NUMBER)].dropna()
+    if is_category or words.nunique() >= level[numeric].nunique():
+        return rows.assign(level=one_spelling(level), number=np.nan)
+
+    def where(at: int) -> str:
+        row = rows.iloc[at]
+        return f"{place}: '{row['level'][:30]}', the '{row['covariate']}' of {whose.format_map(row)},"
+
+    number = read_numbers(level, marks, where)
+    if len(wrong := rows[level.isin(words) | (numeric & np.isnan(number))]):
+        row = wrong.iloc[0]
+        raise InputError(
+            f"{place}: the covariate '{row['covariate']}' is mostly numbers, but is '{row['level'][:30]}' "
+            f"for {whose.format_map(row)}. Write that as a plain number or leave it empty; or, "
+            "if the numbers are only labels, list the covariate under influence.categories."
+        )
+    return rows.assign(level=None, number=number)
