@@ -1,6 +1,7 @@
 """The covariates of the responding animal, in words."""
 
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 from stopgo.analysis.outcome import Answer
 from stopgo.estimate import Estimate
@@ -12,21 +13,28 @@ from stopgo.words import count, estimate, interval, listed, number, quoted, step
 
 _QUESTION = "What makes a difference?"
 _MOST_EFFECTS = 2
+_WHAT = {"rate": "unprompted rate", "strength": "strength"}
+
+
+class _Change(NamedTuple):
+    """A clear `effect` on `what` of a `kind` of switch, against the `first` level."""
+
+    kind: Switch
+    what: str
+    effect: Effect
+    first: Effect
 
 
 def answer(kinds: Mapping[Switch, Finding]) -> Answer:
     """For the first screen: only what is clear among all the effects that were fitted."""
     tests = effect_tests(kinds)
     passed = passing(tests)
-    changes: dict[tuple[str, str | None], list[str]] = {}
-    subjects = {}
-    for kind, row, _ in passed:  # so that the surest are the ones that are told
-        changes[kinds[kind].effects[row].covariate, kinds[kind].effects[row].level] = []
+    # By covariate and level, the surest first; and within each, in the order of the tests.
+    changes = {_name(kinds[kind].effects[row]): list[_Change]() for kind, row, _ in passed}
     for kind, row, what in (test for test in tests if test in passed):
         effect = kinds[kind].effects[row]
         first = next(own for own in kinds[kind].effects if own.covariate == effect.covariate)
-        subjects[effect.covariate, effect.level] = _subject(effect, first)
-        changes[effect.covariate, effect.level].append(_change(kind, effect, first, what))
+        changes[_name(effect)].append(_Change(kind, what, effect, first))
     seen = {row.covariate for own in kinds.values() for row in own.weights}
     unasked = " Whether it changes how much an animal is followed is another question: see influence.sources."
     unasked *= any(
@@ -43,7 +51,7 @@ def answer(kinds: Mapping[Switch, Finding]) -> Answer:
             )
         detail += f" Small effects could be missed.{unasked}"
         return Answer(_QUESTION, "Nothing clearly does.", detail, "none", "effects")
-    sentences = [f"{subjects[key]} multiplies {listed(own)}." for key, own in changes.items()]
+    sentences = [_told(own) for own in changes.values()]
     if (more := len(sentences) - _MOST_EFFECTS) > 0:
         sentences[_MOST_EFFECTS:] = [f"The table has {more} more."]
     sentences += [f"That allows for having looked at {len(tests)} effects."] * (len(tests) > 1)
@@ -70,16 +78,24 @@ def in_full(own: Finding) -> Iterator[str]:
         )
 
 
-def _subject(effect: Effect, first: Effect) -> str:
+def _name(effect: Effect) -> tuple[str, str | None]:
+    return effect.covariate, effect.level
+
+
+def _told(changes: list[_Change]) -> str:
+    """Those of one number, or of one level."""
+    factors = listed(
+        f"the {_WHAT[own.what]} of {own.kind.many} by {interval(factor)}"
+        for own in changes
+        if (factor := own.effect.factors[own.what])
+    )
+    _, _, effect, first = changes[0]
     if effect.level is None:
-        return f"Each {step(effect.sd)} of the responding animal's “{effect.covariate}”"
-    return f"In the animal that responds, “{effect.level}”, against “{first.level}”,"
-
-
-def _change(kind: Switch, effect: Effect, first: Effect, what: str) -> str:
-    factor = effect.factors[what]
-    assert factor
-    text = f"the {'unprompted rate' if what == 'rate' else what} of {kind.many} by {interval(factor)}"
-    if what == "strength" and effect.level is not None and first.strength and effect.strength:
-        return f"{text}, from {number(first.strength.median, 2)} to {number(effect.strength.median, 2)}"
-    return text
+        return f"Each {step(effect.sd)} of the responding animal's “{effect.covariate}” multiplies {factors}."
+    text = f"In the animal that responds, “{effect.level}”, against “{first.level}”, multiplies {factors}."
+    strengths = listed(
+        f"{number(own.strength.median, 2)} against {number(other.strength.median, 2)} for {kind.many}"
+        for kind, what, own, other in changes
+        if what == "strength" and own.strength and other.strength
+    )
+    return text + f" Its strength is {strengths}." * bool(strengths)

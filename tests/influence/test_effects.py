@@ -86,6 +86,16 @@ def test_an_effect_is_headlined_alone_but_not_as_one_of_many():
     assert among.headline == "Nothing clearly does." and "1 has an interval that leaves out 1" in among.detail
 
 
+def test_a_levels_strength_is_told_beside_that_of_the_first():
+    one = Estimate(1, 1, 1)
+    follower = Effect("role", "follower", one, Estimate(16, 11, 23), one, "animal", 37, freedom=72)
+    leader = replace(
+        follower, level="leader", strength=Estimate(6.4, 4, 9), strength_ratio=Estimate(0.4, 0.3, 0.53)
+    )
+    answer = effects.answer({switch("start"): SimpleNamespace(effects=[follower, leader], weights=[])})
+    assert "starts by 0.4 (0.3 to 0.53). Its strength is 6.4 against 16 for starts." in answer.detail
+
+
 def test_extreme_numbers_are_well_formed():
     assert [number(1.02e-67, 2), number(2.5e12, 2), number(1e-9, 2, True)] == ["1e−67", "2.5e+12", "1.0e−9"]
     assert interval(Estimate(3, 0.5, np.inf)) == "3 (0.5 or more)"
