@@ -29,6 +29,7 @@ from stopgo.influence.tables import behaviour_tables, influence_tables
 from stopgo.model.parameters import Parameters, read_parameters
 from stopgo.progress import quiet
 from stopgo.readers.files import study_files
+from stopgo.readers.held import as_pandas, kind_of
 from stopgo.report.brief import brief
 from stopgo.report.model_tables import estimates_table
 from stopgo.schema import Section, validate
@@ -40,7 +41,7 @@ if TYPE_CHECKING:
 
 
 def analyse(
-    tracks: pd.DataFrame | str | os.PathLike[str],
+    tracks: pd.DataFrame | str | os.PathLike[str] | Any,
     *,
     name: str | None = None,
     cores: int | None = None,
@@ -48,21 +49,23 @@ def analyse(
 ) -> "Analysis":
     """Find how a group of animals decides to walk and to stop, or to begin and end each behaviour of a log.
 
-    `tracks` is a data frame in any row order, a file or a folder; it is never changed. Other keywords are
-    sections of the settings, as in `events={"quorum": 0.8}`, and override a folder's `study.yaml`. `name`
-    heads the report. `cores` defaults to all, and does not change the results.
+    `tracks` is a data frame in any row order, a file or a folder; it is never changed. The frame may be of
+    pandas, polars or any library that Arrow or narwhals knows, a dataset of movement, or trajectories of
+    MovingPandas. Other keywords are sections of the settings, as in `events={"quorum": 0.8}`, and override a
+    folder's `study.yaml`. `name` heads the report. `cores` defaults to all, and does not change the results.
 
     Raises InputError for wrong input. What the data cannot estimate is left out, with the reason.
     """
-    if not isinstance(tracks, pd.DataFrame | str | os.PathLike):
+    frame = None if isinstance(tracks, str | os.PathLike) else as_pandas(tracks)
+    if frame is None and not isinstance(tracks, str | os.PathLike):
         raise InputError(
-            f"analyse takes a pandas data frame or a path, not a {type(tracks).__name__}. "
+            f"analyse takes a data frame or a path, not a {kind_of(tracks)}. "
             "Join several frames with pandas.concat, or put several files in one folder."
         )
     if cores is not None and (not isinstance(cores, int) or cores < 1):
         raise InputError(f"cores is {cores!r}: give a whole number above 0, or None for all.")
     # A copy, which costs nothing until the caller changes theirs: `refit` may read it again.
-    source = tracks.copy(deep=False) if isinstance(tracks, pd.DataFrame) else Path(tracks).expanduser()
+    source = Path(tracks).expanduser() if frame is None else frame.copy(deep=False)
     path = source if isinstance(source, Path) else None
     chosen = _settings(path, settings)
     check_model(chosen.influence)

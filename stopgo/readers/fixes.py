@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -50,6 +50,15 @@ class Fault(IntEnum):
     impossible = 5
 
 
+class Counted(NamedTuple):
+    """A column of whole numbers that was taken for seconds, but may count the frames of a film."""
+
+    place: str
+    column: str
+    likely: bool  # it comes from a pose tracker, which is seldom run on a picture a second
+    usual: bool  # its writer counts frames there unless it is told a rate
+
+
 @dataclass
 class Part:
     """The fixes of one file or sheet, with times in seconds and positions still in the file's own unit."""
@@ -80,6 +89,8 @@ class Part:
     carried: dict[str, pd.Categorical] = field(default_factory=dict)  # see `InputSettings.carried`
     slow: bool = False  # most rows have a state and no position
     rows: int | None = None  # as read, where several make one bout
+    z: np.ndarray | None = None  # a third axis, in the unit of x and y
+    whole_times: Counted | None = None
 
 
 @dataclass(kw_only=True)

@@ -253,15 +253,22 @@ def _with_points(
     columns: list[Column], frame: pd.DataFrame, settings: InputSettings
 ) -> tuple[list[Column], InputSettings]:
     """Where no columns give positions, x and y from a column of shapely points."""
-    if find_layout([name for name, _ in columns], settings).pairs:
-        return columns, settings
+    layout = find_layout([name for name, _ in columns], settings)
     geometries = {name: column for name, column in columns if _is_geometry(column)}
-    if not geometries:
+    if not geometries or (layout.pairs and (layout.geographic or "" not in layout.pairs)):
         return columns, settings
     import shapely
 
     name = "geometry" if "geometry" in geometries else next(iter(geometries))
     shapes = _shapes(geometries[name])
+    unit_given = settings.crs or settings.unit or settings.scale or settings.control_points
+    if layout.pairs:  # columns that the points were made from are in the points' coordinate system
+        x = columns[layout.pairs[""][0]][1]
+        same = x.dtype.kind in "if" and np.allclose(
+            x.to_numpy(float, na_value=np.nan), shapely.bounds(shapes)[:, 0], rtol=1e-9, equal_nan=True
+        )
+        crs = _crs(geometries[name], frame) if same and not unit_given else settings.crs
+        return columns, settings.model_copy(update={"crs": crs})
     is_point = shapely.get_type_id(shapes) == shapely.GeometryType.POINT
     if (other := geometries[name].notna().to_numpy() & ~is_point).any():
         counted, lines = _row_names(frame.index)
@@ -271,9 +278,11 @@ def _with_points(
         )
     points = np.where(shapely.is_empty(shapes), np.array(None), shapes)
     axes = {"x": shapely.get_x(points), "y": shapely.get_y(points)}
+    if not settings.columns.z and shapely.has_z(points).any():
+        axes["z"] = shapely.get_z(points)
     added = [(f"{name}.{axis}", pd.Series(values)) for axis, values in axes.items()]
     told: dict[str, Any] = {"columns": settings.columns.model_copy(update={a: f"{name}.{a}" for a in axes})}
-    if not (settings.crs or settings.unit or settings.scale or settings.control_points):
+    if not unit_given:
         told["crs"] = _crs(geometries[name], frame)
     return [*columns, *added], settings.model_copy(update=told)
 

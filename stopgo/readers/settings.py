@@ -30,6 +30,7 @@ class Columns(Section):
     frame: str | None = Field(default=None, description="Column of frame numbers; needs `frame_rate`.")
     x: str | None = Field(default=None, description="Column of x, or of eastings.")
     y: str | None = Field(default=None, description="Column of y, or of northings.")
+    z: str | None = Field(default=None, description="Column of a third axis; `none` to use only x and y.")
     lon: str | None = Field(default=None, description="Column of longitudes, in degrees (WGS 84).")
     lat: str | None = Field(default=None, description="Column of latitudes, in degrees (WGS 84).")
     state: str | None = Field(
@@ -113,13 +114,15 @@ class InputSettings(Section):
     )
     crs: str | None = Field(default=None, description="Coordinate system of x and y, such as `EPSG:32733`.")
     body_part: str | None = Field(
-        default=None, description="Body part that stands for the animal. By default the one most often found."
+        default=None,
+        description="Body part that stands for the animal, by default the one most often found; `none` if "
+        "each point is an animal.",
     )
     min_likelihood: float = Field(
         default=0.6,
         ge=0,
         le=1,
-        description="Points of DeepLabCut, or rows of keypoints, below this likelihood are unknown.",
+        description="Points that their tracker rates below this likelihood, confidence or score are unknown.",
     )
     walking: Names = Field(default=[], description="Values of the state column that mean walking.")
     stopped: Names = Field(default=[], description="Values of the state column that mean stopped.")

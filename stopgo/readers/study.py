@@ -15,6 +15,7 @@ from stopgo.readers.fixes import Clock, Fault, NotTracks, Part, RawFixes
 from stopgo.readers.formats.detect import read_source
 from stopgo.readers.formats.sources import Source
 from stopgo.readers.frames import read_frame, read_log_frame
+from stopgo.readers.held import as_pandas, kind_of
 from stopgo.readers.logs.beside import match_positions
 from stopgo.readers.logs.finding import find_logs, is_telling, wants_only_tracks
 from stopgo.readers.logs.gather import gather_log
@@ -22,24 +23,29 @@ from stopgo.readers.members import leave_out, name_animals
 from stopgo.readers.opening import open_sources, read_sources
 from stopgo.readers.parts import Named, common_clock, described, joined_labels, past_midnight, zone_doubts
 from stopgo.readers.settings import InputSettings
+from stopgo.readers.slots import refuse_slots
 from stopgo.readers.space.grids import join_grids
 from stopgo.readers.space.homography import fit_homography
 from stopgo.readers.space.metres import local_metres, standardise
+from stopgo.readers.space.third_axis import flatten
+from stopgo.readers.times.counted import count_doubts
 from stopgo.readers.wording import FRAME, for_frame, worded_for
 
 
-def read_study(path: str | Path | pd.DataFrame, settings: InputSettings | None = None) -> RawFixes:
+def read_study(path: str | Path | pd.DataFrame | Any, settings: InputSettings | None = None) -> RawFixes:
     """Read every track or log in a folder, one file, or a data frame. Faulty rows are marked, not dropped.
 
     Raises InputError, naming the file and the setting that settles it, for anything ambiguous.
-    A data frame may have its rows in any order, and is not changed.
+    A data frame may have its rows in any order, and is not changed. It may be any that `analyse` takes.
     """
     settings = settings or InputSettings()
-    if isinstance(path, pd.DataFrame):
-        return _read_frame(path, settings)
     if not isinstance(path, str | PathLike):
-        kind = f"{type(path).__module__.partition('.')[0]}.{type(path).__name__}".removeprefix("builtins.")
-        raise InputError(f"The tracks must be one pandas data frame, a file or a folder, not a {kind}.")
+        if (frame := as_pandas(path)) is None:
+            raise InputError(
+                "The tracks must be one pandas data frame or another library's, a file or a folder, not a "
+                f"{kind_of(path)}."
+            )
+        return _read_frame(frame, settings)
     path = Path(path)
     sources = open_sources(path, settings)
     _refuse_misnamed_settings(path)
@@ -128,11 +134,20 @@ def _combined(
             "list it under input.ignore; else make them two studies."
         )
     headers = list(dict.fromkeys(name for part in parts for name in part.header if name))
+    counts = [part.whole_times for part in parts if part.whole_times]
+    notes_on_z = [part.notes for part in parts if part.z is not None]
     table = _joined(parts, faults)
     read.clear()
     del parts, faults
     table, left_out = leave_out(table, settings, place)
+    if notes_on_z:
+        note, doubts = flatten(table, settings, place)
+        warnings += doubts
+        for notes in notes_on_z:
+            notes.append(note)
     residual = _to_metres(table, next(iter(units)), clock, settings, place, warnings)
+    refuse_slots(table, place)
+    warnings += count_doubts(counts, table)
     return RawFixes(table, clock, place, settings, files, left_out, warnings, residual, flag_reason, headers)
 
 
@@ -146,7 +161,11 @@ def _refuse_misnamed_settings(path: Path) -> None:
 
 def _joined(parts: Sequence[Part], faults: Sequence[np.ndarray]) -> pd.DataFrame:
     columns = joined_labels(parts, ("group", "id"))
-    for key in ("time", "x", "y", "state"):
+    if any(part.z is not None for part in parts):
+        columns["has z"] = np.repeat([part.z is not None for part in parts], [len(p.time) for p in parts])
+        for part in parts:
+            part.z = np.full(len(part.time), np.nan) if part.z is None else part.z
+    for key in ("time", "x", "y", "z", "state"):
         arrays = [getattr(part, key) for part in parts]
         if arrays[0] is not None:
             columns[key] = np.concatenate(arrays)

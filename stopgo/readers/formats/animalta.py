@@ -17,5 +17,9 @@ def adapt(layout: Layout, sheet: Sheet, stem: str, settings: InputSettings) -> N
     layout.in_pixels()
     if in_rows:
         layout.scene = layout.find("arena")
+    parts = {name: re.fullmatch(r"(Arena\d+_Ind\d+)(?:_(.+))?", name) for name in layout.pairs}
+    if all(parts.values()):
+        layout.bodies = {name: (found[1], found[2] or "") for name, found in parts.items() if found}
     # Under the name with its body part, and without.
     layout.scenes = arenas | {name.rpartition("_")[0]: arena for name, arena in arenas.items()}
+    layout.scenes |= {animal: arenas[name] for name, (animal, _) in layout.bodies.items()}

@@ -9,15 +9,9 @@ import numpy as np
 
 from stopgo.errors import InputError
 from stopgo.readers.fixes import NotTracks, Part
+from stopgo.readers.formats.poses import Points, pose_part
 from stopgo.readers.formats.sheets import Sheet
-from stopgo.readers.formats.video import (
-    check_shape,
-    choose_part,
-    dataset,
-    likelihood_reason,
-    texts,
-    video_part,
-)
+from stopgo.readers.formats.video import check_shape, dataset, texts
 from stopgo.readers.settings import InputSettings
 from stopgo.readers.tables.cells import Cells
 
@@ -131,25 +125,18 @@ def _part(
         )
     animals = list(dict.fromkeys(animal for animal, _ in points))
 
-    def track(part: str) -> tuple[np.ndarray, np.ndarray]:
-        values = np.full((len(frames), len(animals), 3), np.nan)
+    axes = ["x", "y", *["z"] * any(axis == "z" for _, _, axis in index), "likelihood"]
+
+    def track(part: str) -> Points:
+        values = np.full((len(frames), len(animals), len(axes)), np.nan)
         for a, animal in enumerate(animals):
-            for k, axis in enumerate(("x", "y", "likelihood")):
+            for k, axis in enumerate(axes):
                 if (animal, part, axis) in index:
                     values[:, a, k] = column(index[animal, part, axis])
-        return values[..., :2], values[..., 2]
+        return Points(values[..., :-1], values[..., -1])
 
-    found = dict.fromkeys((part for _, part in points), 0)
-    for part in () if settings.body_part else found:
-        xy, likelihood = track(part)
-        found[part] = int((np.isfinite(xy).all(axis=2) & ~(likelihood < settings.min_likelihood)).sum())
-    notes = [f"points with a likelihood below {settings.min_likelihood:g} are flagged"]
-    xy, likelihood = track(choose_part(found, settings.body_part, place, notes))
-    names = animals if several else None
-    unlikely = likelihood < settings.min_likelihood
-    fixes = video_part(place, "DeepLabCut", frames, xy, names, settings, flagged=unlikely, notes=notes)
-    fixes.flag_reason = likelihood_reason(likelihood, settings)
-    return fixes
+    parts = list(dict.fromkeys(part for _, part in points))
+    return pose_part(place, "DeepLabCut", frames, parts, track, animals if several else None, settings)
 
 
 def _literal(pickled: bytes, place: str) -> Any:

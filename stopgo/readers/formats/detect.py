@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from stopgo.errors import InputError
 from stopgo.readers.fixes import MaybeTracks, NotTracks, Part
-from stopgo.readers.formats import deeplabcut, gpx, idtracker, nmea, nwb, sleap, trex
+from stopgo.readers.formats import axytrek, deeplabcut, gpx, idtracker, nmea, nwb, sleap, trex
 from stopgo.readers.formats.sheets import Sheet, parquet_sheet, workbook_sheets
 from stopgo.readers.formats.sources import Source
 from stopgo.readers.formats.text import text_sheet
@@ -70,7 +70,8 @@ def _read_parts(source: Source, settings: InputSettings) -> list[Part]:
         def score(head: list[list[str]]) -> int:
             return 9 if deeplabcut.header_rows(head) else find_header(head, settings)[1]
 
-        return [_read_sheet(text_sheet(source, settings.encoding, score), source, settings)]
+        sheet = axytrek.fixes_sheet(source, settings.encoding) or text_sheet(source, settings.encoding, score)
+        return [_read_sheet(sheet, source, settings)]
 
 
 def _read_binary(source: Source, start: bytes, settings: InputSettings) -> list[Part]:

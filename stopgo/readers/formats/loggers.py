@@ -17,3 +17,6 @@ def adapt(layout: Layout, sheet: Sheet, stem: str, settings: InputSettings) -> N
     elif layout.has("deviceid", "datatype", "satcount"):
         layout.format = "Ornitela"
         layout.settle("sensor", layout.find("datatype"))
+    if "time" in layout.rivals and layout.headers[layout.roles["time"]].key == "utctime":
+        # Vectronic's local time is the same clock again, and need not be read.
+        layout.rivals["time"] = [i for i in layout.rivals["time"] if layout.headers[i].key != "lmttime"]

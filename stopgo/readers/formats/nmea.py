@@ -19,6 +19,7 @@ _FIELDS = {"RMC": (1, 3, 2), "GGA": (1, 2, 6), "GLL": (5, 1, 6)}
 _NO_FIX = ("V", "0", "6")  # void; invalid; dead reckoning
 _MODE = {"RMC": 12, "GLL": 7}  # N for no fix and E for dead reckoning, from version 2.3 on
 _DAY = 86400
+_DISORDER = 600  # seconds; a clock that goes back by more has passed midnight
 
 
 def holds_sentences(source: Source) -> bool:
@@ -41,11 +42,7 @@ def read_nmea(source: Source, settings: InputSettings) -> Part:
             "again, set the logger to write RMC, or list the file under input.ignore in study.yaml."
         )
     dated = bool(rows["day"].notna().any())
-    time = rows["clock"]
-    if dated:  # a sentence with no date is within half a day of the last that had one
-        nearest = (rows["day"] + time).ffill().bfill()
-        time = time + _DAY * ((nearest - time) / _DAY).round()
-    rows = rows.assign(time=time)[rows["fix"]]
+    rows = rows.assign(time=_times(rows, dated))[rows["fix"]]
     fixes = rows.groupby((rows["time"].diff() != 0).cumsum()).agg(
         {"time": "first", "lon": "first", "lat": "first", "void": "any"}
     )
@@ -59,6 +56,21 @@ def read_nmea(source: Source, settings: InputSettings) -> Part:
             f"{place}: {sum(damaged):,} sentences are cut short or fail their checksum; left out."
         )
     return part
+
+
+def _times(rows: pd.DataFrame, dated: bool) -> pd.Series:
+    """Sentences come in order, so one with no date is dated by the midnights since the last that had one."""
+    clock = rows["clock"]
+    # A receiver that has no fix yet may not know the time either.
+    trusted = clock[~rows["void"]] if not rows["void"].all() else clock
+    steps = trusted.diff().fillna(0)
+    running = trusted - _DAY * ((steps + _DISORDER) // _DAY).cumsum()
+    running = clock + _DAY * ((running.reindex(clock.index).ffill().bfill() - clock) / _DAY).round()
+    if not dated:  # within one day, the group's other logs say which side of midnight this one is
+        return running if running.max() - running.min() >= _DAY else clock
+    day = rows["day"].groupby((clock.diff() != 0).cumsum()).transform("first")
+    midnights = (running - clock).round()
+    return clock + midnights + (day - midnights).ffill().bfill()
 
 
 def _blocks(source: Source) -> Iterator[tuple[pd.DataFrame, int]]:

@@ -10,7 +10,8 @@ import pyarrow as pa
 
 from stopgo.errors import InputError
 from stopgo.readers.formats.sheets import Sheet
-from stopgo.readers.tables.cells import Cells
+from stopgo.readers.tables.cells import Cells, among
+from stopgo.readers.tables.identity import joint_codes
 
 _INSTANCE = re.compile(r"inst(\d+)\.(.+)")
 
@@ -61,19 +62,33 @@ def _axes_to_columns(sheet: Sheet, header: list[str]) -> Sheet:
     space, position = header.index("space"), header.index("position")
     keys = [i for i, name in enumerate(header) if re.fullmatch("time|individuals?|keypoints?", name)]
     columns = [{space: "x (px)", position: "y (px)"}.get(i, name) for i, name in enumerate(header)]
+    columns.append("z (px)")
 
     def load(first: int, names: Sequence[str], used: Sequence[int]) -> Cells:
-        cells = sheet.load(first, header, sorted({*used, *keys, space, position}))
-        points = pd.MultiIndex.from_arrays([cells.labels(i).codes for i in keys])
-        xs, ys = (np.flatnonzero(cells.among(space, [axis])) for axis in "xy")
-        if len(xs) != len(ys) or not points[ys].is_unique or not points[xs].isin(points[ys]).all():
-            raise InputError(
-                f"{sheet.place}: not one x and one y under 'space' for each time, individual and keypoint. "
-                "Export the whole dataset again."
-            )
-        taken = {i: cells.columns[i].take(xs) for i in used}
-        taken[space] = cells.columns[position].take(xs)
-        taken[position] = cells.columns[position].take(ys[points[ys].get_indexer(points[xs])])
+        own = [i for i in used if i < len(header)]
+        cells = sheet.load(first, header, sorted({*own, *keys, space, position}))
+        points = joint_codes((cells.labels(i) for i in keys), len(cells.lines))
+        axes = cells.labels(space)
+        xs, ys, zs = (np.flatnonzero(among(axes, [axis])) for axis in "xyz")
+
+        def beside_x(rows: np.ndarray, axis: str) -> pa.ChunkedArray:
+            index = pd.Index(points[rows])
+            if (
+                len(xs) != len(rows)
+                or not index.is_unique
+                or ((at := index.get_indexer(points[xs])) < 0).any()
+            ):
+                raise InputError(
+                    f"{sheet.place}: not one x and one {axis} under 'space' for each time, individual and "
+                    "keypoint. Export the whole dataset again."
+                )
+            return cells.columns[position].take(rows[at])
+
+        taken = {i: cells.columns[i].take(xs) for i in own}
+        taken[space], taken[position] = cells.columns[position].take(xs), beside_x(ys, "y")
+        taken[len(header)] = (
+            beside_x(zs, "z") if len(zs) else pa.chunked_array([pa.nulls(len(xs), pa.float64())])
+        )
         return replace(cells, names=names, columns=taken, lines=cells.lines[xs])
 
-    return replace(sheet, head=[columns], load=load)
+    return replace(sheet, head=[columns], load=load, format="movement")

@@ -29,6 +29,7 @@ class Sheet:
     load: Callable[[int, Sequence[str], Sequence[int]], Cells]
     name: str | None = None
     rows: float = 0  # an estimate, for the limits
+    format: str = "table"  # where the shape of the rows has already shown it
 
 
 def parquet_sheet(source: Source) -> Sheet:

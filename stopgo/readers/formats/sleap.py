@@ -7,8 +7,9 @@ import numpy as np
 
 from stopgo.errors import InputError
 from stopgo.readers.fixes import Part
+from stopgo.readers.formats.poses import Points, pose_part
 from stopgo.readers.formats.sheets import Sheet
-from stopgo.readers.formats.video import check_shape, choose_part, dataset, texts, video_part
+from stopgo.readers.formats.video import check_shape, dataset, texts
 from stopgo.readers.settings import InputSettings
 from stopgo.readers.tables.headers import Layout
 
@@ -26,22 +27,32 @@ def read_sleap(file: Any, place: str, settings: InputSettings) -> Part:
     nodes = texts(dataset(file, "node_names", place)[()])
     names = texts(dataset(file, "track_names", place)[()]) if "track_names" in file else []
     size = dict(zip(axes, tracks.shape, strict=False))
-    if tracks.ndim != 4 or (size["xy"], size["node"], size["track"]) != (2, len(nodes), len(names) or 1):
+    fits = tracks.ndim == 4 and (size["node"], size["track"]) == (len(nodes), len(names) or 1)
+    if not fits or size["xy"] not in (2, 3):
         raise InputError(
             f"{place}: 'tracks' has the shape {tracks.shape}, which does not fit {len(names)} tracks of "
             f"{len(nodes)} nodes. Export the analysis file again from SLEAP."
         )
     check_shape(size["frame"], size["track"], place)
+    score_axes = [axis for axis in axes if axis != "xy"]
+    scores = dataset(file, "point_scores", place) if "point_scores" in file else None
+    if scores is not None and scores.shape != tuple(size[axis] for axis in score_axes):
+        raise InputError(f"{place}: 'point_scores' does not fit 'tracks'. Export it again from SLEAP.")
+
+    def points(node: str) -> Points:
+        at = nodes.index(node)
+        return Points(
+            _of_node(tracks, axes, at), None if scores is None else _of_node(scores, score_axes, at)
+        )
+
+    return pose_part(place, "SLEAP", np.arange(size["frame"]), nodes, points, names or None, settings)
+
+
+def _of_node(array: Any, axes: list[str], node: int) -> np.ndarray:
+    """By frame, by track and, if it has them, by x and y."""
     rest = [axis for axis in axes if axis != "node"]
-
-    def points(node: str) -> np.ndarray:
-        values = tracks[tuple(nodes.index(node) if axis == "node" else slice(None) for axis in axes)]
-        return values.transpose([rest.index(axis) for axis in ("frame", "track", "xy")])
-
-    notes: list[str] = []
-    found = {node: 0 if settings.body_part else int(np.isfinite(points(node)).sum()) for node in nodes}
-    xy = points(choose_part(found, settings.body_part, place, notes))
-    return video_part(place, "SLEAP", np.arange(len(xy)), xy, names or None, settings, notes=notes)
+    values = array[tuple(node if axis == "node" else slice(None) for axis in axes)]
+    return values.transpose([rest.index(axis) for axis in ("frame", "track", "xy") if axis in rest])
 
 
 def adapt(layout: Layout, sheet: Sheet, stem: str, settings: InputSettings) -> None:

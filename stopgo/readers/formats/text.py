@@ -14,6 +14,7 @@ import pyarrow.csv as arrow_csv
 from stopgo.errors import InputError
 from stopgo.progress import progress
 from stopgo.readers.fixes import MaybeTracks
+from stopgo.readers.formats.aligned import Spans, header_spans, split_aligned
 from stopgo.readers.formats.sheets import HEAD_ROWS, Sheet
 from stopgo.readers.formats.sources import Source
 from stopgo.readers.limits import check_fixes
@@ -35,17 +36,30 @@ def text_sheet(source: Source, encoding: str | None, score: Callable[[list[list[
         raise MaybeTracks(f"{source.place}: the file is empty. Export it again, or remove it.")
     heads = {separator: [_split(line, separator) for line in lines] for separator in _SEPARATORS}
     scores = {separator: score(head) for separator, head in heads.items()}
-    if not any(scores.values()):  # only to name the columns in the refusal
+    if not (best := max(scores.values())):  # only to name the columns in the refusal
         scores = {separator: "".join(lines).count(separator) for separator in ",;\t|"}
         separator = max(scores, key=scores.__getitem__)
     else:  # spaces also part `Date, Time, Satellite ID`, and then find an `ID` that is not there
         separator = max(scores, key=lambda key: (scores[key] // 2, key != " ", scores[key]))
     file = replace(file, separator=separator, head=heads[separator])
+    kind = f"text with {_SEPARATORS[separator]}"
+    if (separator == " " or not best) and (aligned := _aligned(file, lines, score, best)):
+        file, kind = aligned, "text in columns of fixed width"
     rows = source.size / (np.mean([len(line.encode()) + 2 for line in lines[len(lines) // 2 :]]) * 1.2)
     rows /= len("..".encode(file.encodings[0])) - len(".".encode(file.encodings[0]))
-    return Sheet(
-        source.place, f"text with {_SEPARATORS[separator]}", heads[separator], file.load, rows=float(rows)
-    )
+    return Sheet(source.place, kind, list(file.head), file.load, rows=float(rows))
+
+
+def _aligned(
+    file: "_TextFile", lines: list[str], score: Callable[[list[list[str]]], int], best: int
+) -> "_TextFile | None":
+    """The file as columns of fixed width, if it is that, and its header scores as well as the `best`."""
+    widths = [len(re.split(r" {2,}", line.strip())) for line in lines]
+    if (spans := header_spans(lines, widths.index(max(widths)))) is None:
+        return None
+    head = [split_aligned(line, spans) for line in lines]
+    good = score(head) >= max(best // 2 * 2, 1)
+    return replace(file, separator="\t", head=head, spans=spans) if good else None
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -62,6 +76,7 @@ class _TextFile:
     declared: bool
     separator: str = ","
     head: Sequence[list[str]] = ()
+    spans: Spans | None = None  # of the names, where the columns have a fixed width
 
     def first_lines(self) -> list[str]:
         start = self.source.start(1 << 20)
@@ -157,6 +172,9 @@ class _TextFile:
                         if line.count('"') % 2:
                             break
                 block = block.replace("\0", "").replace("\x1a", "")  # left by loggers that lose power
+                if self.spans:
+                    lines = block.split("\n")
+                    block = "\n".join("\t".join(split_aligned(line, self.spans)) for line in lines)
                 yield block if block.endswith("\n") else block + "\n"
 
     def _regular(self, block: str, width: int, wanted: list[int], count: int) -> list[pa.Array] | None:

@@ -9,6 +9,7 @@ import pandas as pd
 from stopgo.errors import InputError
 from stopgo.readers.fixes import Part
 from stopgo.readers.limits import check_animals, check_bytes, check_fixes
+from stopgo.readers.ratings import cut_unlikely, judge_ratings
 from stopgo.readers.settings import InputSettings
 from stopgo.readers.times.numeric_times import frame_times
 
@@ -24,17 +25,6 @@ def choose_part(found: Mapping[str, int], wanted: str | None, place: str, notes:
     name = wanted or max(found, key=found.__getitem__)
     notes.append(f"body part: {name}, of {', '.join(found)}")
     return name
-
-
-def likelihood_reason(likelihood: np.ndarray, settings: InputSettings) -> str | None:
-    """Why points are flagged, if any is."""
-    low = likelihood[likelihood < settings.min_likelihood]
-    if not len(low):
-        return None
-    return (
-        f"their likelihood, typically {np.median(low):.2g}, is below input.min_likelihood "
-        f"({settings.min_likelihood:g}); lower it if the points look right on the film"
-    )
 
 
 def stored_rate_warning(rate: float | None) -> str:
@@ -55,18 +45,18 @@ def video_part(
     settings: InputSettings,
     *,
     rate: float | None = None,
-    flagged: np.ndarray | None = None,
+    rating: np.ndarray | None = None,
     notes: Sequence[str] = (),
 ) -> Part:
-    """Fixes in pixels from `xy`, shaped (frames, animals, 2). Without `names`, the file is one animal."""
+    """Fixes in pixels from `xy`, shaped (frames, animals, 2 or 3). Without `names`, it is one animal."""
     if settings.columns.state:
         raise InputError(f"{place}: {tracker} files hold no states. Remove input.columns.state.")
     if names is not None and not len(names) == len(set(names)) == xy.shape[1]:
         raise InputError(f"{place}: its tracks do not each have their own name. Name them in {tracker}.")
     seconds = frame_times(frames, settings.frame_rate or rate, place)
-    xy = np.where(np.isfinite(xy), xy, np.nan).astype(float)
+    xy = np.where(np.isfinite(xy), xy, np.nan).astype(float, copy=False)
     # Frames before a track starts and after it ends are padding, not lost fixes.
-    seen = ~np.isnan(xy).any(axis=2).T
+    seen = ~(np.isnan(xy[..., 0]) | np.isnan(xy[..., 1])).T
     within = np.maximum.accumulate(seen, axis=1) & np.maximum.accumulate(seen[:, ::-1], axis=1)[:, ::-1]
     within[~seen.any(axis=1), :1] = True  # an animal that is never found must still be named
     animal, row = np.nonzero(within)
@@ -74,8 +64,17 @@ def video_part(
     part.notes = [f"time: frames at {settings.frame_rate or rate:g} a second", *notes]
     if names is not None:
         part.id, part.film = pd.Categorical.from_codes(animal, list(names)), place
-    if flagged is not None:
-        part.flagged = flagged[row, animal]
+    if xy.shape[2] > 2 and (settings.columns.z or "").lower() != "none":
+        part.z = xy[row, animal, 2]
+    if rating is not None:
+        own = rating[row, animal]
+        if tracker == "DeepLabCut":
+            rated = cut_unlikely(own, settings)
+        else:
+            rated = judge_ratings(own, (part.x, part.y), (part.time, animal), settings)
+        part.flagged, part.flag_reason = rated.flagged, rated.reason
+        part.notes += rated.notes
+        part.warnings += rated.warnings
     if not settings.frame_rate:
         part.warnings.append(stored_rate_warning(rate))
     return part

@@ -15,6 +15,7 @@ _PLACEHOLDERS = (-99999, -9999, -999, 9999, 99999)
 def standardise(part: Part, settings: InputSettings) -> np.ndarray:
     """Bring `part` to degrees, to metres, or to pixels that await control points; return each row's Fault."""
     part.x, part.y = _without_placeholders(part.x), _without_placeholders(part.y)
+    part.z = None if part.z is None else _without_placeholders(part.z)
     missing = np.isnan(part.x) | np.isnan(part.y)
     if settings.crs and part.unit != "degrees":
         zero = (part.x == 0) & (part.y == 0)
@@ -28,6 +29,9 @@ def standardise(part: Part, settings: InputSettings) -> np.ndarray:
             part.notes.append("positions: degrees (WGS 84)")
         else:
             _scale(part, settings)
+    if part.z is not None and part.unit != "m":
+        part.z = None
+        part.notes.append("z is not used beside degrees, a map grid or control points")
     impossible = (abs(part.x) > _FARTHEST) | (abs(part.y) > _FARTHEST)
     if part.unit == "degrees":
         impossible = ~missing & ~zero & ~((abs(part.y) <= 90) & (part.x >= -180) & (part.x <= 360))
@@ -41,8 +45,13 @@ def standardise(part: Part, settings: InputSettings) -> np.ndarray:
 
 
 def _without_placeholders(values: np.ndarray) -> np.ndarray:
+    low, high = np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)
     for number in _PLACEHOLDERS:
-        if (same := values == number).any() and not (abs(values[~same] - number) < 10).any():
+        if (
+            low <= number <= high
+            and (same := values == number).any()
+            and not (abs(values[~same] - number) < 10).any()
+        ):
             values = np.where(same, np.nan, values)
     return values
 
@@ -76,6 +85,7 @@ def _scale(part: Part, settings: InputSettings) -> None:
         part.notes.append(f"positions: {unit}" if unit else "positions: taken as metres")
     if factor != 1:
         part.x, part.y = part.x * factor, part.y * factor
+        part.z = None if part.z is None else part.z * factor
 
 
 def _refuse_degrees_as_metres(part: Part) -> None:

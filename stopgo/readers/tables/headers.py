@@ -35,7 +35,7 @@ LENGTHS = ("m", "cm", "mm", "um", "km", "ft", "in")
 # Names for the animal itself, for whatever the file follows, and for the device that it wears.
 ID_RANKS = (
     "individuallocalidentifier animalid individualid animal individual individuals animalname",
-    "id identity ind subject subjectid trackid track name",
+    "id identity ind subject subjectid trackid track trajid trajectoryid particle name",
     "taglocalidentifier tagid tag collarid idcollar collar deviceid device",
 )
 # In order of preference. Keys are in lower case, without spaces, punctuation or a unit.
@@ -44,8 +44,9 @@ _NAMES = {
     "id": " ".join(ID_RANKS),
     "time": "timestamp datetime utcdatetime gmtdatetime gpsdatetime acquisitiontime utctime gmttime time t "
     "gpstime fixtime seconds secs sec elapsed elapsedtime epoch unixtime unix epochtime localdatetime "
-    "localtime studylocaltimestamp utctimestamp gpsfixtime trialtime recordingtime positiont",
-    "date": "utcdate gmtdate date gpsdate fixdate localdate",
+    "localtime studylocaltimestamp utctimestamp gpsfixtime trialtime recordingtime positiont "
+    "lmtdatetime lmttime",
+    "date": "utcdate gmtdate date gpsdate fixdate localdate lmtdate",
     "frame": "frame frames frameidx frameindex framenumber frameno framenum frameid",
     "x": "x easting utmeasting east xpos posx",
     "y": "y northing utmnorthing north ypos posy",
@@ -103,6 +104,7 @@ class Layout:
     other_places: list[Places] = field(default_factory=list)
     scene: int | None = None  # column of the film or arena, for a file that holds several
     scenes: dict[str, str] = field(default_factory=dict)  # the same for each animal of a wide table
+    bodies: dict[str, tuple[str, str]] = field(default_factory=dict)  # a pair's animal and part, if known
     score: int | None = None  # column that is empty where a person has corrected the tracker
     defaults: dict[str, Any] = field(default_factory=dict)  # settings that the format implies
 
@@ -135,6 +137,11 @@ class Layout:
     def has(self, *keys: str) -> bool:
         """Whether every one of `keys` is a column."""
         return all(self.find(key) is not None for key in keys)
+
+    @property
+    def is_free(self) -> bool:
+        """Whether its user may have added any column, as to a data frame."""
+        return self.format in ("table", "movement", "trackpy")
 
     @property
     def timed(self) -> bool:

@@ -42,7 +42,7 @@ def joint_codes(labels: Iterable[pd.Categorical], count: int) -> np.ndarray:
 
 def label_columns(layout: Layout, settings: InputSettings) -> list[int]:
     """Every column that may say whose a row is."""
-    if layout.scene is None and layout.format == "table" and "group" not in layout.roles:
+    if layout.scene is None and layout.is_free and "group" not in layout.roles:
         layout.scene = None if settings.columns.group else layout.find(*_SCENES)
     columns = [column for role in ("group", "id", "body_part") for column in layout.candidates(role)]
     return columns if layout.scene is None else [*columns, layout.scene]
@@ -121,7 +121,7 @@ def judge_scene(labels: dict[int, pd.Categorical], layout: Layout, rows: Rows) -
     scenes = labels[layout.scene]
     if len(scenes.categories) < 2:
         layout.scene = None
-    elif layout.format == "table":
+    elif layout.is_free:
         who = [labels[layout.roles[role]] for role in ("id", "body_part") if role in layout.roles]
         if "id" in layout.roles and rows.repeats(*who) > rows.repeats(*who, scenes) + _SLIPS:
             return

@@ -12,6 +12,7 @@ from stopgo.readers.formats import (
     movebank,
     sleap,
     trackmate,
+    trackpy,
     trackr,
     trex,
 )
@@ -20,7 +21,7 @@ from stopgo.readers.settings import InputSettings
 from stopgo.readers.tables.headers import LENGTHS, Layout, check_layout, find_header, find_layout, known_unit
 from stopgo.readers.tables.untracked import refuse_untracked
 
-_DIALECTS = (movebank, loggers, trackr, trex, animalta, trackmate, ethovision, idtracker, sleap)
+_DIALECTS = (movebank, loggers, trackr, trex, animalta, trackmate, ethovision, idtracker, sleap, trackpy)
 _EXTRA_ROWS = 3  # of names and units below the header; TrackMate writes the most
 
 
@@ -28,6 +29,7 @@ def understand(sheet: Sheet, stem: str, settings: InputSettings) -> tuple[Layout
     """The layout, and the first row of data."""
     number = header_row(sheet.head, *find_header(sheet.head, settings))
     layout = find_layout(sheet.head[number], settings)
+    layout.format = sheet.format
     first = take_units(layout, sheet.head, number)
     _units_in_names(layout)
     for dialect in _DIALECTS:

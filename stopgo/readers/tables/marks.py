@@ -1,8 +1,7 @@
-"""A source's own marks on its rows: no fix, an outlier, a doubtful point, or a reading of another sensor."""
+"""A source's own marks on its rows: no fix, an outlier, or a reading of another sensor."""
 
 import numpy as np
 
-from stopgo.readers.formats.video import likelihood_reason
 from stopgo.readers.settings import InputSettings
 from stopgo.readers.tables.cells import FALSE, TRUE, Cells
 from stopgo.readers.tables.headers import Layout
@@ -35,11 +34,6 @@ def mark_columns(layout: Layout, settings: InputSettings) -> list[int]:
     return [i for i, header in enumerate(layout.headers) if header.key in keys]
 
 
-def likelihood_column(layout: Layout) -> int | None:
-    """The column that rates each point, in rows of keypoints."""
-    return layout.find("likelihood", "confidence") if "body_part" in layout.roles else None
-
-
 def from_sensors(cells: Cells, column: int) -> np.ndarray:
     """Rows of another sensor, which carry no position or the last one."""
     kinds = cells.labels(column)
@@ -58,11 +52,6 @@ def flagged_rows(
             flagged |= marked
             layout.notes.append(f"rows that {layout.listed([column])} marks as having no fix are flagged")
             reason = f"{layout.listed([column])} marks them as no fix; input.columns.fix: none overrules it"
-    if (rating := likelihood_column(layout)) is not None:
-        likelihood = cells.numbers(rating)
-        flagged |= likelihood < settings.min_likelihood
-        layout.notes.append(f"points with a likelihood below {settings.min_likelihood:g} are flagged")
-        reason = likelihood_reason(likelihood, settings)
     return flagged if layout.reprieve is None else flagged & ~cells.among(layout.reprieve, TRUE), reason
 
 

@@ -30,6 +30,8 @@ def choose_places(
     height = None if told else layout.find("z")
     if best.geographic and _varies_early(best, rows):
         others, height = [places for places in others if places.geographic and "" in places.pairs], None
+    if height is not None and "" in best.pairs and _far_from_gravity([*best.pairs[""], height], rows):
+        height = None
     if not others and height is None:
         return
     columns = [i for places in (best, *others) for i in _columns(places)]
@@ -72,6 +74,18 @@ def _varies_early(places: Places, rows: Sequence[Sequence[str]]) -> bool:
     """From the first rows alone, which spares the usual file a second reading."""
     columns = _columns(places)
     return len({tuple(row[i] for i in columns) for row in rows if len(row) > max(columns)}) > 3
+
+
+def _far_from_gravity(columns: list[int], rows: Sequence[Sequence[str]]) -> bool:
+    """Whether the first rows already show that three axes are no accelerometer's."""
+    try:
+        axes = np.array([[float(row[i]) for i in columns] for row in rows[:-1] if len(row) > max(columns)])
+    except ValueError:
+        return False
+    if len(axes) < 20:
+        return False
+    lengths = np.linalg.norm(axes, axis=1)
+    return bool(lengths.all()) and all(np.mean(abs(lengths / g - 1) < 0.5) < 0.1 for g in _GRAVITY)
 
 
 def _track(cells: Cells, places: Places) -> np.ndarray:

@@ -1,29 +1,41 @@
 """Long and wide tables, to fixes."""
 
 import re
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 
 from stopgo.errors import InputError
+from stopgo.readers.anatomy import each_is_an_animal
 from stopgo.readers.fixes import Part
 from stopgo.readers.formats.reshaped import reshaped
 from stopgo.readers.formats.sheets import Sheet
 from stopgo.readers.limits import check_animals, check_fixes
+from stopgo.readers.ratings import is_low
 from stopgo.readers.settings import InputSettings
 from stopgo.readers.space.grids import grid_column
+from stopgo.readers.space.metres import METRES
 from stopgo.readers.tables import body, identity, marks
 from stopgo.readers.tables.cells import Cells
+from stopgo.readers.tables.companions import (
+    Companions,
+    apply_ratings,
+    find_companions,
+    numbers_or_none,
+    stacked,
+)
 from stopgo.readers.tables.headers import LENGTHS, Layout, named, named_pairs, suffixed
 from stopgo.readers.tables.layout import understand
 from stopgo.readers.tables.loading import load_columns, refuse_namesakes
 from stopgo.readers.tables.positions import choose_places
 from stopgo.readers.tables.rows import data_rows, one_row_of_the_absent, superseded
 from stopgo.readers.tables.states import STATE_KEYS, outpace_positions, read_states, unused_states
+from stopgo.readers.times.counted import judge_count
 from stopgo.readers.times.finest import Reading, clock_columns, read_finest
 from stopgo.readers.times.numeric_times import Times, frame_times
+from stopgo.readers.times.rounded import from_frames
 from stopgo.readers.times.stamps import AmbiguousDates
 
 
@@ -33,7 +45,7 @@ def read_table(sheet: Sheet, stem: str, settings: InputSettings) -> Part:
     layout, first = understand(sheet, stem, settings)
     implied = {key: value for key, value in layout.defaults.items() if getattr(settings, key) is None}
     settings = settings.model_copy(update=implied)
-    cells = _load(sheet, first, layout, settings)
+    cells, companions = _load(sheet, first, layout, settings)
     labels = {column: cells.labels(column) for column in identity.label_columns(layout, settings)}
     unfit = identity.drop_unfit(labels, layout, settings)
     if "body_part" in layout.roles and not body.holds_parts(
@@ -42,25 +54,47 @@ def read_table(sheet: Sheet, stem: str, settings: InputSettings) -> Part:
         layout.settle("body_part", None)
     owners = [labels[i] for role in ("group", "id") for i in layout.candidates(role)]
     times, clock = _times(cells, layout, identity.joint_codes(owners, len(cells.lines)), settings)
+    if "time" in clock and "frame" in layout.roles and not layout.rows_are_frames:
+        points = identity.joint_codes(labels.values(), len(cells.lines))
+        if exact := from_frames(times, cells, layout.roles["frame"], points):
+            times, clock = exact, {"frame": layout.roles["frame"]} | clock
 
     places = _positions(cells, layout)
     seen = np.any([np.isfinite(x) | np.isfinite(y) for x, y in places.values()], axis=0)
     rows = identity.Rows(seen & np.isfinite(times.seconds), times.seconds, next(iter(places.values())))
     identity.choose_animal(cells, labels, layout, rows, unfit)
     identity.judge_scene(labels, layout, rows)
-    places = body.from_columns(places, layout, settings, sheet.place)
     who: dict[str, pd.Categorical] = {
         role: labels[layout.roles[role]] for role in ("group", "id") if role in layout.roles
     }
+    parts = _parts_in_rows(labels, who, layout, settings)
+    rating = cache(lambda x: _rating(cells, layout, companions.ratings.get(x)))
+
+    def low(name: str) -> np.ndarray | bool:
+        own = rating(layout.pairs[name][0])
+        return False if own is None else is_low(own, settings)
+
+    def samples() -> list[np.ndarray]:
+        films = [] if layout.scene is None else [labels[layout.scene]]
+        return body.sample_rows(identity.joint_codes([*who.values(), *films], len(seen)), times.seconds)
+
+    places = body.from_columns(places, low, samples, layout, settings, sheet.place)
+    posed = bool(companions.ratings) or parts is not None or any("body part:" in n for n in layout.notes)
+    times, whole_times = judge_count(times, cells, layout, clock.get("time"), posed, settings)
+    if times.note.startswith("frames") and "frame" not in clock and not layout.rows_are_frames:
+        clock = {"frame": clock["time"]}
     keep = data_rows(cells, layout, who, np.isfinite(times.seconds), seen)
     columns = {role: layout.roles[role] for role in who} | clock
     if layout.scene is not None:
         who["scene"], columns["scene"] = labels[layout.scene], layout.scene
     animals = identity.joint_codes(who.values(), len(keep))
     flagged, flag_reason = marks.flagged_rows(cells, layout, animals, settings)
-    if layout.score is not None or "body_part" in layout.roles:
+    if layout.score is not None or parts is not None:
         moments = pd.factorize(animals * len(keep) + pd.factorize(times.seconds, use_na_sentinel=False)[0])[0]
-        keep = _one_row_a_moment(cells, layout, places, keep, flagged, animals, moments, settings)
+        doubted = flagged | low(next(iter(places)))
+        keep = _one_row_a_moment(
+            cells, layout, places, parts, samples, keep, doubted, animals, moments, settings
+        )
     if (grid := grid_column(layout)) is not None:
         who["grid"] = cells.labels(grid)
 
@@ -72,7 +106,9 @@ def read_table(sheet: Sheet, stem: str, settings: InputSettings) -> Part:
     who = {role: pd.Categorical.from_codes(spread(v.codes), v.categories) for role, v in who.items()}
     x, y = (np.concatenate([pair[axis][keep] for pair in places.values()]) for axis in (0, 1))
     if wide:
+        named_by = who.get("id")
         who |= _animals_in_columns(list(places), layout, int(keep.sum()))
+        who["id"] = body.as_animals(named_by, who["id"])
     columns |= zip(
         ("lon", "lat") if layout.geographic else "xy", next(iter(layout.pairs.values())), strict=True
     )
@@ -97,9 +133,14 @@ def read_table(sheet: Sheet, stem: str, settings: InputSettings) -> Part:
         scene=who.get("scene"),
         grid=who.get("grid"),
         flag_reason=flag_reason,
+        z=stacked((_height(cells, layout, x, companions) for x, _ in layout.pairs.values()), keep),
+        whole_times=whole_times,
     )
+    if (rated := stacked((rating(x) for x, _ in layout.pairs.values()), keep)) is not None:
+        keys = {layout.headers[column].key for column in companions.ratings.values()}
+        apply_ratings(part, rated, parts is not None and keys <= {"likelihood", "confidence"}, settings)
     states = _state_columns(layout, wide, settings, sheet.place)
-    unnamed = layout.find(*STATE_KEYS) if layout.format == "table" and not wide else None
+    unnamed = layout.find(*STATE_KEYS) if layout.is_free and not wide else None
     part.slow = (bool(states) or unnamed is not None) and outpace_positions(part, settings)
     if part.slow and not states:
         own_states = load_columns(sheet, first, layout, settings, [unnamed]).labels(unnamed or 0)[
@@ -116,11 +157,11 @@ def read_table(sheet: Sheet, stem: str, settings: InputSettings) -> Part:
         if (column := named(layout.headers, name)) is not None:
             own = sheet.load(first, cells.names, [column]).labels(column)
             part.carried[name] = pd.Categorical.from_codes(spread(own.codes), own.categories)
-    part.warnings = [*cells.warnings, *layout.warnings, *_doubts(part, layout, settings)]
+    part.warnings += [*cells.warnings, *layout.warnings, *_doubts(part, layout, settings)]
     return part
 
 
-def _load(sheet: Sheet, first: int, layout: Layout, settings: InputSettings) -> Cells:
+def _load(sheet: Sheet, first: int, layout: Layout, settings: InputSettings) -> tuple[Cells, Companions]:
     """Settle which columns are the positions, and read them with all others that may be needed."""
     load = partial(load_columns, sheet, first, layout, settings)
     check_animals(len(layout.pairs), sheet.place)
@@ -131,7 +172,8 @@ def _load(sheet: Sheet, first: int, layout: Layout, settings: InputSettings) -> 
     choose_places(layout, sheet.head[first:], load, settings)
     _name_unused_pairs(layout)
     states = suffixed(layout.headers, re.escape(settings.columns.state)) if settings.columns.state else {}
-    return load(
+    companions = find_companions(layout, settings)
+    cells = load(
         [
             *(column for pair in layout.pairs.values() for column in pair),
             *identity.label_columns(layout, settings),
@@ -141,9 +183,43 @@ def _load(sheet: Sheet, first: int, layout: Layout, settings: InputSettings) -> 
             *states.values(),
             *_sides(layout),
             *(layout.roles.get("state"), layout.roles.get("sensor"), layout.reprieve, layout.score),
-            *(marks.likelihood_column(layout), grid_column(layout)),
+            *(layout.roles.get("frame"), grid_column(layout)),
+            *(column for own in companions for column in own.values()),
         ]
     )
+    return cells, companions
+
+
+def _parts_in_rows(
+    labels: dict[int, pd.Categorical], who: dict[str, pd.Categorical], layout: Layout, settings: InputSettings
+) -> pd.Categorical | None:
+    """The body part of each row, from a column of its own or from the ids. `who` is brought into line."""
+    parts = labels[layout.roles["body_part"]] if "body_part" in layout.roles else None
+    if each_is_an_animal(settings):
+        if parts is not None:
+            who["id"] = body.as_animals(who.get("id"), parts)
+            layout.roles.setdefault("id", layout.roles["body_part"])
+        return None
+    if parts is None and "id" in who and (split := body.split_ids(who["id"])):
+        who["id"], parts = split
+    return parts
+
+
+def _rating(cells: Cells, layout: Layout, column: int | None) -> np.ndarray | None:
+    """From 0 to 1. A point that a person has placed has none."""
+    if (rating := numbers_or_none(cells, column)) is None:
+        return None
+    if layout.headers[column or 0].unit == "%":
+        rating = rating / 100
+    return rating if layout.score is None else np.where(np.isnan(cells.numbers(layout.score)), np.nan, rating)
+
+
+def _height(cells: Cells, layout: Layout, x: int, companions: Companions) -> np.ndarray | None:
+    """The third axis beside the column `x`, in its unit."""
+    if (z := numbers_or_none(cells, companions.heights.get(x))) is None:
+        return None
+    units = [layout.headers[column].unit or "" for column in (companions.heights[x], x)]
+    return z * (METRES[units[0]] / METRES[units[1]]) if set(units) <= METRES.keys() else z
 
 
 def _name_unused_pairs(layout: Layout) -> None:
@@ -177,6 +253,8 @@ def _one_row_a_moment(
     cells: Cells,
     layout: Layout,
     places: dict[str, body.Track],
+    parts: pd.Categorical | None,
+    samples: Callable[[], list[np.ndarray]],
     present: np.ndarray,
     flagged: np.ndarray,
     animals: np.ndarray,
@@ -187,11 +265,10 @@ def _one_row_a_moment(
     keep = present.copy()
     if layout.score is not None:
         keep &= ~superseded(cells.numbers(layout.score), moments)
-    if "body_part" in layout.roles:
+    if parts is not None:
         track = next(iter(places.values()))
         trusted = keep & ~flagged & np.isfinite(track[0] + track[1])
-        parts = cells.labels(layout.roles["body_part"])
-        keep &= body.from_rows(parts, moments, track, trusted, layout, settings, cells.place)
+        keep &= body.from_rows(parts, moments, samples, track, trusted, layout, settings, cells.place)
     untracked = layout.score is not None and "id" not in layout.roles
     if untracked and len(pd.unique(moments[keep])) < 0.8 * keep.sum():
         identity.refuse_nameless(cells.place, "'track'")
@@ -271,7 +348,8 @@ def _doubts(part: Part, layout: Layout, settings: InputSettings) -> list[str]:
             "Positions beside frame numbers were taken as metres. If they are pixels, set input.scale or "
             "input.control_points; input.unit: m confirms metres."
         )
-    if settings.body_part and layout.format == "table" and not any("body part:" in n for n in part.notes):
+    asked = settings.body_part and not each_is_an_animal(settings)
+    if asked and layout.is_free and not any("body part:" in note for note in part.notes):
         doubts.append(
             "input.body_part has no effect on a table in which no body parts were found. If a column names "
             "them, give it as input.columns.body_part."

@@ -23,6 +23,12 @@ def refuse_untracked(layout: Layout, sheet: Sheet, first: int, settings: InputSe
         in_one_cell = any(_TWO_NUMBERS.search(cell) for row in rows for cell in row)
         doubtful = half or in_one_cell or not rows or len(_unexplained(layout, rows)) > 1
         sought = next((name for name in (settings.columns.x, settings.columns.lon) if name), None)
+        if sheet.kind.startswith(("text", "Excel")) and _is_data(layout):
+            raise (MaybeTracks if doubtful else NotTracks)(
+                f"{sheet.place}: it has no header, so its columns cannot be told apart: {layout.listed()} "
+                "are values. Add a first line that names them, such as time, id, x and y, or lon and lat; or "
+                "list the file under input.ignore in study.yaml."
+            )
         lacking = f"the pair that input.columns names ('{sought}')" if sought else "x and y"
         raise (MaybeTracks if doubtful else NotTracks)(
             f"{sheet.place}: no columns of {lacking}, or of longitude and latitude, among {layout.listed()}. "
@@ -40,6 +46,13 @@ def refuse_untracked(layout: Layout, sheet: Sheet, first: int, settings: InputSe
             f"{sheet.place}: no column of times or frames among {layout.listed()}. Name it as "
             "input.columns.time or input.columns.frame in study.yaml, or list the file under input.ignore."
         )
+
+
+def _is_data(layout: Layout) -> bool:
+    """Whether the row that is most like a header holds mostly numbers and times, some with decimals."""
+    cells = [header.raw for header in layout.headers if header.raw]
+    numbers = [cell for cell in cells if re.fullmatch(r"[-+]?\d[-\d.,:/ TZ+]*", cell)]
+    return 2 * len(numbers) >= len(cells) and any(re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in numbers)
 
 
 def _unexplained(layout: Layout, rows: Sequence[Sequence[str]]) -> list[int]:
