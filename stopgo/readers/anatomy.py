@@ -21,7 +21,7 @@ PART = (
     rf"(?:(?:(?:{_SIDE}){GAP}?){{0,2}}(?:{'|'.join(TRUNK)}|{_OTHERS})(?:{GAP}?(?:{_SIDE}|center|centre))*"
     rf"|(?:{_NUMBERED}){GAP}?\d+)"
 )
-SAMPLE = 5000  # frames of one animal that show how its parts keep together
+SAMPLE = 3000  # frames of one animal that show how its parts keep together
 _BLOCK = 10  # frames, over which a limb's swing and a stray point cancel
 _STRETCH = 2  # a body that curls up is seldom this much shorter
 _APART = 3  # and never this much

@@ -1,5 +1,7 @@
 """What Python users hold, as a pandas data frame. The libraries that made it are never imported."""
 
+import re
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -99,17 +101,27 @@ def _from_trajectories(trajectories: list[Any]) -> pd.DataFrame | None:
         return None
     if len({str(own.crs) for own in trajectories}) > 1:
         raise InputError("The trajectories are in several coordinate systems. Bring them to one with to_crs.")
-    return pd.concat(map(_fixes_of, trajectories)) if trajectories else pd.DataFrame()
+    if not trajectories:
+        return pd.DataFrame()
+    return pd.concat(map(_fixes_of, trajectories, _before_splitting(trajectories)))
 
 
-def _fixes_of(trajectory: Any) -> pd.DataFrame:
-    """The pieces of a trajectory that was split are one animal, and so are those of one moving object."""
-    whole = trajectory
-    while whole.parent is not None:
-        whole = whole.parent
-    frame = trajectory.df.assign(**{trajectory.get_traj_id_col(): whole.id, "traj_id": whole.id})
-    if whole.obj_id is not None and "animal_id" not in frame:
-        frame["animal_id"] = whole.obj_id
+def _before_splitting(trajectories: list[Any]) -> list[Any]:
+    """The id of each. A splitter calls the pieces of `ewe` `ewe_0` and `ewe_1`, or gives them their dates."""
+    ids = [own.id for own in trajectories]
+    stems = [re.sub(r"_\d[-\d :.]*$", "", str(name)) for name in ids]
+    if len(set(stems)) < 2 or any(stem == str(name) for stem, name in zip(stems, ids, strict=True)):
+        return ids
+    spans = sorted((s, own.df.index[0], own.df.index[-1]) for s, own in zip(stems, trajectories, strict=True))
+    at_once = any(one[0] == next_one[0] and next_one[1] < one[2] for one, next_one in pairwise(spans))
+    return ids if at_once or len(set(stems)) == len(stems) else stems
+
+
+def _fixes_of(trajectory: Any, name: Any) -> pd.DataFrame:
+    """Where trajectories name their moving object, that is the animal."""
+    frame = trajectory.df.assign(**{trajectory.get_traj_id_col(): name, "traj_id": name})
+    if trajectory.obj_id is not None and "animal_id" not in frame:
+        frame["animal_id"] = trajectory.obj_id
     axes = [trajectory.x, trajectory.y]
     if set(axes) <= set(frame.columns):
         if frame.geometry.isna().all():  # MovingPandas makes the points only when it needs them
@@ -117,7 +129,9 @@ def _fixes_of(trajectory: Any) -> pd.DataFrame:
 
             frame = frame.set_geometry(list(shapely.points(frame[axes].to_numpy(float))), crs=trajectory.crs)
         frame = frame.drop(columns=axes)
-    if (zone := getattr(whole, "df_orig_tz", None)) is not None:  # it keeps local times, and the zone apart
+    if (
+        zone := getattr(trajectory, "df_orig_tz", None)
+    ) is not None:  # it keeps local times, and the zone apart
         frame = frame.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
     # The index is the time, whatever it is called and whichever columns look like times too.
     return frame.drop(columns="timestamp", errors="ignore").rename_axis("timestamp")

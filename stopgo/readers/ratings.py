@@ -48,8 +48,9 @@ def judge_ratings(
 
     The default cut is made for likelihoods, so it takes many points only if they are worse than the rest.
     """
-    rating = np.where(np.isfinite(xy[0] + xy[1]), rating, np.nan)
-    nothing, rated = np.zeros(len(rating), bool), int(np.isfinite(rating).sum())
+    nothing, seen = np.zeros(len(rating), bool), np.isfinite(xy[0]) & np.isfinite(xy[1])
+    rating = rating if seen.all() else np.where(seen, rating, np.nan)
+    rated = np.count_nonzero(np.isfinite(rating))
     if not (rating > 0).any():
         return Rated(nothing)
     if (rating > _HIGHEST).sum() > rated / 100:

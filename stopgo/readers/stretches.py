@@ -15,16 +15,18 @@ def in_stretches(table: pd.DataFrame, frames: int) -> Iterator[tuple[str, np.nda
     """
     groups, animals = table["group"].array, table["id"].array.codes
     time = table["time"].to_numpy()
-    usable = np.flatnonzero(table["fault"].to_numpy() == 0)
-    ends = [len(usable)]
-    if len(groups.categories) > 1:
+    usable = table["fault"].to_numpy() == 0
+    if len(groups.categories) == 1:
+        members = [np.flatnonzero(usable)]
+    else:
         codes = groups.codes[usable]
-        usable = usable[np.argsort(codes, kind="stable")]
-        ends = np.bincount(codes, minlength=len(groups.categories)).cumsum().tolist()
-    for name, rows in zip(groups.categories, np.split(usable, ends[:-1]), strict=True):
-        length = frames * int(np.count_nonzero(np.bincount(animals[rows]))) // _STRETCHES
+        ends = np.bincount(codes, minlength=len(groups.categories)).cumsum()
+        members = np.split(np.flatnonzero(usable)[np.argsort(codes, kind="stable")], ends[:-1])
+    for name, rows in zip(groups.categories, members, strict=True):
+        own = slice(None) if len(rows) == len(time) else rows  # which spares a copy
+        length = frames * int(np.count_nonzero(np.bincount(animals[own]))) // _STRETCHES
         if len(rows) > _STRETCHES * length:
-            rows = rows[_within_stretches(time[rows], length)]
+            rows = rows[_within_stretches(time[own], length)]
         if len(rows):
             yield str(name), rows[np.lexsort((time[rows], animals[rows]))]
 

@@ -130,10 +130,12 @@ def test_pieces_of_trajectories_are_their_animal_at_its_true_time():
     for name, own in EARTH.groupby("id"):
         local = own.set_index(own.time + pd.Timedelta(hours=9))[["lon", "lat"]]
         shared = {"x": None, "y": None, "crs": None, "obj_id": None, "get_traj_id_col": lambda: "ewe"}
-        whole = SimpleNamespace(id=name, parent=None, df_orig_tz="Asia/Tokyo", **shared)
-        for half in (local[:50], local[50:]):
-            pieces.append(SimpleNamespace(id=f"{name}_{half.index[0]}", df=half, parent=whole, **shared))
+        for number, half in enumerate((local[:50], local[50:])):
+            pieces.append(SimpleNamespace(id=f"{name}_{number}", df=half, df_orig_tz="Asia/Tokyo", **shared))
     assert_as_pandas(SimpleNamespace(trajectories=pieces), EARTH)
+    for piece, name in zip(pieces[::2], ("ewe_1", "ewe_2", "ram_1", "ram_2"), strict=True):
+        piece.id = name  # these run at the same time, so they are no pieces
+    assert read(SimpleNamespace(trajectories=pieces[::2])).table.id.nunique() == 4
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -144,6 +146,8 @@ def test_movingpandas():
     collection = mpd.TrajectoryCollection(aware, "ewe", t="when", x="x", y="y", crs=4326)
     assert_as_pandas(collection, EARTH)
     assert_as_pandas(collection.trajectories[0], EARTH[EARTH.id == "1"])
+    cut = mpd.TemporalSplitter(mpd.TrajectoryCollection(EARTH, "id", t="time", x="lon", y="lat"))
+    assert_as_pandas(cut.split(mode="min"), EARTH)
     trips = aware.assign(trip=aware.ewe + (HERD.time // 50).astype(str))
     assert_as_pandas(mpd.TrajectoryCollection(trips, "trip", "ewe", t="when", x="x", y="y"), EARTH)
 

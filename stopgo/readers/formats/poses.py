@@ -11,7 +11,7 @@ from stopgo.readers.formats.video import check_shape, choose_part, video_part
 from stopgo.readers.ratings import is_low
 from stopgo.readers.settings import InputSettings
 
-_MOST_BODIES = 5  # whose parts are compared
+_MOST_BODIES = 3  # whose parts are compared
 
 
 class Points(NamedTuple):
@@ -60,7 +60,7 @@ def _most_often_found(
         sure = np.isfinite(x) & np.isfinite(y)
         if points.rating is not None:
             sure &= ~is_low(points.rating, settings)
-        count = int(sure.sum())
+        count = int(np.count_nonzero(sure))
         if count > max(found.values(), default=-1):
             best = points
         found[node] = count

@@ -34,10 +34,11 @@ def text_sheet(source: Source, encoding: str | None, score: Callable[[list[list[
     lines = file.first_lines()
     if not any(line.strip() for line in lines):
         raise MaybeTracks(f"{source.place}: the file is empty. Export it again, or remove it.")
-    heads = {separator: [_split(line, separator) for line in lines] for separator in _SEPARATORS}
+    present = [separator for separator in _SEPARATORS if separator == "," or separator in "".join(lines)]
+    heads = {separator: [_split(line, separator) for line in lines] for separator in present}
     scores = {separator: score(head) for separator, head in heads.items()}
     if not (best := max(scores.values())):  # only to name the columns in the refusal
-        scores = {separator: "".join(lines).count(separator) for separator in ",;\t|"}
+        scores = {separator: "".join(lines).count(separator) for separator in present if separator != " "}
         separator = max(scores, key=scores.__getitem__)
     else:  # spaces also part `Date, Time, Satellite ID`, and then find an `ID` that is not there
         separator = max(scores, key=lambda key: (scores[key] // 2, key != " ", scores[key]))
@@ -166,7 +167,7 @@ class _TextFile:
                 text.readline(_BLOCK)
             while block := text.read(_BLOCK):
                 block += text.readline(_BLOCK)
-                if block.count('"') % 2:
+                if '"' in block and block.count('"') % 2:
                     for _ in range(100):
                         block += (line := text.readline(_BLOCK))
                         if line.count('"') % 2:

@@ -54,20 +54,23 @@ def video_part(
     if names is not None and not len(names) == len(set(names)) == xy.shape[1]:
         raise InputError(f"{place}: its tracks do not each have their own name. Name them in {tracker}.")
     seconds = frame_times(frames, settings.frame_rate or rate, place)
-    xy = np.where(np.isfinite(xy), xy, np.nan).astype(float, copy=False)
+    axes = [xy[..., axis].T for axis in range(xy.shape[2])]
     # Frames before a track starts and after it ends are padding, not lost fixes.
-    seen = ~(np.isnan(xy[..., 0]) | np.isnan(xy[..., 1])).T
+    seen = np.isfinite(axes[0]) & np.isfinite(axes[1])
     within = np.maximum.accumulate(seen, axis=1) & np.maximum.accumulate(seen[:, ::-1], axis=1)[:, ::-1]
     within[~seen.any(axis=1), :1] = True  # an animal that is never found must still be named
-    animal, row = np.nonzero(within)
-    part = Part(place, tracker, seconds[row], xy[row, animal, 0], xy[row, animal, 1], "px")
+    animal = np.repeat(np.arange(len(within), dtype=np.int16), within.sum(axis=1))
+    x, y, *z = (values[within].astype(float, copy=False) for values in axes)
+    for values in (x, y, *z):
+        values[np.isinf(values)] = np.nan
+    part = Part(place, tracker, np.broadcast_to(seconds, within.shape)[within], x, y, "px")
     part.notes = [f"time: frames at {settings.frame_rate or rate:g} a second", *notes]
     if names is not None:
         part.id, part.film = pd.Categorical.from_codes(animal, list(names)), place
-    if xy.shape[2] > 2 and (settings.columns.z or "").lower() != "none":
-        part.z = xy[row, animal, 2]
+    if z and (settings.columns.z or "").lower() != "none":
+        part.z = z[0]
     if rating is not None:
-        own = rating[row, animal]
+        own = rating.T[within]
         if tracker == "DeepLabCut":
             rated = cut_unlikely(own, settings)
         else:

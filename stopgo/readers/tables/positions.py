@@ -85,7 +85,7 @@ def _far_from_gravity(columns: list[int], rows: Sequence[Sequence[str]]) -> bool
     if len(axes) < 20:
         return False
     lengths = np.linalg.norm(axes, axis=1)
-    return bool(lengths.all()) and all(np.mean(abs(lengths / g - 1) < 0.5) < 0.1 for g in _GRAVITY)
+    return bool(lengths.all()) and all(np.mean(abs(lengths / g - 1) < 0.3) < 0.1 for g in _GRAVITY)
 
 
 def _track(cells: Cells, places: Places) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,18 +13,14 @@ from stopgo.readers.fixes import Part
 from stopgo.readers.formats.reshaped import reshaped
 from stopgo.readers.formats.sheets import Sheet
 from stopgo.readers.limits import check_animals, check_fixes
-from stopgo.readers.ratings import is_low
 from stopgo.readers.settings import InputSettings
 from stopgo.readers.space.grids import grid_column
-from stopgo.readers.space.metres import METRES
 from stopgo.readers.tables import body, identity, marks
 from stopgo.readers.tables.cells import Cells
 from stopgo.readers.tables.companions import (
+    Beside,
     Companions,
-    apply_ratings,
     find_companions,
-    numbers_or_none,
-    stacked,
 )
 from stopgo.readers.tables.headers import LENGTHS, Layout, named, named_pairs, suffixed
 from stopgo.readers.tables.layout import understand
@@ -45,19 +41,14 @@ def read_table(sheet: Sheet, stem: str, settings: InputSettings) -> Part:
     layout, first = understand(sheet, stem, settings)
     implied = {key: value for key, value in layout.defaults.items() if getattr(settings, key) is None}
     settings = settings.model_copy(update=implied)
-    cells, companions = _load(sheet, first, layout, settings)
+    cells, beside = _load(sheet, first, layout, settings)
     labels = {column: cells.labels(column) for column in identity.label_columns(layout, settings)}
     unfit = identity.drop_unfit(labels, layout, settings)
     if "body_part" in layout.roles and not body.holds_parts(
         labels[layout.roles["body_part"]], layout, settings
     ):
         layout.settle("body_part", None)
-    owners = [labels[i] for role in ("group", "id") for i in layout.candidates(role)]
-    times, clock = _times(cells, layout, identity.joint_codes(owners, len(cells.lines)), settings)
-    if "time" in clock and "frame" in layout.roles and not layout.rows_are_frames:
-        points = identity.joint_codes(labels.values(), len(cells.lines))
-        if exact := from_frames(times, cells, layout.roles["frame"], points):
-            times, clock = exact, {"frame": layout.roles["frame"]} | clock
+    times, clock = _times(cells, labels, layout, settings)
 
     places = _positions(cells, layout)
     seen = np.any([np.isfinite(x) | np.isfinite(y) for x, y in places.values()], axis=0)
@@ -68,21 +59,15 @@ def read_table(sheet: Sheet, stem: str, settings: InputSettings) -> Part:
         role: labels[layout.roles[role]] for role in ("group", "id") if role in layout.roles
     }
     parts = _parts_in_rows(labels, who, layout, settings)
-    rating = cache(lambda x: _rating(cells, layout, companions.ratings.get(x)))
-
-    def low(name: str) -> np.ndarray | bool:
-        own = rating(layout.pairs[name][0])
-        return False if own is None else is_low(own, settings)
+    companions = Companions(cells, layout, settings, *beside)
 
     def samples() -> list[np.ndarray]:
         films = [] if layout.scene is None else [labels[layout.scene]]
         return body.sample_rows(identity.joint_codes([*who.values(), *films], len(seen)), times.seconds)
 
-    places = body.from_columns(places, low, samples, layout, settings, sheet.place)
-    posed = bool(companions.ratings) or parts is not None or any("body part:" in n for n in layout.notes)
-    times, whole_times = judge_count(times, cells, layout, clock.get("time"), posed, settings)
-    if times.note.startswith("frames") and "frame" not in clock and not layout.rows_are_frames:
-        clock = {"frame": clock["time"]}
+    places = body.from_columns(places, companions.low, samples, layout, settings, sheet.place)
+    posed = parts is not None or bool(companions.rating_columns) or _has_parts(layout.notes)
+    (times, clock), whole_times = judge_count((times, clock), cells, layout, posed, settings)
     keep = data_rows(cells, layout, who, np.isfinite(times.seconds), seen)
     columns = {role: layout.roles[role] for role in who} | clock
     if layout.scene is not None:
@@ -91,7 +76,7 @@ def read_table(sheet: Sheet, stem: str, settings: InputSettings) -> Part:
     flagged, flag_reason = marks.flagged_rows(cells, layout, animals, settings)
     if layout.score is not None or parts is not None:
         moments = pd.factorize(animals * len(keep) + pd.factorize(times.seconds, use_na_sentinel=False)[0])[0]
-        doubted = flagged | low(next(iter(places)))
+        doubted = flagged | companions.low(next(iter(places)))
         keep = _one_row_a_moment(
             cells, layout, places, parts, samples, keep, doubted, animals, moments, settings
         )
@@ -133,12 +118,10 @@ def read_table(sheet: Sheet, stem: str, settings: InputSettings) -> Part:
         scene=who.get("scene"),
         grid=who.get("grid"),
         flag_reason=flag_reason,
-        z=stacked((_height(cells, layout, x, companions) for x, _ in layout.pairs.values()), keep),
+        z=companions.heights(keep),
         whole_times=whole_times,
     )
-    if (rated := stacked((rating(x) for x, _ in layout.pairs.values()), keep)) is not None:
-        keys = {layout.headers[column].key for column in companions.ratings.values()}
-        apply_ratings(part, rated, parts is not None and keys <= {"likelihood", "confidence"}, settings)
+    companions.flag(part, keep, parts is not None)
     states = _state_columns(layout, wide, settings, sheet.place)
     unnamed = layout.find(*STATE_KEYS) if layout.is_free and not wide else None
     part.slow = (bool(states) or unnamed is not None) and outpace_positions(part, settings)
@@ -161,7 +144,7 @@ def read_table(sheet: Sheet, stem: str, settings: InputSettings) -> Part:
     return part
 
 
-def _load(sheet: Sheet, first: int, layout: Layout, settings: InputSettings) -> tuple[Cells, Companions]:
+def _load(sheet: Sheet, first: int, layout: Layout, settings: InputSettings) -> tuple[Cells, Beside]:
     """Settle which columns are the positions, and read them with all others that may be needed."""
     load = partial(load_columns, sheet, first, layout, settings)
     check_animals(len(layout.pairs), sheet.place)
@@ -172,7 +155,7 @@ def _load(sheet: Sheet, first: int, layout: Layout, settings: InputSettings) -> 
     choose_places(layout, sheet.head[first:], load, settings)
     _name_unused_pairs(layout)
     states = suffixed(layout.headers, re.escape(settings.columns.state)) if settings.columns.state else {}
-    companions = find_companions(layout, settings)
+    beside = find_companions(layout, settings)
     cells = load(
         [
             *(column for pair in layout.pairs.values() for column in pair),
@@ -184,10 +167,10 @@ def _load(sheet: Sheet, first: int, layout: Layout, settings: InputSettings) -> 
             *_sides(layout),
             *(layout.roles.get("state"), layout.roles.get("sensor"), layout.reprieve, layout.score),
             *(layout.roles.get("frame"), grid_column(layout)),
-            *(column for own in companions for column in own.values()),
+            *(column for own in beside for column in own.values()),
         ]
     )
-    return cells, companions
+    return cells, beside
 
 
 def _parts_in_rows(
@@ -203,23 +186,6 @@ def _parts_in_rows(
     if parts is None and "id" in who and (split := body.split_ids(who["id"])):
         who["id"], parts = split
     return parts
-
-
-def _rating(cells: Cells, layout: Layout, column: int | None) -> np.ndarray | None:
-    """From 0 to 1. A point that a person has placed has none."""
-    if (rating := numbers_or_none(cells, column)) is None:
-        return None
-    if layout.headers[column or 0].unit == "%":
-        rating = rating / 100
-    return rating if layout.score is None else np.where(np.isnan(cells.numbers(layout.score)), np.nan, rating)
-
-
-def _height(cells: Cells, layout: Layout, x: int, companions: Companions) -> np.ndarray | None:
-    """The third axis beside the column `x`, in its unit."""
-    if (z := numbers_or_none(cells, companions.heights.get(x))) is None:
-        return None
-    units = [layout.headers[column].unit or "" for column in (companions.heights[x], x)]
-    return z * (METRES[units[0]] / METRES[units[1]]) if set(units) <= METRES.keys() else z
 
 
 def _name_unused_pairs(layout: Layout) -> None:
@@ -288,7 +254,9 @@ def _animals_in_columns(names: list[str], layout: Layout, count: int) -> dict[st
     return who
 
 
-def _times(cells: Cells, layout: Layout, animals: np.ndarray, settings: InputSettings) -> Reading:
+def _times(
+    cells: Cells, labels: dict[int, pd.Categorical], layout: Layout, settings: InputSettings
+) -> Reading:
     if layout.rows_are_frames:
         if layout.timed:  # seconds at a rate that the user overrules
             stored = cells.numbers(layout.roles["time"])
@@ -298,11 +266,16 @@ def _times(cells: Cells, layout: Layout, animals: np.ndarray, settings: InputSet
         seconds = frame_times(frames, settings.frame_rate, cells.place)
         columns = {"time": layout.roles["time"]} if layout.timed else {}
         return Times(seconds, "number", f"a row per frame, at {settings.frame_rate:g} a second"), columns
+    owners = [labels[i] for role in ("group", "id") for i in layout.candidates(role)]
     try:
-        return read_finest(cells, layout, animals, settings)
+        times, clock = read_finest(cells, layout, identity.joint_codes(owners, len(cells.lines)), settings)
     except AmbiguousDates as error:
         error.header = tuple(cells.names)
         raise
+    frame = layout.roles.get("frame")
+    if "time" in clock and frame is not None and (exact := from_frames(times, cells, frame, labels.values())):
+        return exact, {"frame": frame} | clock
+    return times, clock
 
 
 def _row_frames(cells: Cells, layout: Layout) -> np.ndarray:
@@ -340,6 +313,10 @@ def _unit(layout: Layout, wide: bool, settings: InputSettings, place: str) -> st
     return units.pop() if len(units) == 1 and units <= {*LENGTHS, "px", "degrees"} else layout.unit
 
 
+def _has_parts(notes: Sequence[str]) -> bool:
+    return any(note.startswith("body part:") for note in notes)
+
+
 def _doubts(part: Part, layout: Layout, settings: InputSettings) -> list[str]:
     doubts = []
     told = settings.unit or settings.scale or settings.control_points or settings.crs
@@ -349,7 +326,7 @@ def _doubts(part: Part, layout: Layout, settings: InputSettings) -> list[str]:
             "input.control_points; input.unit: m confirms metres."
         )
     asked = settings.body_part and not each_is_an_animal(settings)
-    if asked and layout.is_free and not any("body part:" in note for note in part.notes):
+    if asked and layout.is_free and not _has_parts(part.notes):
         doubts.append(
             "input.body_part has no effect on a table in which no body parts were found. If a column names "
             "them, give it as input.columns.body_part."

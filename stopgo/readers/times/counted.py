@@ -11,6 +11,7 @@ from stopgo.readers.settings import InputSettings
 from stopgo.readers.stretches import in_stretches
 from stopgo.readers.tables.cells import Cells
 from stopgo.readers.tables.headers import Layout
+from stopgo.readers.times.finest import Reading
 from stopgo.readers.times.numeric_times import Times, frame_times
 
 _SLOW = 0.3  # m/s. Frames taken for seconds slow a gallop to this; hoofed animals walk faster.
@@ -19,32 +20,36 @@ _SAY_SECONDS = ("seconds", "secs", "sec")
 
 
 def judge_count(
-    times: Times, cells: Cells, layout: Layout, column: int | None, posed: bool, settings: InputSettings
-) -> tuple[Times, Counted | None]:
+    reading: Reading, cells: Cells, layout: Layout, posed: bool, settings: InputSettings
+) -> tuple[Reading, Counted | None]:
     """Whole numbers beside positions from a film are frames if a rate is given, and otherwise in doubt.
 
     `posed` says that the table has a tracker's body parts or ratings.
     """
+    times, column = reading[0], reading[1].get("time")
     if column is None or times.note != "seconds" or layout.format not in ("table", "movement"):
-        return times, None
+        return reading, None
     header, of_movement = layout.headers[column], layout.format == "movement"
     units = {layout.unit, *(layout.headers[i].unit for pair in layout.pairs.values() for i in pair)}
     pixels = bool(settings.scale or settings.control_points) or ("px" in units and not settings.unit)
     said = settings.time_unit or header.unit or header.key in _SAY_SECONDS
     if said or layout.geographic or not (pixels or posed or of_movement):
-        return times, None
+        return reading, None
     if (np.floor(times.seconds) < times.seconds).any():
-        return times, None
+        return reading, None
     if (frame := layout.roles.get("frame")) in cells.columns and not np.array_equal(
         cells.numbers(frame), times.seconds, equal_nan=True
     ):
-        return times, None  # the frames have a column of their own
+        return reading, None  # the frames have a column of their own
     if not settings.frame_rate:
-        return times, Counted(cells.place, header.raw, of_movement or (pixels and posed), of_movement)
+        return reading, Counted(cells.place, header.raw, of_movement or (pixels and posed), of_movement)
     if of_movement or 1 in np.diff(np.unique(times.seconds)):
         seconds = frame_times(times.seconds, settings.frame_rate, cells.place)
-        return Times(seconds, "number", f"frames at {settings.frame_rate:g} a second"), None
-    return times, None
+        return (
+            Times(seconds, "number", f"frames at {settings.frame_rate:g} a second"),
+            {"frame": column},
+        ), None
+    return reading, None
 
 
 def count_doubts(counts: Sequence[Counted], table: pd.DataFrame) -> list[str]:

@@ -49,8 +49,7 @@ def numeric_times(
         unit = next((u for u in SECONDS if _EPOCH_RANGE[0] < middle * SECONDS[u] < _EPOCH_RANGE[1]), None)
         if unit not in ("ns", "us", "ms", "s"):
             if animals is not None:  # one animal's steps, since collars need not fix at the same instants
-                codes, counts = np.unique(animals[known], return_counts=True)
-                known = known[animals[known] == codes[counts.argmax()]]
+                known = known[_of_the_commonest(animals[known])]
             _refuse_disguised(np.unique(values[known])[:_SAMPLE], middle, has_date, where)
             unit = "s"
     if unit == "d" and 20_000 < middle < 80_000:
@@ -61,6 +60,13 @@ def numeric_times(
     if _EPOCH_RANGE[0] < middle * SECONDS[unit] < _EPOCH_RANGE[1]:
         return Times(seconds, "epoch", f"{unit} since 1970")
     return Times(seconds, "number", "seconds" if unit == "s" else f"numbers, in {unit}")
+
+
+def _of_the_commonest(animals: np.ndarray) -> np.ndarray:
+    if animals.min() >= 0 and animals.max() < len(animals):  # then counting is quicker than sorting
+        return animals == np.bincount(animals).argmax()
+    codes, counts = np.unique(animals, return_counts=True)
+    return animals == codes[counts.argmax()]
 
 
 def _refuse_disguised(values: np.ndarray, middle: float, has_date: bool, where: str) -> None:

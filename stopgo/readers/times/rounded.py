@@ -1,6 +1,6 @@
 """Times that were rounded too coarsely for their frames, made exact from the frame numbers beside them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -16,14 +16,16 @@ _EXACT = 1e-7  # seconds
 _SAMPLE = 1000
 
 
-def from_frames(times: Times, cells: Cells, column: int, owners: np.ndarray) -> Times | None:
+def from_frames(times: Times, cells: Cells, column: int, owners: Iterable[pd.Categorical]) -> Times | None:
     """The frames at the one rate that gives every time once rounded, if there is one and it mends any.
 
-    `owners` codes each row's animal and body part.
+    `owners` say whose each row is.
     """
-    if times.clock != "number" or (grain := _grain(times.seconds)) is None:
+    if times.clock != "number":
         return None
     try:
+        if _are_exact(times.seconds, cells, column) or (grain := _grain(times.seconds)) is None:
+            return None
         frames = replace(cells, warnings=[]).numbers(column)
     except InputError:
         return None
@@ -32,7 +34,9 @@ def from_frames(times: Times, cells: Cells, column: int, owners: np.ndarray) -> 
     if not np.isfinite(frame).all():
         return None
     codes, distinct = pd.factorize(frame)
-    if len(distinct) < _FEWEST or (len(distinct) == len(frame) and np.ptp(owners[known]) > 0):
+    if len(distinct) < _FEWEST or (
+        len(distinct) == len(frame) and any(len(own.categories) > 1 for own in owners)
+    ):
         return None  # numbers that no two animals share count the rows
     at = np.empty(len(distinct))
     at[codes] = time
@@ -52,11 +56,22 @@ def from_frames(times: Times, cells: Cells, column: int, owners: np.ndarray) -> 
     return None
 
 
+def _are_exact(seconds: np.ndarray, cells: Cells, column: int) -> bool:
+    """Whether some of the rows keep step with their frames to the last digit, which spares reading all."""
+    rows = np.random.default_rng(0).integers(len(seconds), size=_SAMPLE)
+    some = replace(cells, columns={column: cells.columns[column].take(rows)}, warnings=[])
+    frames, time = some.numbers(column), seconds[rows]
+    known = np.isfinite(frames + time)
+    frames, time = frames[known], time[known]
+    if not len(frames) or not np.ptp(frames):
+        return True
+    return bool(np.ptp(time - frames * np.ptp(time) / np.ptp(frames)) < _EXACT)
+
+
 def _grain(seconds: np.ndarray) -> float | None:
     """What the times are rounded to, unless that is too fine to matter."""
     for digits in range(4):
-        tried = (seconds[:_SAMPLE], seconds)
-        if not any((abs(own - own.round(digits)) > _EXACT).any() for own in tried):
+        if not (abs(seconds - seconds.round(digits)) > _EXACT).any():
             return 10.0**-digits
     return None
 
