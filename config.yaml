@@ -10,6 +10,7 @@ states:
   threshold: null      # m/s between stopped and walking; null takes it from the data
   smoothing: null      # s over which speed is measured
   walking_speed: null  # m/s
+  shortest_bout: null  # s; briefer walks and rests are merged away
 
 events:
   quorum: 1            # share of the group that makes an event collective; 1 is the paper's rule

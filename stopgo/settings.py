@@ -52,6 +52,13 @@ class StateSettings(Section):
         description="Share of the threshold by which speed must pass it to count as a switch. Default: "
         "from the noise.",
     )
+    shortest_bout: float | None = Field(
+        default=None,
+        ge=0,
+        allow_inf_nan=False,
+        description="Walks and rests briefer than this (s) are merged into the bouts around them, the "
+        "briefest first. It holds for supplied states too. Default: none is.",
+    )
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:

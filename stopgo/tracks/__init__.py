@@ -3,7 +3,8 @@
 from stopgo.moved import moved
 from stopgo.record.bouts import Bout, split_bouts
 from stopgo.tracks.abscissa import project_tracks
-from stopgo.tracks.gait import Gait, fit_gait
+from stopgo.tracks.fitting import fit_gait
+from stopgo.tracks.gait import Gait
 from stopgo.tracks.states import classify_states
 from stopgo.tracks.travel import measure_travel
 

@@ -42,8 +42,13 @@ class Pace:
     even: bool
 
 
-def choose_cut(sample: SpeedSample, pauses: Pauses | None, settings: StateSettings) -> tuple[Cut, Pace]:
-    """Take from the sample what `settings` leaves open. With no `pauses`, they must hold a speed."""
+def choose_cut(
+    sample: SpeedSample, pauses: Pauses | None, settings: StateSettings, finest: int = 1
+) -> tuple[Cut, Pace]:
+    """Take from the sample what `settings` leaves open. With no `pauses`, they must hold a speed.
+
+    Speeds over fewer frames than `finest` say nothing of the pace.
+    """
     given = settings.walking_speed
     if pauses:
         frames, between = _shortest_window(sample, pauses)
@@ -55,7 +60,7 @@ def choose_cut(sample: SpeedSample, pauses: Pauses | None, settings: StateSettin
     walking = _walking_speeds(sample, frames * sample.interval, between)
     slow, middle, fast = np.quantile(walking, [0.25, 0.5, 0.75]) if len(walking) else (0, 2 * between, 0)
     # Only a mode that shows in short windows: over long ones, walks and rests average to one speed.
-    mode = walking_pace(sample, 2 * frames) if pauses else None
+    mode = walking_pace(sample, 2 * frames, finest) if pauses else None
     one_speed = bool(pauses and fast <= (_ALIKE_WITH_MODE if mode else _ALIKE) * slow)
     even = (fast - slow) / 1.349 <= max(_EVEN * _walking_noise(sample, frames, between), 0.02 * middle)
     pace = given or (mode if mode and one_speed else float(middle))
@@ -76,6 +81,13 @@ def choose_cut(sample: SpeedSample, pauses: Pauses | None, settings: StateSettin
         hysteresis = float(np.clip(noise / threshold, 0.05, _WIDEST_MARGIN))
     cut = Cut(smoothing, threshold, given or float(np.median(steady)), hysteresis)
     return cut, Pace(one_speed, bool(one_speed and even))
+
+
+def rough_cut(sample: SpeedSample, pauses: Pauses) -> Cut:
+    """A quick one, over just the window of these `pauses`."""
+    seconds = pauses.frames * sample.interval
+    pace = float(np.median(_walking_speeds(sample, seconds, pauses.between)))
+    return Cut(seconds, _threshold(sample, pauses.frames, pace, pauses.between), pace, _WIDEST_MARGIN / 2)
 
 
 def standing_noise(sample: SpeedSample, frames: int, threshold: float) -> float:

@@ -11,12 +11,12 @@ _KERNEL = 0.1
 _SURE = 3.5  # standard errors
 
 
-def walking_pace(sample: SpeedSample, longest: int) -> float | None:
-    """The mode of walking speed (m/s), if one shows over `longest` frames or fewer.
+def walking_pace(sample: SpeedSample, longest: int, shortest: int = 1) -> float | None:
+    """The mode of walking speed (m/s), if one shows over `shortest` to `longest` frames.
 
     A walking mode keeps its speed when the window doubles; one made by noise or rounding does not.
     """
-    for frames in (n for n in WINDOWS if n <= longest):
+    for frames in (n for n in WINDOWS if shortest <= n <= longest):
         pace = _mode(sample, frames)
         if pace is None or pace * frames * sample.interval < QUANTA * sample.quantum:
             continue

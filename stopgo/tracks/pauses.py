@@ -46,7 +46,7 @@ def find_pauses(sample: SpeedSample) -> Pauses:
         # A longer window would only fold the turns of slow travel into what looks like drift.
         if between in ("few", "still", "plain gears"):
             break
-    fault = next((fault for fault in faults[:4] if fault), None) or _one_kind(sample)
+    fault = next((fault for fault in faults[:4] if fault), None) or ("cruise" if travels(sample) else "noise")
     fault = fault.removeprefix("plain ")
     raise NotEstimable(
         f"Speed does not have two modes, one standing and one walking, at any smoothing: {_REASONS[fault]}. "
@@ -111,10 +111,10 @@ def onward(first: np.ndarray, second: np.ndarray) -> float:
     return float((np.cos(np.angle(turns)) * (turns != 0)).mean())
 
 
-def _one_kind(sample: SpeedSample) -> str:
+def travels(sample: SpeedSample) -> bool:
     """Travel keeps its speed over a longer window, once that has cancelled the jitter. Noise never does."""
     for frames in (1, 4, 16):
         short, long = (sample.speeds(n * frames * sample.interval) for n in (1, 4))
         if len(long) and long.mean() > _STRAIGHT * short.mean():
-            return "cruise"
-    return "noise"
+            return True
+    return False

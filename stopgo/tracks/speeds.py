@@ -12,6 +12,7 @@ from stopgo.record.tables import split_groups
 
 WINDOWS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128)  # frames
 QUANTA = 6  # a walker must cross this many steps of the coordinates' rounding within a window
+_NOWHERE = complex(np.nan, np.nan)
 _SAMPLE = 400_000
 _SAMPLE_OF_PART = 40_000
 
@@ -37,6 +38,13 @@ class SpeedSample:
         positions = [self.positions[k][:, columns] for k in chosen]
         part._hold([self.groups[k] for k in chosen], positions, _SAMPLE_OF_PART)
         return part
+
+    def without(self, hidden: list[np.ndarray]) -> "SpeedSample":
+        """The same less some fixes, which are marked for each group as frames by animals."""
+        rest = copy(self)
+        positions = [np.where(out, _NOWHERE, own) for out, own in zip(hidden, self.positions, strict=True)]
+        rest._hold(self.groups, positions, _SAMPLE)
+        return rest
 
     def velocities(self, seconds: float, shift: float = 0) -> np.ndarray:
         """Velocity (x + iy, m/s) over `seconds`, starting `shift` windows after each sampled frame."""

@@ -9,7 +9,8 @@ from stopgo.compiled import helper, kernel
 from stopgo.record.group import UNKNOWN, Group
 from stopgo.record.tables import split_groups
 from stopgo.tracks.cut import Cut
-from stopgo.tracks.gait import Gait
+from stopgo.tracks.gait import Gait, among
+from stopgo.tracks.rides import rides
 
 
 def classify_states(tracks: pd.DataFrame, gait: Gait | None) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -22,6 +23,9 @@ def classify_states(tracks: pd.DataFrame, gait: Gait | None) -> tuple[pd.DataFra
     switches = [pd.DataFrame({"group": [], "time": [], "id": [], "moving": []}).astype(_SWITCH_TYPES)]
     for group in split_groups(tracks):
         x, y = group.matrix("x"), group.matrix("y")
+        if gait and gait.riding:
+            ridden = rides(x + 1j * y, group, gait.riding)
+            x, y = np.where(ridden, np.nan, x), np.where(ridden, np.nan, y)
         cuts = gait.cuts(group.name, group.ids) if gait else []
         windows = np.array([cut.window(group.interval) for cut in cuts] or [1] * len(group.ids))
         for window in np.unique(windows):
@@ -30,6 +34,8 @@ def classify_states(tracks: pd.DataFrame, gait: Gait | None) -> tuple[pd.DataFra
         if gait is None:
             continue
         scored = group.matrix("state") if gait.scored else None
+        if scored is not None and gait.contrary:
+            scored = np.where(among(gait.contrary, group), np.nan, scored)
         states, frame, animal, entered = segment(x, y, group.runs, group.interval, gait, scored, cuts)
         state[group.rows] = states.ravel()
         whole = frame.astype(np.int64)
@@ -70,6 +76,7 @@ def segment(
         per_frame * [cut.hysteresis for cut in cuts],
         np.array([cut.walking_speed * interval for cut in cuts], dtype=float),
         gait.even,
+        gait.shortest_bout / interval,
     )
     order = np.argsort(frame, kind="stable")
     return state, frame[order], animal[order], entered[order]
@@ -101,6 +108,7 @@ def _segment(
     margins: np.ndarray,
     paces: np.ndarray,
     even: bool,
+    shortest: float,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Speeds are in metres per frame. Each unbroken run of one animal's fixes is cut on its own."""
     state = np.full(x.shape, UNKNOWN, np.int8)
@@ -125,7 +133,7 @@ def _segment(
                     walking, count = _mark_scored(scored[first:last, animal], marks)
                 else:
                     walking, count = _mark_crossings(px, py, window, threshold, margin, marks)
-                done, reach = first, 0.5 if given else (window + 1) / 2
+                opening, earlier, reach = walking, total, 0.5 if given else (window + 1) / 2
                 for j in range(count):
                     # Neighbouring switches share the time between them, so they keep their order.
                     low = max(marks[j] - reach, (marks[j - 1] + marks[j]) / 2 if j else 0.0)
@@ -134,16 +142,37 @@ def _segment(
                     )
                     if not even:
                         pace = max(threshold, _own_pace(px, py, marks[j], window, walking))
-                    when = first + _place(px, py, low, high, pace, walking)
-                    while done < when:
+                    frames[total] = first + _place(px, py, low, high, pace, walking)
+                    walking, total = not walking, total + 1
+                if shortest:
+                    total = earlier + _merge_brief(frames[earlier:total], shortest)
+                done, walking = first, opening
+                for j in range(earlier, total):
+                    while done < frames[j]:
                         state[done, animal] = walking
                         done += 1
                     walking = not walking
-                    frames[total], animals[total], entered[total] = when, animal, walking
-                    total += 1
+                    animals[j], entered[j] = animal, walking
                 for k in range(done, last):
                     state[k, animal] = walking
     return state, frames[:total], animals[:total], entered[:total]
+
+
+@helper
+def _merge_brief(switches: np.ndarray, shortest: float) -> int:
+    """Drop both ends of each bout under `shortest`, the briefest first. So many are left, at the front."""
+    kept = 0
+    for k in range(len(switches) + 1):
+        following = switches[k] if k < len(switches) else np.inf
+        while kept >= 2:
+            bout = switches[kept - 1] - switches[kept - 2]
+            if bout >= shortest or bout > following - switches[kept - 1]:
+                break
+            kept -= 2
+        if k < len(switches):
+            switches[kept] = following
+            kept += 1
+    return kept
 
 
 @helper

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stopgo.record.group import Group
+from stopgo.record.group import UNKNOWN
 from stopgo.tracks.cut import Cut, frames_for
 from stopgo.tracks.gait import Gait
+from stopgo.tracks.middles import middles
 from stopgo.tracks.pauses import ONWARD, onward
 from stopgo.tracks.speeds import SpeedSample
-from stopgo.tracks.states import UNKNOWN, segment
 
 FACTORS = (0.5, 0.7, 1.0, 1.4, 2.0)  # on the threshold; the inner ones define doubt
 _MOST_FIXES = 1_000_000
@@ -56,25 +56,20 @@ class Sureness:
 
 def measure_sureness(sample: SpeedSample, gait: Gait) -> Sureness:
     """A large study is judged by the middle of each group's record."""
-    share = min(1.0, _MOST_FIXES / sum(position.size for position in sample.positions))
-    shortest = min(
-        gait.smoothing,
-        frames_for(sample, gait.threshold, _PLAIN, gait.window(sample.interval)) * sample.interval,
-    )
+    quiet = frames_for(sample, gait.threshold, _PLAIN, gait.window(sample.interval)) * sample.interval
+    shortest = gait.smoothing if gait.flicker else min(gait.smoothing, quiet)
     used = FACTORS.index(1.0)
     starts, walking = np.zeros(len(FACTORS)), np.zeros(len(FACTORS))
     frames = doubtful = blurred = plain = lost = 0
     animals = []
-    for index, (group, position) in enumerate(zip(sample.groups, sample.positions, strict=True)):
-        length = max(2, int(len(position) * share))
-        first = max(0, (len(position) - length) // 2)
-        stretch = _Stretch(group, position[first : first + length], first)
+    for index, stretch in enumerate(middles(sample, _MOST_FIXES)):
+        group = stretch.group
         trials = [stretch.cut(gait.varied(threshold=factor)) for factor in FACTORS]
-        starts += [entered.sum() for _, _, entered in trials]
-        walking += [np.sum(state == 1) for state, _, _ in trials]
-        state, animal, _ = trials[used]
+        starts += [trial.entered.sum() for trial in trials]
+        walking += [np.sum(trial.state == 1) for trial in trials]
+        state, animal = trials[used].state, trials[used].animal
         known = np.sum(state != UNKNOWN, axis=0)
-        differ = np.sum((trials[used - 1][0] != state) | (trials[used + 1][0] != state), axis=0)
+        differ = np.sum((trials[used - 1].state != state) | (trials[used + 1].state != state), axis=0)
         cuts = gait.cuts(group.name, group.ids)
         aimless = _aimless(sample, index, cuts)
         animals += [
@@ -85,7 +80,7 @@ def measure_sureness(sample: SpeedSample, gait: Gait) -> Sureness:
         blurred += np.array([cut.window(group.interval) for cut in cuts])[animal].sum()
         if shortest < gait.smoothing:
             sharp = replace(gait, smoothing=shortest, hysteresis=_PLAIN_MARGIN)
-            seen, missed = _lost(stretch.cut(sharp)[0], state, 2 * sharp.window(group.interval))
+            seen, missed = _lost(stretch.cut(sharp).state, state, 2 * sharp.window(group.interval))
             plain, lost = plain + seen, lost + missed
     frames = max(frames, 1)
     return Sureness(
@@ -98,22 +93,6 @@ def measure_sureness(sample: SpeedSample, gait: Gait) -> Sureness:
         moving=tuple((walking / frames).tolist()),
         animals=tuple(animals),
     )
-
-
-class _Stretch:
-    """Some frames of one group, ready to be cut in several ways."""
-
-    def __init__(self, group: Group, position: np.ndarray, first: int) -> None:
-        self.group, self.x, self.y = group, position.real.copy(), position.imag.copy()
-        records = np.clip(group.runs - first, 0, len(position))
-        self.records = records[records[:, 1] > records[:, 0]]
-
-    def cut(self, gait: Gait) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        cuts: list[Cut] = gait.cuts(self.group.name, self.group.ids)
-        state, _, animal, entered = segment(
-            self.x, self.y, self.records, self.group.interval, gait, None, cuts
-        )
-        return state, animal, entered
 
 
 def _aimless(sample: SpeedSample, index: int, cuts: list[Cut]) -> list[bool]:

@@ -1,7 +1,9 @@
 """Simulated walkers and cruisers that owe nothing to the package's own model. Units are frames and paces."""
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
+from scipy.special import expit
 
 from tests.helpers import fixes_of
 
@@ -73,4 +75,37 @@ NOISES = {
     "jitter with heavy tails": {"law": np.zeros_like, "tails": 2},
     "drift": {"law": np.zeros_like, "drift": 1},
     "rounded drift": {"law": np.zeros_like, "drift": 0.5, "grid": 1},
+}
+
+
+def filmed(
+    seed=1, sway=0.0, jitter=0.0, stride=0.0, shuffles=0.0, noise=0.002, seconds=600, size=6, pace=1.0
+):
+    """Large animals at 30 frames a second, in metres: rests of 40 s, and walks of 15 s at 1 m/s.
+
+    A standing body may `sway` in spells, or take `shuffles` a second, each of 15 cm. A tracker's smoothed
+    `jitter` comes and goes. A walker's speed swings by a share `stride`, once a second.
+    """
+    rng, shape = np.random.default_rng(seed), (30 * seconds, size)
+    frames = np.arange(shape[0])
+    ends = np.cumsum(rng.gamma(2, 15 * np.tile([40, 15], seconds // 10), (size, seconds // 5)), axis=1)
+    walking = np.column_stack([np.searchsorted(own, frames) % 2 == 1 for own in ends])
+    beat = np.sin(2 * np.pi * (frames[:, None] / 30 * rng.uniform(0.8, 1.2, size) + rng.random(size)))
+    shuffling = lfilter(np.ones(15), 1, rng.random(shape) < shuffles / 30, axis=0) > 0
+    speed = np.where(walking, pace * np.maximum(1 + stride * beat, 0), 0.3 * shuffling)
+    heading = np.exp(1j * np.cumsum(rng.normal(0, 0.03, shape), axis=0))
+    places = np.cumsum(speed * heading / 30, axis=0) + sway * beat * heading * expit(
+        6 * wobble(rng, shape, 150)
+    )
+    smooth = gaussian_filter1d(rng.normal(size=(*shape, 2)), 4, axis=0) @ [1, 1j]
+    places += jitter * smooth / smooth.real.std() * np.exp(0.7 * wobble(rng, shape, 90))
+    places += noise * rng.normal(size=(*shape, 2)) @ [1, 1j]
+    return fixes_of(places + 4j * np.arange(size), 1 / 30).assign(truly_walking=walking.ravel())
+
+
+FILMED = {
+    "swaying": {"sway": 0.08},
+    "smoothed jitter": {"jitter": 0.03},
+    "strides": {"stride": 1.0},
+    "all of these": {"sway": 0.04, "jitter": 0.015, "stride": 0.7, "shuffles": 0.1},
 }

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stopgo.analysis.data.logged import logged_states, no_path
+from stopgo.analysis.data.state_artefacts import find_artefacts
 from stopgo.analysis.data.state_warnings import judge_states, lack_of_pace
 from stopgo.analysis.outcome import NoEstimate, attempt
 from stopgo.analysis.results import Study
@@ -11,6 +12,8 @@ from stopgo.analysis.results.states import Histogram, States
 from stopgo.observation.noise import measure_noise
 from stopgo.settings import AbscissaSettings, StateSettings
 from stopgo.tracks import Gait, classify_states, fit_gait, measure_travel, project_tracks
+from stopgo.tracks.rides import all_rides
+from stopgo.tracks.speeds import SpeedSample
 
 Tables = tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]
 _FIRST_COLUMNS = ["group", "time", "id", "x", "y", "s", "speed", "moving"]
@@ -46,7 +49,8 @@ def placed_fixes(study: Study) -> pd.DataFrame:
 def classify(fixes: pd.DataFrame, gait: Gait | NoEstimate) -> Tables:
     """The columns that the states add to `fixes`, the switches, and each group's travel."""
     tracks, switches = classify_states(fixes, gait or None)
-    return tracks.drop(columns=fixes.columns), switches, measure_travel(tracks)
+    on_foot = tracks.assign(s=tracks["s"].where(tracks["speed"].notna())) if gait and gait.riding else tracks
+    return tracks.drop(columns=fixes.columns), switches, measure_travel(on_foot)
 
 
 def assemble(
@@ -57,10 +61,16 @@ def assemble(
     tracks = pd.concat([fixes, added], axis=1)
     tracks = tracks[_FIRST_COLUMNS + [column for column in tracks if column not in _FIRST_COLUMNS]]
     gait, known = fitted or None, tracks["moving"].dropna()
-    sureness, warnings = judge_states(fixes, gait, settings) if gait else (None, [])
+    sureness, warnings, artefacts = None, list[str](), []
+    if gait:
+        sample = SpeedSample(fixes)
+        ridden = all_rides(sample, gait.riding) if gait.riding else []
+        sample = sample.without(ridden) if ridden else sample
+        sureness, warnings = judge_states(sample, gait, settings)
+        artefacts = find_artefacts(sample, ridden, gait, tracks, switches)
     states = States(
         reason=fitted.reason if isinstance(fitted, NoEstimate) else None,
-        warnings=warnings,
+        warnings=[*(artefact.text for artefact in artefacts), *warnings],
         gait=gait,
         histogram=_histogram(tracks["speed"].dropna().to_numpy(), gait),
         moving_fraction=known.mean() if len(known) else None,
@@ -68,6 +78,7 @@ def assemble(
         sureness=sureness,
         no_pace=lack_of_pace(gait, settings) if gait else None,
         noise=measure_noise(tracks, gait) if gait else None,
+        artefacts=artefacts,
     )
     return tracks, switches, travel, states
 

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from stopgo.analysis.data.state_artefacts import FEW, member_name
 from stopgo.analysis.outcome import NoEstimate, attempt
 from stopgo.settings import StateSettings
 from stopgo.tracks import Gait, fit_gait
 from stopgo.tracks.apart import OwnCut, fit_apart
 from stopgo.tracks.speeds import SpeedSample
 from stopgo.tracks.sureness import Sureness, measure_sureness
-from stopgo.words import listed, number, percent, span
+from stopgo.words import count, listed, number, percent, span
 
 # Beyond these, more than about 3 % of the states of simulated herds were wrong.
 _DOUBT = 0.10
@@ -52,6 +53,10 @@ def outlook(fixes: pd.DataFrame, settings: StateSettings) -> Outlook:
         if gait.scored
         else f"States {'can be found' if gait.two_modes else 'rest on the speed that was set by hand'}: "
         f"walking is faster than {number(gait.threshold, 2)} m/s over {span(gait.smoothing)}.",
+        "Rides in a vehicle are left out." if gait.riding else None,
+        f"The states of {count(len(gait.contrary), 'animal')} contradict the movement, and are left out."
+        if gait.contrary
+        else None,
         f"Fitted apart: {_unlike(gait.apart)}." if gait.apart else None,
         lack_of_pace(gait, settings),
     ]
@@ -59,12 +64,11 @@ def outlook(fixes: pd.DataFrame, settings: StateSettings) -> Outlook:
 
 
 def judge_states(
-    fixes: pd.DataFrame, gait: Gait, settings: StateSettings
+    sample: SpeedSample, gait: Gait, settings: StateSettings
 ) -> tuple[Sureness | None, list[str]]:
-    """How sure the states are, and the warnings. The user's own states are taken on trust."""
+    """How sure the states are, and the warnings. The user's own states have no threshold to doubt."""
     if gait.scored:
         return None, []
-    sample = SpeedSample(fixes)
     sureness = measure_sureness(sample, gait)
     return sureness, list(_warnings(sample, gait, sureness, settings))
 
@@ -94,10 +98,12 @@ def _of_animals(
     sample: SpeedSample, gait: Gait, sureness: Sureness, settings: StateSettings
 ) -> Iterator[str]:
     limit = max(_OWN_DOUBT, 3 * float(np.median([animal.doubt for animal in sureness.animals] or [0])))
-    if unsure := [_name(own.group, own.id) for own in sureness.animals if own.aimless or own.doubt > limit]:
+    if unsure := [
+        member_name(own.group, own.id) for own in sureness.animals if own.aimless or own.doubt > limit
+    ]:
         yield (
-            f"The cut does not suit {listed(unsure)}: speed hovers at the threshold, or passes it by noise "
-            "alone. Check the traces in the report, and leave out any whose states are wrong."
+            f"The cut does not suit {listed(unsure, FEW)}: speed hovers at the threshold, or passes it by "
+            "noise alone. Check the traces in the report, and leave out any whose states are wrong."
         )
     if gait.apart:
         yield (
@@ -129,8 +135,4 @@ def _of_all(gait: Gait, sureness: Sureness) -> Iterator[str]:
 
 
 def _unlike(cuts: Sequence[OwnCut]) -> str:
-    return listed(f"{_name(cut.group, cut.id)} ({cut.why})" for cut in cuts)
-
-
-def _name(group: str, animal: str | None) -> str:
-    return f"group '{group}'" if animal is None else f"'{animal}' in group '{group}'"
+    return listed((f"{member_name(cut.group, cut.id)} ({cut.why})" for cut in cuts), FEW)

@@ -57,7 +57,9 @@ def read_states(
     Given each row's animal and time, states that are written only where they change are filled down.
     """
     labels = cells.labels(column)
-    unknown = among(labels, spellings(settings.unknown))
+    # Animals that vanish together would seem to imitate, if that were taken for a state.
+    unseen = [word for word in (*settings.walking, *settings.stopped) if means_unseen(word)]
+    unknown = among(labels, [*spellings(settings.unknown), *unseen])
     walking, stopped = (among(labels, words) & ~unknown for words in state_words(settings))
     other = ~(walking | stopped | unknown | among(labels, [*MISSING, "none"])) & (labels.codes >= 0)
     other &= ~among(labels, [cells.names[column]])  # the header again, in files joined end to end
@@ -69,10 +71,9 @@ def read_states(
             "column as input.columns.behaviour instead."
         )
     cells.warnings += [
-        f"'{word}' is taken for a state, but an animal that is not seen may be doing anything, and animals "
-        "that vanish together will seem to imitate. List it under input.unknown."
-        for word in (*settings.walking, *settings.stopped)
-        if means_unseen(word)
+        f"'{word}' is listed as a state, but was taken as unknown, since an animal that is not seen may be "
+        "doing anything. List it under input.unknown."
+        for word in unseen
     ]
     states = np.select([walking, stopped], [1, 0], np.nan).astype(np.float32)
     if animals is None or time is None:
@@ -84,8 +85,8 @@ def read_states(
         return states[source]
     if blank.mean() > 0.5 and not blank.all() and settings.rows is None:
         cells.warnings.append(
-            f"{cells.place}: most states are blank, and so unknown. If a blank means that nothing changed, "
-            "set input.rows to changes."
+            "In one file or more, most states are blank, and so unknown. If a blank means that nothing "
+            "changed, set input.rows to changes."
         )
     return states
 

@@ -156,8 +156,8 @@ def test_states_of_tracks_that_were_not_seen():
     with pytest.raises(InputError, match=r"input\.unknown"):
         tidy(table, **told, stopped=["graze"])
     assert warned(tidy(table, **told, stopped=["graze", "out of sight"]), "List it under input.unknown")
-    states = tidy(table, **told, stopped=["graze"], unknown=["out of sight"]).table.state
-    assert list(states.isna()) == list(table.state == "Out of sight")
+    for listed in {"stopped": ["graze"], "unknown": ["out of sight"]}, {"stopped": ["graze", "out of sight"]}:
+        assert list(tidy(table, **told, **listed).table.state.isna()) == list(table.state == "Out of sight")
 
 
 def test_states_of_tracks_that_are_written_only_where_they_change():
