@@ -128,8 +128,19 @@ def test_slots_that_fill_from_the_first_are_refused_among_good_groups(size):
     assert list(read(table, leave_out={"b": "untracked"}).table.group.unique()) == ["a"]
 
 
+@pytest.mark.parametrize("size", [2, 5])
+def test_slots_that_are_filled_from_left_to_right_are_refused(size):
+    rng = np.random.default_rng(1000)
+    xy = 50 + 40 * np.sin(np.arange(3000)[:, None, None] / rng.uniform(50, 150, (size, 2)))
+    assert read(as_table(xy)).warnings == []
+    with pytest.raises(InputError, match="keep the order of an axis"):
+        read(as_table(np.take_along_axis(xy, np.argsort(xy[..., :1], axis=1), axis=1)))
+
+
 @pytest.mark.parametrize("size", [2, 3, 40])
-@pytest.mark.parametrize("kind", ["sparse fixes", "in a tube", "at feeders", "single file", "rare swaps"])
+@pytest.mark.parametrize(
+    "kind", ["sparse fixes", "in a tube", "at feeders", "single file", "circling", "rare swaps"]
+)
 def test_animals_that_change_places_are_no_slots(kind, size):
     rng = np.random.default_rng(1000)
     xy = rng.uniform(0, 30, (600, size, 2))
@@ -139,6 +150,9 @@ def test_animals_that_change_places_are_no_slots(kind, size):
         xy = rng.uniform(0, 30, (size, 2))[rng.integers(size, size=(600, size))]
     elif kind == "single file":  # each treads where the one before it was
         xy = xy / 3000 + (np.arange(600)[:, None] - np.arange(size))[..., None]
+    elif kind == "circling":  # half a turn of a dish between fixes
+        angle = np.pi * np.arange(600)[:, None] + 0.02 * np.arange(size)
+        xy = xy / 3000 + 50 * np.stack([np.cos(angle), np.sin(angle)], axis=2)
     elif kind == "rare swaps":
         xy = xy / 3000 + 5 * np.arange(size)[:, None]
         xy = np.where((np.arange(600) // 30 % 2 == 1)[:, None, None], xy[:, ::-1], xy)
@@ -254,7 +268,12 @@ def test_a_count_of_frames_beside_poses_asks_for_the_rate():
 
 @pytest.mark.parametrize(
     ("table", "settings"),
-    [(COUNTED, {"scale": 1}), (COUNTED.assign(keypoint="back"), {}), (COUNTED[::21], {"scale": 1})],
+    [
+        (COUNTED, {"scale": 1}),
+        (COUNTED.assign(keypoint="back"), {}),
+        (COUNTED[::21], {"scale": 1}),
+        (COUNTED.assign(frame=COUNTED.time), {"unit": "m"}),
+    ],
 )
 def test_a_likely_count_of_frames_gets_a_warning(table, settings):
     assert warned(read(table, **settings), "If they count frames")

@@ -1,6 +1,7 @@
 """Frames are not seconds: a column called `time` that only counts the pictures of a film."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -33,13 +34,12 @@ def judge_count(
     units = {layout.unit, *(layout.headers[i].unit for pair in layout.pairs.values() for i in pair)}
     pixels = bool(settings.scale or settings.control_points) or ("px" in units and not settings.unit)
     said = settings.time_unit or header.unit or header.key in _SAY_SECONDS
-    if said or layout.geographic or not (pixels or posed or of_movement):
+    frame = layout.roles.get("frame")
+    if said or layout.geographic or not (pixels or posed or of_movement or frame is not None):
         return reading, None
     if (np.floor(times.seconds) < times.seconds).any():
         return reading, None
-    if (frame := layout.roles.get("frame")) in cells.columns and not np.array_equal(
-        cells.numbers(frame), times.seconds, equal_nan=True
-    ):
+    if frame is not None and not np.array_equal(_frames(cells, frame), times.seconds, equal_nan=True):
         return reading, None  # the frames have a column of their own
     if not settings.frame_rate:
         return reading, Counted(cells.place, header.raw, of_movement or (pixels and posed), of_movement)
@@ -50,6 +50,13 @@ def judge_count(
             {"frame": column},
         ), None
     return reading, None
+
+
+def _frames(cells: Cells, column: int) -> np.ndarray:
+    try:
+        return replace(cells, warnings=[]).numbers(column)
+    except InputError:  # the names of pictures, say
+        return np.empty(0)
 
 
 def count_doubts(counts: Sequence[Counted], table: pd.DataFrame) -> list[str]:
