@@ -186,12 +186,16 @@ class InfluenceSettings(Section):
     @field_validator("table", "ties", "cues", mode="wrap")
     @classmethod
     def _table_may_be_given(cls, given: Any, as_text: Callable[[Any], Any]) -> Any:
-        if not hasattr(given, "columns"):
+        if given is None or isinstance(given, str):
             return given if isinstance(given, GivenTable) else as_text(given)
+        from stopgo.readers.held import as_pandas  # only now, since it loads pandas
+
+        if (frame := as_pandas(given)) is None:
+            return as_text(given)
         table = GivenTable(GivenTable.NAME)
-        if "id" in given.columns:  # pandas turns whole numbers into decimals where some are missing
-            given = given.assign(id=given["id"].convert_dtypes())
-        table.text = given.to_csv(index=any(given.index.names))
+        if "id" in frame.columns:  # pandas turns whole numbers into decimals where some are missing
+            frame = frame.assign(id=frame["id"].convert_dtypes())
+        table.text = frame.to_csv(index=any(frame.index.names))
         return table
 
     @field_validator("rule", mode="before")

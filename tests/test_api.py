@@ -7,6 +7,7 @@ import threading
 import time
 
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import stopgo
@@ -96,6 +97,10 @@ def test_what_the_data_cannot_give_has_a_reason_and_no_number(tmp_path, capsys, 
     for wish in (lambda: lone.figure("posteriors"), lambda: lone.write_parameters(tmp_path / "none.yaml")):
         with pytest.raises(NotEstimable):
             wish()
+
+
+def test_another_librarys_frame_gives_the_same_analysis():
+    assert stopgo.analyse(pa.table(LONE), cores=1).to_dict() == stopgo.analyse(LONE, cores=1).to_dict()
 
 
 def test_keywords_override_the_studys_own_settings_key_by_key(tmp_path):

@@ -15,6 +15,7 @@ from pyproj import CRS, Transformer
 
 from stopgo.errors import InputError
 from stopgo.readers.held import as_pandas
+from stopgo.settings import InfluenceSettings
 from tests.readers.herd import assert_same_herd, faults, herd, read, tidy
 from tests.readers.writers import VIDEO, on_earth, pixels, plain
 
@@ -43,6 +44,15 @@ def test_polars(kind):
     elif kind != "eager":
         frame = frame.lazy() if kind == "lazy" else frame.cast({"id": pl.Categorical})
     assert_as_pandas(frame, EARTH)
+
+
+@pytest.mark.parametrize("key", ["table", "ties", "cues"])
+def test_side_tables(key):
+    pl = pytest.importorskip("polars")
+    columns = {"id": [7, None], "time": [0.5, 60.0], "kind": ["dog, barking", "whistle"]}
+    for held in (pd.DataFrame(columns), pl.DataFrame(columns), pl.LazyFrame(columns), pa.table(columns)):
+        text = getattr(InfluenceSettings(covariates=["kind"], **{key: held}), key).text
+        assert text.splitlines() == ["id,time,kind", '7,0.5,"dog, barking"', ",60.0,whistle"]
 
 
 def test_a_frame_that_only_narwhals_knows():
