@@ -294,10 +294,12 @@ def test_movements_whole_numbers_are_in_doubt_at_any_speed(tmp_path):
 @pytest.mark.parametrize(
     ("rate", "digits"), [(120, 2), (240, 2), (60, 2), (30 / 1.001, 2), (25, 0), (7.5, 1)]
 )
-def test_rounded_times_are_taken_from_their_frames(rate, digits):
+def test_rounded_times_are_taken_from_their_frames(rate, digits, tmp_path):
     frames = COUNTED.time + 500
-    table = read(COUNTED.assign(frame=frames, time=(frames / rate).round(digits)), unit="m").table
-    np.testing.assert_allclose(table.time, frames / rate, rtol=1e-12)
+    rounded = COUNTED.assign(frame=frames, time=(frames / rate).round(digits))
+    rounded.to_csv(tmp_path / "film.csv", index=False)
+    for source in (rounded, tmp_path):
+        np.testing.assert_allclose(read(source, unit="m").table.time, frames / rate, rtol=1e-12)
 
 
 def test_a_count_of_rows_or_an_uneven_clock_changes_no_time():

@@ -31,7 +31,7 @@ from stopgo.readers.tables.states import STATE_KEYS, outpace_positions, read_sta
 from stopgo.readers.times.counted import judge_count
 from stopgo.readers.times.finest import Reading, clock_columns, read_finest
 from stopgo.readers.times.numeric_times import Times, frame_times
-from stopgo.readers.times.rounded import from_frames
+from stopgo.readers.times.rounded import frames_to_load, from_frames
 from stopgo.readers.times.stamps import AmbiguousDates
 
 
@@ -166,7 +166,7 @@ def _load(sheet: Sheet, first: int, layout: Layout, settings: InputSettings) -> 
             *states.values(),
             *_sides(layout),
             *(layout.roles.get("state"), layout.roles.get("sensor"), layout.reprieve, layout.score),
-            *(layout.roles.get("frame"), grid_column(layout)),
+            *(frames_to_load(layout, sheet.head[first:]), grid_column(layout)),
             *(column for own in beside for column in own.values()),
         ]
     )

@@ -53,6 +53,8 @@ def judge_count(
 
 
 def _frames(cells: Cells, column: int) -> np.ndarray:
+    if column not in cells.columns:
+        return np.empty(0)
     try:
         return replace(cells, warnings=[]).numbers(column)
     except InputError:  # the names of pictures, say

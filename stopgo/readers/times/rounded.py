@@ -1,6 +1,6 @@
 """Times that were rounded too coarsely for their frames, made exact from the frame numbers beside them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,12 +8,29 @@ import pandas as pd
 
 from stopgo.errors import InputError
 from stopgo.readers.tables.cells import Cells
+from stopgo.readers.tables.headers import Layout
 from stopgo.readers.times.numeric_times import Times
 
 _FEWEST = 10  # frames
 _UNEVEN = 0.02  # share of the steps; fewer odd ones are lost frames, and not rounding
 _EXACT = 1e-7  # seconds
 _SAMPLE = 1000
+_FINE = 3.5  # units of rounding to a frame, from which on cleaning takes the rounding for jitter
+
+
+def frames_to_load(layout: Layout, rows: Sequence[Sequence[str]]) -> int | None:
+    """The column of frames, unless the first `rows` show times in even steps that rounding cannot spoil."""
+    frame, time = layout.roles.get("frame"), layout.roles.get("time")
+    if frame is None or time is None:
+        return frame
+    try:
+        pairs = np.unique([(float(row[frame]), float(row[time])) for row in rows[:-1]], axis=0)
+    except (ValueError, IndexError):
+        return frame
+    if len(pairs) < 4 or not np.isfinite(pairs).all() or (grain := _grain(pairs[:, 1])) == 1:
+        return frame
+    steps = np.diff(pairs[:, 1])
+    return None if np.ptp(steps) < _EXACT and steps[0] > _FINE * (grain or 0) else frame
 
 
 def from_frames(times: Times, cells: Cells, column: int, owners: Iterable[pd.Categorical]) -> Times | None:
@@ -21,7 +38,7 @@ def from_frames(times: Times, cells: Cells, column: int, owners: Iterable[pd.Cat
 
     `owners` say whose each row is.
     """
-    if times.clock != "number":
+    if times.clock != "number" or column not in cells.columns:
         return None
     try:
         if _are_exact(times.seconds, cells, column) or (grain := _grain(times.seconds)) is None:
