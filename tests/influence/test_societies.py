@@ -1,10 +1,10 @@
 """Each question, from raw fixes of a generator that shares no code with stopgo."""
 
-import importlib
 from dataclasses import replace
 
 import pytest
 
+from benchmarks.generators import societies
 from stopgo.chain.memory import InMemory
 from stopgo.influence.find import find_influence
 from stopgo.influence.scene import make_scene
@@ -12,11 +12,7 @@ from stopgo.settings import Settings
 
 
 @pytest.fixture
-def study(shared, monkeypatch):
-    monkeypatch.syspath_prepend(shared / "reference")
-    monkeypatch.setattr("sys.dont_write_bytecode", True)
-    societies = importlib.import_module("societies")
-
+def study():
     def found(name, asked=lambda made: {}, **changes):
         made = societies.make(replace(societies.SOCIETIES[name], **changes), 1)
         settings = Settings(influence=asked(made))
