@@ -1,13 +1,14 @@
 """Raw fixes to positions on a common clock, with an account of every change."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from stopgo.cleaning.artefacts import Artefact
 from stopgo.cleaning.clock import SPARSE, Clock, find_clock, usual_step
 from stopgo.cleaning.cohesion import covers_only_events
 from stopgo.cleaning.doubles import copied_groups, slip_doubts
@@ -26,6 +27,10 @@ from stopgo.cleaning.logs.account import Origin
 from stopgo.cleaning.logs.clean import clean_log
 from stopgo.cleaning.logs.tables import no_rows
 from stopgo.cleaning.offsets import check_shifts, drop_strangers, shift_clocks, zone_doubts
+from stopgo.cleaning.recording.leaps import undo_leaps
+from stopgo.cleaning.recording.mend import Recording, mend
+from stopgo.cleaning.recording.silences import find_silences
+from stopgo.cleaning.recording.tell import artefacts
 from stopgo.cleaning.repeats import drop_repeats
 from stopgo.cleaning.resample import Grid, resample
 from stopgo.cleaning.seams import break_at_seams
@@ -33,7 +38,7 @@ from stopgo.cleaning.settings import CleaningSettings
 from stopgo.cleaning.stitch import in_fragments, most_at_once, stitch
 from stopgo.cleaning.times import apply_window, drop_duplicates, drop_wild_times
 from stopgo.cleaning.track import Track
-from stopgo.cleaning.words import listed, of_groups
+from stopgo.cleaning.words import Doubt, listed, of_groups
 from stopgo.errors import InputError
 from stopgo.progress import progress
 from stopgo.readers.files import matches
@@ -63,10 +68,20 @@ class CleanFixes:
 
 @dataclass(frozen=True)
 class _Group:
-    grid: Grid
-    time: np.ndarray
+    recording: Recording
+    clock: Clock
     zero: float  # the raw time at which `time` is 0
     quality: dict[str, Any]
+
+    @property
+    def grid(self) -> Grid:
+        return self.recording.grid
+
+    @property
+    def time(self) -> np.ndarray:
+        origin = round(self.clock.origin - self.zero, 6 if self.zero else 12)
+        time = origin + self.grid.frames * self.clock.interval
+        return np.where(abs(time) < 1e6, time.round(9), time)
 
 
 class _Unusable(Exception):
@@ -84,18 +99,19 @@ def clean_fixes(raw: RawFixes, settings: CleaningSettings | None = None) -> Clea
 def _clean_log(raw: RawFixes, settings: CleaningSettings) -> CleanFixes:
     """The log, and any positions beside it, on the log's clock."""
     log = clean_log(raw, settings)
-    quality, groups, doubts = log.quality, [], []
+    quality, groups, said = log.quality, [], []
     animals = {group["name"]: group["animals"] for group in quality["groups"]}
-    own_pace = settings.model_copy(update={"interval": None, "max_gap": None})
+    own_pace = settings.model_copy(update={"interval": None, "max_gap": None, "undo_swaps": False})
     for name, rows in sorted(raw.table.groupby("group").indices.items()):
         rows = rows[raw.table["id"].iloc[rows].isin(animals.get(str(name), [])).to_numpy()]
-        own: list[str] = []
+        own: list[Doubt] = []
         try:
             if len(rows):
                 groups.append(_clean_group(str(name), rows, raw, own_pace, own, log.origins[str(name)]))
         except _Unusable as reason:
-            own = [f"they are not used, because {reason}"]
-        doubts += [f"Positions of group '{name}': {doubt}." for doubt in own]
+            own = [Doubt("left_out", f"they are not used, because {reason}")]
+        said += [(str(name), doubt) for doubt in own]
+    doubts = of_groups(said, "Positions of group")
     check_fixes(sum(group.grid.x.size for group in groups), raw.source, "positions")
     placed = {group.quality["name"]: group.quality["animals"] for group in groups}
     unplaced = [each for name, own in animals.items() for each in own if each not in placed.get(name, [])]
@@ -112,32 +128,50 @@ def _clean_log(raw: RawFixes, settings: CleaningSettings) -> CleanFixes:
 def _clean(raw: RawFixes, settings: CleaningSettings) -> CleanFixes:
     groups: list[_Group] = []
     left_out = list(raw.left_out)
-    doubts = defaultdict(list)
+    doubts = []
     positions = 0
     for name, rows in progress(sorted(raw.table.groupby("group").indices.items()), "cleaning"):
-        own: list[str] = []
+        own: list[Doubt] = []
         try:
             groups.append(_clean_group(str(name), rows, raw, settings, own))
             check_fixes(positions := positions + groups[-1].grid.x.size, raw.source, "positions")
         except _Unusable as reason:
             left_out.append({"group": str(name), "reason": str(reason)})
-            own = [f"left out, because {reason}"]
-        for doubt in own:
-            doubts[doubt].append(str(name))
+            own = [Doubt("left_out", f"left out, because {reason}")]
+        doubts += [(str(name), doubt) for doubt in own]
     if not groups:
         raise InputError(f"{raw.source}: nothing to analyse, because {left_out[-1]['reason']}.")
     warnings = of_groups(doubts)
     warnings += copied_groups([group.grid for group in groups], [group.quality["name"] for group in groups])
+    warnings = [*map(for_frame, warnings)] if raw.source == FRAME else warnings
+    found = _mend_recording(groups, raw, settings)
     quality = {
         "groups": [group.quality for group in groups],
         "files": raw.files,
         "left_out": left_out,
-        "warnings": [*raw.warnings, *(map(for_frame, warnings) if raw.source == FRAME else warnings)],
+        "warnings": [*raw.warnings, *(artefact.text for artefact in found), *warnings],
+        "artefacts": [asdict(artefact) for artefact in found],
         "simulated": raw.settings.simulated,
         "control_residual": raw.control_residual,
         "time_zone": raw.settings.time_zone,
     }
     return CleanFixes(_table(groups, raw.clock == "date"), quality)
+
+
+def _mend_recording(groups: Sequence[_Group], raw: RawFixes, settings: CleaningSettings) -> list[Artefact]:
+    """Mend what would pass for behaviour, and add that to each group's account."""
+    mend([group.recording for group in groups], settings)
+    for group in groups:
+        own, quality = group.recording, group.quality
+        for column, faults in enumerate(quality["faults"][: len(quality["animals"])]):
+            faults["exchanged"] += 0 if own.touches is None else int(own.touches[column])
+            faults |= {"steadied": own.moved, "unsteady": own.frames and own.frames - len(own.grid.frames)}
+        if own.frames or own.touches is not None:
+            quality["bouts"] = own.grid.bouts()
+    recordings = {group.quality["name"]: group.recording for group in groups}
+    animals = {group.quality["name"]: group.quality["animals"] for group in groups}
+    found = list(artefacts(recordings, animals, settings, raw.clock))
+    return [replace(own, text=for_frame(own.text)) for own in found] if raw.source == FRAME else found
 
 
 def _tracks(table: pd.DataFrame, rows: np.ndarray, place: str) -> Iterator[Track]:
@@ -169,7 +203,7 @@ def _clean_group(
     rows: np.ndarray,
     raw: RawFixes,
     settings: CleaningSettings,
-    doubts: list[str],
+    doubts: list[Doubt],
     log: Origin | None = None,
 ) -> _Group:
     """Positions beside a `log` count from its origin, and need not show a start or a group that travels."""
@@ -194,13 +228,14 @@ def _clean_group(
     tracks = _seen(tracks, "all its fixes contradict each other")
     max_gap = max(5 * clock.native, 1.0) if settings.max_gap is None else settings.max_gap
     reach = max(max_gap + clock.tolerance, 1.5 * clock.native)
-    limit = _mend_positions(tracks, name, clock, reach, raw, settings, doubts)
+    limit, leaps = _mend_positions(tracks, name, clock, reach, raw, settings, doubts)
     tracks = _seen(tracks, "every fix is a jump; raise cleaning.max_speed")
     absent = [track for track in everyone if not len(track)]
     fragmented = in_fragments(tracks)
     tracks = tracks if log else _stitched(tracks, limit, reach, settings.stitch, doubts)
     fixes = sum(map(len, tracks))
     slow = [track.id for track in tracks if len(track) > 2 and usual_step(track.time) > 1.6 * clock.native]
+    silences = find_silences(tracks, reach, bridge=bool(settings.silent_at_rest))
     grid = resample(tracks, clock, reach, place)
     if grid is None:
         raise _Unusable("no two fixes are close enough in time to give a speed; raise cleaning.max_gap")
@@ -212,15 +247,16 @@ def _clean_group(
     zero = log.zero if log else 0.0
     if raw.clock in ("date", "clock") and not log:
         zero = clock.origin + float(clock.frames(np.array(first))) * clock.interval
-    time = round(clock.origin - zero, 6 if zero else 12) + grid.frames * clock.interval
-    time = np.where(abs(time) < 1e6, time.round(9), time)
     events_only = matches(name, raw.settings.events_only or [])
     if raw.settings.events_only is None and not log and covers_only_events(grid):
         events_only = True
         doubts.append(
-            "the record seems to cover only the events, so it gives latencies but no spontaneous rates or "
-            "distances; list every such group under input.events_only, since one with few events is not "
-            "recognised"
+            Doubt(
+                "events_only",
+                "the record seems to cover only the events, so it gives latencies but no spontaneous rates "
+                "or distances; list every such group under input.events_only, since one with few events is "
+                "not recognised",
+            )
         )
     doubts += loss_doubts(tracks, absent, raw)
     if not log:
@@ -232,7 +268,7 @@ def _clean_group(
         "fixes": fixes,
         "rows": len(rows),
         "interval": clock.interval,
-        "duration": round(float(time[-1] - time[0]), 6),
+        "duration": round(float(grid.frames[-1] - grid.frames[0]) * clock.interval, 6),
         "bouts": grid.bouts(),
         "events_only": events_only,
         "max_gap": max_gap,
@@ -243,20 +279,23 @@ def _clean_group(
         ],
         "zero": zero if raw.clock in ("date", "epoch") else None,
     }
-    return _Group(grid, time, zero, quality)
+    return _Group(Recording(grid, leaps, silences), clock, zero, quality)
 
 
 def _stitched(
-    tracks: list[Track], limit: float, reach: float, wanted: bool | None, doubts: list[str]
+    tracks: list[Track], limit: float, reach: float, wanted: bool | None, doubts: list[Doubt]
 ) -> list[Track]:
     at_once = most_at_once(tracks)
     fragmented = in_fragments(tracks)
     joined = stitch(tracks, limit, reach) if (fragmented if wanted is None else wanted) else tracks
     if fragmented or len(joined) < len(tracks):
         doubts.append(
-            f"{len(tracks)} identities, but at most {at_once} at once, so they seem to be fragments; joining "
-            f"those that plainly continue each other (cleaning.stitch) leaves {len(joined)}, and the group's "
-            "size is always the number seen at the time"
+            Doubt(
+                "fragments",
+                f"{len(tracks)} identities, but at most {at_once} at once, so they seem to be fragments; "
+                f"joining those that plainly continue each other (cleaning.stitch) leaves {len(joined)}, and "
+                "the group's size is always the number seen at the time",
+            )
         )
     return joined
 
@@ -268,9 +307,12 @@ def _mend_positions(
     reach: float,
     raw: RawFixes,
     settings: CleaningSettings,
-    doubts: list[str],
-) -> float:
-    """Drop the positions that an animal did not have; return the speed beyond which a step is a jump."""
+    doubts: list[Doubt],
+) -> tuple[float, list[float]]:
+    """Drop the positions that an animal did not have.
+
+    Returns the speed beyond which a step is a jump, and when identities were exchanged at a distance.
+    """
     limit = settings.max_speed or speed_limit(tracks, reach)
     keep = [
         t.id for t in tracks if any(matches(own, settings.keep_still) for own in (t.id, f"{name}/{t.id}"))
@@ -278,6 +320,7 @@ def _mend_positions(
     for track in tracks:
         drop_origin(track, limit, reach)
     tracks = [track for track in tracks if len(track)]
+    leaps = undo_leaps(tracks, limit, reach, clock.native) if settings.undo_swaps else []
     # Repeats first, since the leap that ends them would be taken for a jump or a seam.
     repeats = drop_repeats(tracks, keep, reach)
     # Between sparse fixes a whole walk may be one step, which the limit then knows nothing of.
@@ -288,7 +331,7 @@ def _mend_positions(
     off_zone = list(zone_doubts(tracks))
     fallen = drop_fallen(tracks, keep)
     doubts += [*false_stop_doubts(repeats, fallen, raw.clock), *seam_doubts(seams, raw.clock), *off_zone]
-    return limit
+    return limit, leaps
 
 
 def _table(groups: Sequence[_Group], dated: bool) -> pd.DataFrame:

@@ -3,31 +3,36 @@
 import numpy as np
 
 from stopgo.cleaning.resample import Grid
+from stopgo.cleaning.words import Doubt
 
 _SAMPLE = 200_000  # positions that are looked at
 NOT_TOGETHER = "the animals are hardly ever recorded at the same time, so they are not one group"
 
 
-def group_doubt(grid: Grid) -> str | None:
-    """Why these animals are not a travelling group, if they are not, as the end of a sentence."""
+def group_doubt(grid: Grid) -> Doubt | None:
+    """Why these animals are not a travelling group, if they are not."""
     if grid.x.shape[1] == 1:
-        return "there is only one animal, so nobody follows; give the folder that holds the whole group"
+        return Doubt(
+            "one", "there is only one animal, so nobody follows; give the folder that holds the whole group"
+        )
     stride = grid.x.size // _SAMPLE + 1
     places = grid.x[::stride] + 1j * grid.y[::stride]
     together = np.isfinite(places).sum(axis=1) > 1
     if together.mean() < 0.1:
-        return f"{NOT_TOGETHER}; check the clocks, or give each group its own subfolder"
+        return Doubt(NOT_TOGETHER, f"{NOT_TOGETHER}; check the clocks, or give each group its own subfolder")
     places = places[together]
     alike = _alike(places)
     if alike < 0.5:
-        return (
+        return Doubt(
+            "independent",
             "the animals are not travelling as one group: they move independently, or hardly at all, so "
-            "collective events and places along a common path may mean little"
+            "collective events and places along a common path may mean little",
         )
     if _split_share(places) > 0.2:
-        return (
+        return Doubt(
+            "split",
             "the animals are not travelling as one group: for much of the time some are far from the rest; "
-            "leave those out (input.leave_out_animals), or give each party its own subfolder"
+            "leave those out (input.leave_out_animals), or give each party its own subfolder",
         )
     return None
 

@@ -8,7 +8,7 @@ import numpy as np
 from stopgo.cleaning.resample import Grid
 from stopgo.cleaning.stitch import in_fragments
 from stopgo.cleaning.track import Track
-from stopgo.cleaning.words import listed
+from stopgo.cleaning.words import Doubt, listed
 
 _FEWEST = 100  # frames together
 _SAMPLES = 400
@@ -20,7 +20,7 @@ _SMOOTHED = 5  # frames over which a tracker's jitter is averaged
 _HANDFUL = 10  # fixes, or a hundredth of the other animal's
 
 
-def twin_doubts(grid: Grid, names: Sequence[str]) -> Iterator[str]:
+def twin_doubts(grid: Grid, names: Sequence[str]) -> Iterator[Doubt]:
     """Pairs that have the same track, or that stay a fixed short way apart."""
     same, rigid = [], []
     for a, b in _near_pairs(grid):
@@ -30,14 +30,16 @@ def twin_doubts(grid: Grid, names: Sequence[str]) -> Iterator[str]:
         elif distance is not None:
             rigid.append(f"'{names[a]}' and '{names[b]}' ({distance:.2g} m)")
     if same:
-        yield (
+        yield Doubt(
+            "copies",
             f"{listed(same, '')} have the same track, so one animal seems to count twice; list the copy "
-            "under input.leave_out_animals"
+            "under input.leave_out_animals",
         )
     if rigid:
-        yield (
-            f"{listed(rigid, '')} stay a fixed short way apart, like parts of one animal; if they are, keep "
-            "one and list the others under input.leave_out_animals"
+        yield Doubt(
+            "rigid",
+            f"{listed(rigid, '')} stay a fixed short way apart, like parts of one animal; if they are, "
+            "keep one and list the others under input.leave_out_animals",
         )
 
 
@@ -106,8 +108,9 @@ def _is_finely_sampled(stretches: np.ndarray) -> bool:
 
 
 def copied_groups(grids: Sequence[Grid], names: Sequence[str]) -> Iterator[str]:
-    """Warnings for groups whose tracks are those of another, as when one film is there under two names."""
+    """A warning of groups whose tracks are those of another, as when one film is there under two names."""
     seen: dict[tuple[int, ...], list[tuple[str, np.ndarray]]] = {}
+    copies = []
     for grid, name in zip(grids, names, strict=True):
         rows = np.linspace(0, len(grid.x) - 1, 20).astype(int)
         path = np.nanmean(grid.x[rows] + 1j * grid.y[rows], axis=1)
@@ -115,14 +118,16 @@ def copied_groups(grids: Sequence[Grid], names: Sequence[str]) -> Iterator[str]:
         if alike and len(grid.x) >= _FEWEST:
             misses = np.quantile(abs(np.array([other for _, other in alike]) - path), 0.9, axis=1)
             if misses.min() < 0.002 * abs(path - path.mean()).max():
-                yield (
-                    f"Groups '{alike[misses.argmin()][0]}' and '{name}' have the same tracks, so their "
-                    "events count twice. List the copy under input.leave_out."
-                )
+                copies.append(f"'{alike[misses.argmin()][0]}' and '{name}'")
         alike.append((name, path))
+    if copies:
+        yield (
+            f"Groups {listed(copies, '')} have the same tracks, so their events count twice. List the copy "
+            "under input.leave_out."
+        )
 
 
-def slip_doubts(tracks: Sequence[Track]) -> Iterator[str]:
+def slip_doubts(tracks: Sequence[Track]) -> Iterator[Doubt]:
     """Ids with a handful of fixes that nearly match the id of an animal with many."""
     longest = max(map(len, tracks))
     if in_fragments(tracks):
@@ -135,9 +140,10 @@ def slip_doubts(tracks: Sequence[Track]) -> Iterator[str]:
         ]
         if meant:
             other = min(meant, key=lambda other: _miss(track, other))
-            yield (
-                f"'{track.id}' has only {len(track)} {'fix' if len(track) == 1 else 'fixes'}, and may be a "
-                f"slip for '{other.id}'; correct the id, or list it under input.leave_out_animals"
+            yield Doubt(
+                "slip",
+                f"'{track.id}' has only {len(track)} {'fix' if len(track) == 1 else 'fixes'}, and may be "
+                f"a slip for '{other.id}'; correct the id, or list it under input.leave_out_animals",
             )
 
 

@@ -23,6 +23,10 @@ FAULT_LABELS = {
     "late_start": "frames before its first fix",
     "early_end": "frames after its last fix",
     "stitched": "track fragments joined",
+    "exchanged": "exchanges of identity undone",
+    "steadied": "frames with common motion taken out",
+    "unsteady": "frames left out for common motion",
+    "rest": "long gaps taken as rests",
 }
 
 LOG_FAULT_LABELS = {

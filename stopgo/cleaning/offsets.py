@@ -7,7 +7,7 @@ import numpy as np
 
 from stopgo.cleaning.cohesion import NOT_TOGETHER
 from stopgo.cleaning.track import Track, middle, places_at
-from stopgo.cleaning.words import listed, span
+from stopgo.cleaning.words import Doubt, listed, span
 from stopgo.errors import InputError
 from stopgo.readers.fixes import RawFixes
 from stopgo.readers.wording import FRAME
@@ -42,7 +42,7 @@ def shift_clocks(tracks: Sequence[Track], group: str, shifts: Mapping[str, float
             track.time = track.time + shift
 
 
-def drop_strangers(tracks: Sequence[Track], doubts: list[str]) -> None:
+def drop_strangers(tracks: Sequence[Track], doubts: list[Doubt]) -> None:
     """Drop animals whose record meets no other, and name parties that never meet the largest."""
     # Of equal parties the latest is trusted, since a receiver that has lost the date falls back in time.
     main, *rest = sorted(_parties(tracks), key=lambda party: (-len(party), -party[0].time[0]))
@@ -50,22 +50,33 @@ def drop_strangers(tracks: Sequence[Track], doubts: list[str]) -> None:
         return
     if len(main) == 1:
         doubts.append(
-            f"{NOT_TOGETHER}: '{rest[0][0].id}' {_offset(rest[0], main)}; check the clocks, which "
-            "cleaning.shift corrects, or give each group its own subfolder"
+            Doubt(
+                NOT_TOGETHER,
+                f"{NOT_TOGETHER}: '{rest[0][0].id}' {_offset(rest[0], main)}; check the clocks, which "
+                "cleaning.shift corrects, or give each group its own subfolder",
+            )
         )
         return
     if len(rest) > _FEW:
         doubts.append(
-            f"{listed([track.id for party in rest for track in party])} are never recorded with "
-            f"{listed([track.id for track in main])}; if they are other groups, give each its own subfolder"
+            Doubt(
+                "parties",
+                f"{listed([track.id for party in rest for track in party])} are never recorded with "
+                f"{listed([track.id for track in main])}; if they are other groups, give each its own "
+                "subfolder",
+            )
         )
         return
     for party in rest:
         one = len(party) == 1
         doubts.append(
-            f"{listed([track.id for track in party])} {'is' if one else 'are'} never recorded with the others"
-            f"{', and is left out' if one else ''}: {'it' if one else 'the first'} {_offset(party, main)}; "
-            "correct a wrong clock with cleaning.shift, or give another group its own subfolder"
+            Doubt(
+                "strangers",
+                f"{listed([track.id for track in party])} {'is' if one else 'are'} never recorded with the "
+                f"others{', and is left out' if one else ''}: {'it' if one else 'the first'} "
+                f"{_offset(party, main)}; correct a wrong clock with cleaning.shift, or give another group "
+                "its own subfolder",
+            )
         )
         if one:
             party[0].drop(np.ones(len(party[0]), bool), "alone")
@@ -95,7 +106,7 @@ def _offset(party: Sequence[Track], main: Sequence[Track]) -> str:
     return f"{words} ({abs(late):.0f} s)" if abs(late) >= 120 else words
 
 
-def zone_doubts(tracks: Sequence[Track]) -> Iterator[str]:
+def zone_doubts(tracks: Sequence[Track]) -> Iterator[Doubt]:
     """Animals that follow the group's path whole hours early or late, as a collar in local time does."""
     long = [track for track in tracks if len(track) and track.time[-1] - track.time[0] > 1800][:100]
     if len(long) < 2:
@@ -112,10 +123,11 @@ def zone_doubts(tracks: Sequence[Track]) -> Iterator[str]:
         then = _typical(abs(shifted - centre))
         if len(shifts) and _BETTER * then.min() < now < np.inf:
             shift = shifts[then.argmin()]
-            yield (
+            yield Doubt(
+                "zone",
                 f"'{long[column].id}' follows the path of the others {span(shift)} "
-                f"{'early' if shift > 0 else 'late'}, so its clock seems to be in another time zone; if so, "
-                f"give it {shift:.0f} s under cleaning.shift"
+                f"{'early' if shift > 0 else 'late'}, so its clock seems to be in another time zone; if "
+                f"so, give it {shift:.0f} s under cleaning.shift",
             )
 
 

@@ -25,6 +25,17 @@ class Grid:
         state = None if self.state is None else self.state[:, columns]
         return Grid(self.frames, self.x[:, columns], self.y[:, columns], self.filled[:, columns], state)
 
+    def at(self, rows: np.ndarray) -> "Grid":
+        """The grid at these frames only."""
+        state = None if self.state is None else self.state[rows]
+        return Grid(self.frames[rows], self.x[rows], self.y[rows], self.filled[rows], state)
+
+    def rearranged(self, source: np.ndarray) -> "Grid":
+        """With each animal, at each frame, taken from the column that `source` gives."""
+        x, y, filled = (np.take_along_axis(each, source, 1) for each in (self.x, self.y, self.filled))
+        state = None if self.state is None else np.take_along_axis(self.state, source, 1)
+        return Grid(self.frames, x, y, filled, state)
+
     def bouts(self) -> int:
         """The number of runs of consecutive frames in which the same animals are known."""
         known = np.isfinite(self.x)
@@ -42,13 +53,13 @@ def resample(tracks: Sequence[Track], clock: Clock, max_gap: float, place: str) 
     apart = first[1:] > last[:-1]
     first, last = first[np.append(True, apart)], last[np.append(apart, True)]
     check_fixes(float((last - first + 1).sum()) * len(tracks), place, "positions (frames times identities)")
-    frames = _ranges(first, last)
+    frames = ranges(first, last)
 
     shape = (len(frames), len(tracks))
     state = None if tracks[0].state is None else np.full(shape, np.nan)
     grid = Grid(frames, np.full(shape, np.nan), np.full(shape, np.nan), np.zeros(shape, bool), state)
     for column, (track, span) in enumerate(zip(tracks, spans, strict=True)):
-        own = _ranges(*span)
+        own = ranges(*span)
         if not len(own):
             continue
         rows = np.searchsorted(frames, own)
@@ -74,6 +85,7 @@ def resample(tracks: Sequence[Track], clock: Clock, max_gap: float, place: str) 
 def _spans(track: Track, clock: Clock, max_gap: float) -> tuple[np.ndarray, np.ndarray]:
     """First and last frame of each stretch that the fixes cover. Lone fixes give no speed, and go."""
     cut = np.diff(track.time) > max(max_gap + clock.tolerance, 1.5 * clock.native)
+    cut[np.searchsorted(track.time, track.rests)] = False
     after = np.searchsorted(track.time, track.breaks)
     broken = np.zeros(len(track), bool)
     broken[after[(after > 0) & (after < len(track))]] = True
@@ -88,7 +100,7 @@ def _spans(track: Track, clock: Clock, max_gap: float) -> tuple[np.ndarray, np.n
     return first[first <= last].astype(np.int64), last[first <= last].astype(np.int64)
 
 
-def _ranges(first: np.ndarray, last: np.ndarray) -> np.ndarray:
+def ranges(first: np.ndarray, last: np.ndarray) -> np.ndarray:
     """The whole numbers from each `first` to its `last`, end to end."""
     sizes = last - first + 1
     return np.repeat(first - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())

@@ -69,6 +69,21 @@ class CleaningSettings(Section):
         description="Animals, as `id` or `group/id`, whose stillness is real: never a lost fix or a fallen "
         "collar, or a dead animal in an activity monitor. `*` matches any text.",
     )
+    undo_swaps: bool = Field(
+        default=True,
+        description="Look for identities that a tracker exchanged, at a touch or at a distance, and give "
+        "each animal back its own path.",
+    )
+    remove_common_motion: bool = Field(
+        default=True,
+        description="Look for motion that all positions share, as of a camera or a common error of GPS, and "
+        "take it out.",
+    )
+    silent_at_rest: bool | None = Field(
+        default=None,
+        description="Whether the loggers write nothing while an animal rests. If true, a long gap that ends "
+        "where it began is a rest. By default, a study that seems so is given no evidence of prompting.",
+    )
     join: Seconds | dict[str, Seconds] = Field(
         default={},
         description="In a log, join bouts across breaks of up to this many seconds, as visits make a meal. "

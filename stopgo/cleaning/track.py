@@ -18,6 +18,7 @@ class Track:
     state: np.ndarray | None = None
     faults: Counter[str] = field(default_factory=Counter)
     breaks: list[float] = field(default_factory=list)  # times that no interpolation may cross
+    rests: np.ndarray = field(default_factory=lambda: np.empty(0))  # when long gaps begin that are bridged
 
     def __len__(self) -> int:
         return len(self.time)

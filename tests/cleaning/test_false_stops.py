@@ -162,4 +162,5 @@ def test_a_jolt_or_a_swap_is_no_seam():
     assert faults(tidy(joined(HERD, [100, 102])))["1"] == {"jump": 2, "filled": 2}
     pair = pd.concat([HERD[HERD.id == "1"], HERD[HERD.id == "2"].assign(y=lambda t: t.y + 50)])
     swapped = pair.assign(id=pair.id.where(~pair.time.between(100, 119), pair.id.map({"1": "2", "2": "1"})))
-    assert [own["jump"] for own in faults(tidy(swapped)).values()] == [20, 20]
+    assert [own["jump"] for own in faults(tidy(swapped, {"undo_swaps": False})).values()] == [20, 20]
+    assert faults(tidy(swapped)) == {"1": {"exchanged": 2}, "2": {"exchanged": 2}}

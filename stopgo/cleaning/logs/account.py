@@ -1,6 +1,5 @@
 """The tables of a log that has been cleaned, and the account of what was done to it."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -14,7 +13,7 @@ from stopgo.cleaning.logs.context import Context
 from stopgo.cleaning.logs.groups import Group
 from stopgo.cleaning.logs.tables import stacked
 from stopgo.cleaning.times import outside_window
-from stopgo.cleaning.words import of_groups
+from stopgo.cleaning.words import Doubt, of_groups
 from stopgo.errors import InputError
 from stopgo.readers.fixes import RawFixes
 
@@ -40,16 +39,15 @@ class CleanLog:
 def gathered(groups: Sequence[Group], context: Context, decided: dict[str, Any]) -> CleanLog:
     """`decided` holds further fields of the log's account. Raises InputError if nothing is left."""
     raw = context.raw
-    kept, left_out, said = [], list(raw.left_out), defaultdict(list)
+    kept, left_out, said = [], list(raw.left_out), []
     for group in groups:
         if any(len(animal.seen.start) for animal in group.animals):
             kept.append(group)
             own = [*group.doubts, *doubts.animal_doubts(group)]
         else:
             left_out.append({"group": group.name, "reason": _why_empty(group)})
-            own = [f"left out, because {left_out[-1]['reason']}"]
-        for doubt in own:
-            said[doubt].append(group.name)
+            own = [Doubt("left_out", f"left out, because {left_out[-1]['reason']}")]
+        said += [(group.name, doubt) for doubt in own]
     faults = list(doubts.fault_warnings(groups, context.log))
     members = [(group.name, animal) for group in kept for animal in group.animals]
     log = stacked("log", [(name, a.id, what, *own) for name, a in members for what, own in a.bouts.items()])
@@ -64,6 +62,7 @@ def gathered(groups: Sequence[Group], context: Context, decided: dict[str, Any])
         "files": raw.files,
         "left_out": left_out,
         "warnings": [*context.warnings, *faults, *of_groups(said), *doubts.copies(kept)],
+        "artefacts": [],
         "simulated": raw.settings.simulated,
         "control_residual": raw.control_residual,
         "time_zone": raw.settings.time_zone,

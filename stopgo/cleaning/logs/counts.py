@@ -8,7 +8,7 @@ import pandas as pd
 
 from stopgo.cleaning.logs.animal import UNSEEN, Animal
 from stopgo.cleaning.logs.spans import Spans
-from stopgo.cleaning.words import listed
+from stopgo.cleaning.words import Doubt, listed
 from stopgo.readers.fixes import ACTIVE, AND
 
 _OFTEN_NOUGHT = 0.1  # share of the counts; a sensor that reads 0 this often reads 0 at rest
@@ -63,7 +63,7 @@ def as_labels(labels: pd.Categorical, counts: np.ndarray, above: float) -> pd.Ca
     return pd.Categorical.from_codes(codes, labels.categories)
 
 
-def drop_lifeless(animals: Sequence[Animal], counts: np.ndarray, keep: Sequence[str]) -> list[str]:
+def drop_lifeless(animals: Sequence[Animal], counts: np.ndarray, keep: Sequence[str]) -> list[Doubt]:
     """An empty tube, a dead animal or a fallen tag reads 0, as one at rest does. Returns the doubts."""
     animals = [animal for animal in animals if (counts[animal.rows] >= 0).any()]
     rests = {animal.id: _rests(animal, counts[animal.rows]) for animal in animals}
@@ -82,13 +82,17 @@ def drop_lifeless(animals: Sequence[Animal], counts: np.ndarray, keep: Sequence[
             animal.label[marked] = UNSEEN
             (still if animal.id in living else empty).append(animal.id)
     remedy = "if the stillness is real, list it under cleaning.keep_still"
-    doubts = [f"no activity is ever counted of {listed(empty)}, taken for dead or empty; {remedy}"] * bool(
-        empty
-    )
+    doubts = []
+    if empty:
+        seen = f"no activity is ever counted of {listed(empty)}, taken for dead or empty"
+        doubts.append(Doubt("empty", f"{seen}; {remedy}"))
     if still:
         doubts.append(
-            f"no activity is counted of {listed(still)} for {_LIFELESS // 3600} hours or more, as of a dead "
-            f"animal, and that time is unknown; {remedy}"
+            Doubt(
+                "lifeless",
+                f"no activity is counted of {listed(still)} for {_LIFELESS // 3600} hours or more, as of a "
+                f"dead animal, and that time is unknown; {remedy}",
+            )
         )
     return doubts
 

@@ -9,7 +9,7 @@ from stopgo.cleaning.labels import LOG_FAULT_LABELS
 from stopgo.cleaning.logs.animal import Animal
 from stopgo.cleaning.logs.groups import Group
 from stopgo.cleaning.logs.spans import union
-from stopgo.cleaning.words import listed
+from stopgo.cleaning.words import Doubt, listed
 from stopgo.errors import InputError
 from stopgo.readers.fixes import ONLY_BEHAVIOUR, RawLog
 
@@ -68,7 +68,7 @@ def refuse_unnamed(behaviours: Sequence[str], touching: float, log: RawLog) -> N
         )
 
 
-def animal_doubts(group: Group) -> Iterator[str]:
+def animal_doubts(group: Group) -> Iterator[Doubt]:
     """Of one group."""
     animals = group.animals
     seen = [animal for animal in animals if len(animal.seen.start)]
@@ -78,36 +78,44 @@ def animal_doubts(group: Group) -> Iterator[str]:
             cause = [LOG_FAULT_LABELS[key] for key, count in animal.faults.most_common(1) if count]
             causes.setdefault(cause[0] if cause else "too few rows", []).append(animal.id)
     for why, names in causes.items():
-        yield f"{listed(names)} is never seen for any length of time, and is left out ({why})"
+        yield Doubt(
+            "unseen", f"{listed(names)} is never seen for any length of time, and is left out ({why})"
+        )
     if patchy := [animal.id for animal in seen if animal.faults["lone"] > _MUCH_LOST * len(animal)]:
-        yield (
-            f"many scans of {listed(patchy)} have none just before or after, and cannot show a switch; if "
-            "they come less often than the others', set cleaning.interval"
+        yield Doubt(
+            "patchy",
+            f"many scans of {listed(patchy)} have none just before or after, and cannot show a switch; "
+            "if they come less often than the others', set cleaning.interval",
         )
     gaps, bouts = (
         sum(own.faults["long_gap"] for own in seen),
         sum(len(b.start) for a in seen for b in a.bouts.values()),
     )
     if group.scans and gaps > max(_ENOUGH_TO_MATCH, bouts / 2):
-        yield (
-            "most bouts end in scans that are blank or missing, and so in no switch; if those mean that the "
-            "animal did none of the behaviours, set input.between_bouts to out"
+        yield Doubt(
+            "blank",
+            "most bouts end in scans that are blank or missing, and so in no switch; if those mean that "
+            "the animal did none of the behaviours, set input.between_bouts to out",
         )
     if len(seen) == 1:
-        yield "it has one animal, so nobody can prompt it; if the log is of several, set input.columns.id"
+        yield Doubt(
+            "one",
+            "it has one animal, so nobody can prompt it; if the log is of several, set input.columns.id",
+        )
     yield from _strangers(seen)
     for animal in [animal for animal in animals if 0 < len(animal) <= _HANDFUL and not animal.id.isdigit()][
         :100
     ]:
         meant = [own.id for own in seen if len(own) >= 10 * len(animal) and nearly(animal.id, own.id)]
         if meant:
-            yield (
+            yield Doubt(
+                "slip",
                 f"'{animal.id}' has only {len(animal)} of the rows, and may be a slip for '{meant[0]}'; "
-                "correct the id, or list it under input.leave_out_animals"
+                "correct the id, or list it under input.leave_out_animals",
             )
 
 
-def _strangers(animals: Sequence[Animal]) -> Iterator[str]:
+def _strangers(animals: Sequence[Animal]) -> Iterator[Doubt]:
     first = np.array([animal.seen.start[0] for animal in animals])
     parties = union(first, np.array([animal.seen.end[-1] for animal in animals]))
     party = np.searchsorted(parties.start, first, "right")
@@ -117,9 +125,11 @@ def _strangers(animals: Sequence[Animal]) -> Iterator[str]:
             for animal, own in zip(animals, party, strict=True)
             if own != np.bincount(party).argmax()
         ]
-        yield (
-            f"{listed(apart)} is never recorded with the others; correct a wrong clock with cleaning.shift, "
-            "give it a group of its own, or set input.watched_together if it was there all along"
+        yield Doubt(
+            "strangers",
+            f"{listed(apart)} is never recorded with the others; correct a wrong clock with "
+            "cleaning.shift, give it a group of its own, or set input.watched_together if it was there "
+            "all along",
         )
 
 

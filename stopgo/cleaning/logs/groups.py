@@ -8,6 +8,7 @@ import pandas as pd
 
 from stopgo.cleaning.logs.animal import Animal
 from stopgo.cleaning.settings import CleaningSettings
+from stopgo.cleaning.words import Doubt
 from stopgo.errors import InputError
 from stopgo.readers.fixes import Entry, RawFixes, RawLog
 from stopgo.readers.limits import check_animals
@@ -34,7 +35,7 @@ class Group:
     zero: float = 0.0
     interval: float = 0.0
     max_gap: float = 0.0
-    doubts: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
 
 def split_log(
@@ -55,7 +56,10 @@ def split_log(
         group = Group(name, count, [], _points(events, shifts, table), scans)
         if len(nobodys):
             group.doubts.append(
-                "bouts of no subject are left out; input.cues would make cues of their starts"
+                Doubt(
+                    "no_subject",
+                    "bouts of no subject are left out; input.cues would make cues of their starts",
+                )
             )
         # A cue may be noted under whatever caused it, which is no sign that an animal was watched.
         own_events = group.points[~raw.settings.are_cues(group.points["kind"])].groupby("id")["time"]

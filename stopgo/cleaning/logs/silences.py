@@ -8,7 +8,7 @@ from stopgo.cleaning.logs.animal import Animal
 from stopgo.cleaning.logs.context import Context
 from stopgo.cleaning.logs.groups import Group
 from stopgo.cleaning.logs.spans import NEVER, Spans, merged, together
-from stopgo.cleaning.words import instant, listed, span
+from stopgo.cleaning.words import Doubt, instant, listed, span
 
 _HOUR, _DAY = 3600.0, 86400.0
 _LONG = 0.9  # the quantile of silences that is a usual long one
@@ -28,8 +28,11 @@ def find_breaks(
     if count := len(shared.start):
         more = f", and in {count - 1:,} more such breaks" if count > 1 else ""
         group.doubts.append(
-            f"nothing is written of any animal for {span(shared.lengths[0])} from "
-            f"{instant(shared.start[0] + group.zero, context.raw.clock)}{more}; {_REMEDY}"
+            Doubt(
+                "silence",
+                f"nothing is written of any animal for {span(shared.lengths[0])} from "
+                f"{instant(shared.start[0] + group.zero, context.raw.clock)}{more}; {_REMEDY}",
+            )
         )
     least, times = _OF_AN_ANIMAL
     least = max(least, longest or 0)
@@ -43,7 +46,9 @@ def find_breaks(
         away += [animal.id] * bool(len(own.start))
         breaks.append(together(shared, own))
     if away:
-        group.doubts.append(f"nothing is written of {listed(away)} for a day or more on end; {_REMEDY}")
+        group.doubts.append(
+            Doubt("away", f"nothing is written of {listed(away)} for a day or more on end; {_REMEDY}")
+        )
     return breaks
 
 
