@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.special import pdtrc
 
 from stopgo.cleaning.recording.leftovers import false_starts
 from stopgo.cleaning.recording.scales import Places, clear_scale
@@ -105,6 +104,8 @@ def _with_exchanges(groups: Sequence[Recording]) -> list[Recording]:
 
 
 def _beyond_chance(seen: np.ndarray, chance: np.ndarray, level: float) -> bool:
+    from scipy.special import pdtrc  # here, since a log or a lone animal does without it
+
     for gain, times in _EXCHANGES.items():
         k = GAINS.index(gain)
         if (
