@@ -72,7 +72,9 @@ def find_keys(
                 found[key] = options[0]
             continue
         names = set(_names(roster, key))
-        known = {at: len(names & set(as_in_tracks(table.rows[at], names))) for at in options}
+        known = {
+            at: len(names & set(as_in_tracks(table.rows[at].drop_duplicates(), names))) for at in options
+        }
         best = max(options, key=known.__getitem__)
         if known[best] or best == plain or _is_sure(table.headers[best], key, roster, always_timed):
             found[key] = best

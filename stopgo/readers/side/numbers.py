@@ -52,9 +52,10 @@ def like_numbers(labels: pd.Series) -> pd.Series:
 
 
 def _numbers_only(text: pd.Series) -> pd.Series:
-    if not text.dropna().str.isascii().all():
+    if text.str.contains("[^ -~]").any():
         text = text.str.normalize("NFKC")
-    text = text.str.replace(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", regex=True)  # a spreadsheet's minus
+    if (minus := text.str.fullmatch(r"\([\d.,]+\)|[\d.,]+-")).any():  # as a spreadsheet may write it
+        text = text.mask(minus, "-" + text.str.strip("()-"))
     return text.where(text.str.fullmatch(_NUMBER))
 
 

@@ -39,7 +39,7 @@ def as_in_tracks(labels: pd.Series, names: Iterable[str]) -> pd.Series:
     alike = Counter(map(_bare, names))
     sure = {_bare(name): name for name in names if alike[_bare(name)] == 1}
     spelling = {own: own if own in names else sure.get(_bare(own), own) for own in labels.dropna().unique()}
-    return labels.map(spelling).astype("str")
+    return labels if spelling.keys() <= names else labels.map(spelling).astype("str")
 
 
 def _bare(name: str) -> str:

@@ -24,6 +24,7 @@ from stopgo.readers.tables.headers import Header, known_unit, parse_header
 
 Score = Callable[[list[Header]], int]  # how much a row is like the header: 0 for not at all
 _OTHER_UNITS = ("kg", "g", "mg", "years", "yr", "y", "months", "weeks", "%", "°c", "1/s", "hz")
+_PREAMBLE = 20  # rows; a line that is like a header has no true one further below it
 _TOTALS = ("total", "totals", "grand total", "sum", "mean", "average")
 
 
@@ -73,7 +74,12 @@ def open_table(given: Path | FrameText, score: Score, settings: InputSettings, w
     """The table under the row that has the best `score`. `wanted` says what its header should have."""
 
     def scores(head: Sequence[list[str]]) -> list[int]:
-        return [score([parse_header(cell) for cell in row]) for row in head]
+        each: list[int] = []
+        for row in head:
+            each.append(score([parse_header(cell) for cell in row]))
+            if any(each[:-_PREAMBLE]) and not any(each[-_PREAMBLE:]):
+                break
+        return each
 
     found = []
     with _sheets(given, settings, lambda head: 2 * max(scores(head))) as (sheets, categories):

@@ -19,22 +19,23 @@ _NO_NUMBER = (
 
 def typed(rows: pd.DataFrame, is_category: bool, marks: Marks, place: str, whose: str) -> pd.DataFrame:
     """With each `level` as a `number` instead, if all are numbers. `whose` names a row by its columns."""
-    level = without_missing(rows["level"].astype("str"))
-    numeric = like_numbers(level)
-    words = level[~numeric & ~level.str.lower().isin(_NO_NUMBER)].dropna()
-    if is_category or words.nunique() >= level[numeric].nunique():
-        return rows.assign(level=one_spelling(level), number=np.nan)
+    codes, distinct = pd.factorize(rows["level"], use_na_sentinel=False)
+    level = without_missing(pd.Series(distinct, dtype="str"))
+    numeric = like_numbers(level).to_numpy()
+    word = ~numeric & (level.notna() & ~level.str.lower().isin(_NO_NUMBER)).to_numpy()
+    if is_category or word.sum() >= numeric.sum():
+        return rows.assign(level=one_spelling(level.take(codes)).array, number=np.nan)
 
     def where(at: int) -> str:
-        row = rows.iloc[at]
+        row = rows.iloc[int(np.argmax(codes == at))]
         return f"{place}: '{row['level'][:30]}', the '{row['covariate']}' of {whose.format_map(row)},"
 
     number = read_numbers(level, marks, where)
-    if len(wrong := rows[level.isin(words) | (numeric & np.isnan(number))]):
+    if len(wrong := rows[(word | (numeric & np.isnan(number)))[codes]]):
         row = wrong.iloc[0]
         raise InputError(
             f"{place}: the covariate '{row['covariate']}' is mostly numbers, but is '{row['level'][:30]}' "
             f"for {whose.format_map(row)}. Write that as a plain number or leave it empty; or, "
             "if the numbers are only labels, list the covariate under influence.categories."
         )
-    return rows.assign(level=None, number=number)
+    return rows.assign(level=None, number=number[codes])
