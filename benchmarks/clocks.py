@@ -1,7 +1,7 @@
 """Clocks that are seconds apart, and false alarms: `python -m benchmarks.clocks`.
 
 The studies come from `reference/` in the shared folder, which shares no code with stopgo. The seeds, 1 to
-20, were fixed beforehand; the method was developed on seeds from 1000. It takes about 6 minutes on one core.
+20, were fixed beforehand; the method was developed on seeds from 1000. It takes about 3 minutes on one core.
 """
 
 import argparse
@@ -17,9 +17,12 @@ import pandas as pd
 
 from benchmarks.influence import SHARED, reference_herds
 from benchmarks.simulator_timing import run, show
-from stopgo.analysis.prompting.influence import fit_kind
+from stopgo.analysis.prompting.herd import real_scene
 from stopgo.chain.memory import InMemory
 from stopgo.chain.processes import spread_over
+from stopgo.cleaning.artefacts import Artefact
+from stopgo.influence.find import find_kind
+from stopgo.influence.results import Prompting
 from stopgo.settings import KINDS, Settings
 
 # Each changes a society, or a herd.
@@ -53,18 +56,29 @@ def measure(shared: Path, job: tuple[str, int]) -> dict[str, Any]:
     row = {"case": case, "seed": seed, "named": bool(named), "any artefact": bool(study.states.artefacts)}
     if not wrong:
         return row
-    findings = [own for kind in KINDS if (own := fit_kind(study, kind).found)]
+    findings = _findings(study, [])
+    selective = any(own.evidence == "selective" for own in findings)
+    heeded = _findings(study, study.states.artefacts) if named and selective else findings
     tables = [own.animals for own in findings if own.animals is not None and len(own.animals)]
     told = {
         name for own in tables for name in own["id"][(own["followed_low"] > 1) | (own["followed_high"] < 1)]
     }
     return row | {
         "animals": tracks["id"].nunique(),
-        "told": len(told),
+        "told if unheeded": len(told),
         "told and not named": len(told - named),
         "above slow": any(own.evidence in ("fast", "selective") for own in findings),
-        "selective": any(own.evidence == "selective" for own in findings),
+        "selective if unheeded": selective,
+        "selective": any(own.evidence == "selective" for own in heeded),
     }
+
+
+def _findings(study: InMemory, artefacts: list[Artefact]) -> list[Prompting]:
+    """For starts and stops, with no sham and no correction."""
+    scene, settings = real_scene(study, study.settings), study.settings
+    tables = study.covariates, settings.seed, study.ties, study.cues
+    kinds = (find_kind(scene, kind, settings.influence, *tables, artefacts) for kind in KINDS)
+    return [own.found for own in kinds if own.found]
 
 
 def main() -> None:

@@ -77,7 +77,8 @@ def test_the_locusts_pause_but_have_no_one_speed(shared):
 
 
 def test_rides_in_one_vehicle_give_no_strength(shared):
-    found = fit_kind(InMemory("collars", shared / "data/livestock-5min", Settings()), "start")
+    rides_as_walks = Settings(states={"threshold": 2.77})
+    found = fit_kind(InMemory("collars", shared / "data/livestock-5min", rides_as_walks), "start")
     assert found.found is None and "it runs away" in found.lack
 
 

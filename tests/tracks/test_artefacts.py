@@ -6,7 +6,8 @@ import pytest
 
 from stopgo.analysis import stored
 from stopgo.analysis.data import movement
-from stopgo.settings import StateSettings
+from stopgo.chain.memory import InMemory
+from stopgo.settings import Settings, StateSettings
 from stopgo.tracks import Gait, classify_states, fit_gait
 from tests.helpers import fixes_of, walked
 from tests.tracks.gaits import FILMED, cruisers, filmed, pausers, wobble
@@ -112,7 +113,7 @@ def test_animals_that_never_move_or_never_stop_are_named_in_one_warning():
     fixes.loc[restless, ["x", "y"]] = np.column_stack([np.arange(1000.0), np.zeros(1000)])
     groups = pd.concat([fixes.assign(group=f"g{k}") for k in range(8)], ignore_index=True)
     (named,) = found(groups).states.artefacts
-    assert (named.animals, len(named.groups), named.ceiling) == (["a01", "a03"], 8, None)
+    assert (named.kind, len(named.groups), named.ceiling) == ("one state", 8, None)
     assert "Never moves: 'a01' in group 'g0'" in named.text and "Never stops: 'a03'" in named.text
     assert "g7" not in named.text
 
@@ -130,7 +131,7 @@ def test_states_that_are_the_wrong_way_round_give_no_switches():
 
 def test_one_animal_with_its_labels_exchanged_is_left_out():
     study = found(scored(["a02"]))
-    assert [(own.kind, own.animals) for own in study.states.artefacts] == [("reversed states", ["a02"])]
+    assert kinds(study) == ["reversed states"] and "'a02'" in study.states.warnings[0]
     assert set(study.switches["id"]) == {"a00", "a01", "a03", "a04"}
 
 
@@ -154,3 +155,12 @@ def test_groups_that_are_cut_in_separate_jobs_give_the_same():
     assert gait.riding
     for k, whole in enumerate(movement.classify(fixes, gait)):
         pd.testing.assert_frame_equal(whole, pd.concat([own[k] for own in shares], ignore_index=True))
+
+
+def test_the_collars_without_their_rides_are_cut_like_a_month_that_has_none(shared):
+    whole, month = (
+        InMemory("collars", shared / "data/livestock-5min", Settings(cleaning=cleaning))
+        for cleaning in ({}, {"start": "2022-02-10", "end": "2022-03-10"})
+    )
+    assert "rides" in kinds(whole) and "rides" not in kinds(month)
+    assert whole.states.gait.walking_speed == pytest.approx(month.states.gait.walking_speed, rel=0.2)

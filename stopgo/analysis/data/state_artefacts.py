@@ -115,7 +115,7 @@ def _rides(sample: SpeedSample, ridden: list[np.ndarray]) -> Artefact | None:
         "yet on the animals, or no longer, set cleaning.start or cleaning.end; if the animals do travel so "
         f"fast, set states.threshold to {number(VEHICLE / 2)} m/s or more."
     )
-    return Artefact("rides", text, sorted({rider.group for rider in riders}))
+    return _of_members("rides", text, riders)
 
 
 def _flicker(sample: SpeedSample, gait: Gait) -> Artefact | None:
@@ -158,8 +158,8 @@ def _constant(sample: SpeedSample, tracks: pd.DataFrame, switches: pd.DataFrame)
 
 
 def _of_members(kind: str, text: str, members: Sequence[Member]) -> Artefact:
-    groups, animals = sorted({own.group for own in members}), sorted({own.id for own in members})
-    return Artefact(kind, text, groups, animals=animals)
+    """What is named has no switches, and so cannot make a leader or a rung."""
+    return Artefact(kind, text, sorted({own.group for own in members}))
 
 
 def _members(members: Sequence[Member]) -> str:
