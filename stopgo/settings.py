@@ -37,7 +37,8 @@ class StateSettings(Section):
     smoothing: float | None = Field(
         default=None,
         gt=0,
-        description="Time (s) over which speed is measured. Default: the shortest that the noise allows.",
+        description="Time (s) over which speed is measured. Default: the shortest that noise, sway and "
+        "strides allow.",
     )
     walking_speed: float | None = Field(
         default=None,

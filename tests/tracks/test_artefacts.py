@@ -107,7 +107,7 @@ def test_a_fast_animal_is_not_taken_for_a_vehicle():
 
 
 def test_animals_that_never_move_or_never_stop_are_named_in_one_warning():
-    fixes = pausers(frames=1000, size=5)
+    fixes = pausers(frames=1000, size=5, rest=10, walk=10)
     still, restless = fixes["id"] == "a01", fixes["id"] == "a03"
     fixes.loc[still, ["x", "y"]] = np.random.default_rng(1).normal(0, 0.02, (1000, 2))
     fixes.loc[restless, ["x", "y"]] = np.column_stack([np.arange(1000.0), np.zeros(1000)])

@@ -17,7 +17,9 @@ from stopgo.words import listed, number, percent, span
 
 FEW = 5  # animals or groups that a warning names
 _MOST_SHIFTS = 20  # but these are to be copied, so more are given
-_EXPECTED = 10  # starts that the usual animal makes in the time for which one is seen to make none
+# Starts that the usual animal makes in the time for which one is seen to make none. They come in bursts, so
+# a quiet animal in a quiet group may well miss ten.
+_EXPECTED = 30
 
 
 def find_artefacts(
