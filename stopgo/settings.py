@@ -110,6 +110,7 @@ class GivenTable(str):
 
     NAME = "a data frame"
     text: str
+    categories: tuple[str, ...] = ()
 
 
 class InfluenceSettings(Section):
@@ -194,6 +195,7 @@ class InfluenceSettings(Section):
         if (frame := as_pandas(given)) is None:
             return as_text(given)
         table = GivenTable(GivenTable.NAME)
+        table.categories = tuple(str(name) for name, kind in frame.dtypes.items() if kind.name == "category")
         if "id" in frame.columns:  # pandas turns whole numbers into decimals where some are missing
             frame = frame.assign(id=frame["id"].convert_dtypes())
         table.text = frame.to_csv(index=any(frame.index.names))

@@ -14,6 +14,7 @@ from stopgo.analysis.prompting.herd import real_scene
 from stopgo.chain.memory import InMemory
 from stopgo.chain.processes import spread_over
 from stopgo.estimate import Estimate
+from stopgo.influence.clear import clear_weights
 from stopgo.influence.find import find_influence
 from stopgo.influence.results import Finding
 from stopgo.narration.rungs import RUNGS
@@ -90,7 +91,7 @@ def _shown(own: Finding) -> dict[str, bool]:
         "timing": own.fades,
         "spacing": any(row.found for row in own.spacing),
         "number": bool(own.counts and own.counts.found),
-        "weights": any(not row.ratio.covers(1) for row in own.weights),
+        "weights": bool(clear_weights([own])),
         "cues": any(row.found for row in own.cues),
         "imposed": bool(own.experiment and own.experiment.passed),
     }

@@ -1,5 +1,7 @@
 """Who weighs most, fitted beside distance. The replicates are animals or pairs, and not switches."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.special import stdtrit
 
@@ -10,6 +12,7 @@ from stopgo.influence.fit import Fit
 from stopgo.influence.terms.near import Near
 from stopgo.influence.terms.traits import Trait, Weight
 
+_SOME = 1e-6  # of information: a replicate with less was never a neighbour that counted
 _WIDE = 4.0  # times the usual distance between two animals: a first guess at a reach that is hardly felt
 
 
@@ -21,10 +24,9 @@ def weights_found(fit: Fit, warnings: list[str]) -> list[tuple[Weight, dict[str,
     slope, rows = weight_slopes(fit, fit.use) if traits else np.empty(0), []
     for term in traits:
         unit, name = _units(fit, term), "animals" if term.of == "source" else "pairs"
-        held, score = (
-            _by(unit, own) for own in (slope**2 * fit.expected[:, None], slope * fit.residual[:, None])
-        )
-        known = held > 1e-6
+        holds = slope**2 * fit.expected[:, None]
+        held, score = _by(unit, holds), _by(unit, slope * fit.residual[:, None])
+        known = held > _SOME
         freedom = int(known.sum()) - len(term.parameters()) - 1
         if freedom < 1 or not term.parameters() or not all(informed(fit, own) for own in term.parameters()):
             warnings.append(
@@ -38,17 +40,23 @@ def weights_found(fit: Fit, warnings: list[str]) -> list[tuple[Weight, dict[str,
         variance = (
             max(0.0, np.sum(score[known] ** 2 / held[known]) - freedom) / held.sum() * known.sum() / freedom
         )
-        for level, made_of in term.contrasts():
+        degrees = min(freedom, max(1, int(fit.risk.span.max())))
+        for k, (level, made_of) in enumerate(term.contrasts()):
             contrast = fit.contrast(made_of)
             along = fit.gradient.times(fit.information.solve(contrast)) * fit.expected * fit.beyond_sample
             error = np.sqrt(
                 fit.standard_error(contrast) ** 2 + variance * np.sum(_by(unit, slope * along[:, None]) ** 2)
             )
-            margin = stdtrit(min(freedom, max(1, fit.risk.span.max())), 0.975) * error
+            logs = contrast @ fit.values + stdtrit(degrees, 0.975) * error * np.array([0, -1, 1])
             with np.errstate(over="ignore"):  # per unit of a covariate whose whole range is minute
-                ratio = Estimate(*np.exp(contrast @ fit.values + margin * np.array([0, -1, 1])).tolist())
-            row = Weight(term.covariate, term.of, level, ratio, int(known.sum()))
-            rows.append((row, {"ratio": made_of} if any(made_of.values()) else {}))
+                ratio = Estimate(*np.exp(logs).tolist())
+            own = known if level is None else _by(unit, holds * (term.seen(fit.risk.view) == k)) > _SOME
+            row = Weight(term.covariate, term.of, level, ratio, int(own.sum()), freedom=degrees)
+            bases = {"ratio": made_of} if any(made_of.values()) else {}
+            if level is None:
+                row = replace(row, sd=term.unit, ratio_per_sd=Estimate(*np.exp(logs * term.unit).tolist()))
+                bases["ratio_per_sd"] = {key: weight * term.unit for key, weight in made_of.items()}
+            rows.append((row, bases))
     return rows
 
 

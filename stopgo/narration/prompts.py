@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from stopgo.analysis.outcome import Answer, NoEstimate
 from stopgo.analysis.results import Results
 from stopgo.analysis.results.prompting import InfluenceFit
+from stopgo.influence.clear import clear_weights
 from stopgo.influence.results import HEIGHTS, Finding, Prompting, above
 from stopgo.influence.terms import RULES
 from stopgo.narration import effects, terms
@@ -86,10 +87,8 @@ def whom(kinds: Kinds, pairs: bool) -> Answer:
     else:
         headline = f"An animal follows {', and '.join(f'{w} when {k.doing}' for k, w in heeded.items())}."
     details = []
-    if names := {row.covariate for own in kinds.values() for row in own.weights if not row.ratio.covers(1)}:
-        headline = (
-            f"{headline.replace(' alike', '')[:-1]}, but weighs them by {listed(quoted(sorted(names)))}."
-        )
+    if names := clear_weights(kinds.values()):
+        headline = f"{headline.replace(' alike', '')[:-1]}, but weighs them by {listed(quoted(names))}."
     if reaches := [f"{interval(own.reach, ' m')} for {k.many}" for k, own in kinds.items() if own.reach]:
         details.append(f"A neighbour's weight falls to about a third over {' and '.join(reaches)}.")
     for kind, own in kinds.items():

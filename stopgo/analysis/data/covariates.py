@@ -74,5 +74,5 @@ def _side(study: Study, key: str) -> "Path | FrameText | None":
     from stopgo.readers.side.table import FrameText
 
     if isinstance(given := getattr(study.settings.influence, key), GivenTable):
-        return FrameText(f"influence.{key}", given.text)
+        return FrameText(f"influence.{key}", given.text, given.categories)
     return study.settings.influence.file_in(study.source if isinstance(study.source, Path) else Path(), key)
