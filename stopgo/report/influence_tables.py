@@ -17,7 +17,6 @@ from stopgo.narration.vocabulary import switch
 from stopgo.report.table import Row, Table, gathered, spread
 from stopgo.words import NOTHING, count, estimate, number, o_clock, p_value, percent, span, step
 
-_MOST_PAIRS = 300
 _MOST_HOURS = 96  # on the page: one group's half hours, for both kinds of switch
 _VERDICTS = {"ok": "fits", "doubtful": "just outside", "fails": "does not fit", "unknown": "not testable"}
 _KIND: dict[str, Any] = {"Switch": lambda row: switch(row["kind"], row.get("behaviour")).noun}
@@ -168,7 +167,7 @@ def _of_one(results: Results) -> Iterator[tuple[str, Table]]:
         "Switches prompted": "weight",
         "Share of its switches": lambda row: percent(row["share"]),
     }
-    pairs = plain(results.pairs.sort_values("weight", ascending=False, kind="stable").head(_MOST_PAIRS))
+    pairs = plain(results.pairs.sort_values("weight", ascending=False, kind="stable"))
     note = "The heaviest first. pairs.csv has every pair, as network packages read them."
     yield "influence-pairs", Table("Pairs", pairs, columns, note, words=("Switch", "Group", "From", "To"))
 
