@@ -20,6 +20,7 @@ _CLEAR = 12  # times the noise that a walk must cover, to tell who rests
 _EXCESS, _EXCESS_OF_GROUP = 6, 10  # of a sign of common motion; one of many groups may be unlucky
 # For a gain in log-likelihood, how many times chance must be exceeded: animals do respond to one that passes.
 _EXCHANGES = {8: 1.6, 16: 1.5}
+_NEVER = 0.25  # is still expected of what four shams never gave
 _LEVEL = 1e-4
 
 
@@ -108,9 +109,7 @@ def _beyond_chance(seen: np.ndarray, chance: np.ndarray, level: float) -> bool:
 
     for gain, times in _EXCHANGES.items():
         k = GAINS.index(gain)
-        if (
-            seen[k] and pdtrc(seen[k] - 1, times * chance[k] + 0.25) < level
-        ):  # a chance of 0 is only a small one
+        if seen[k] and pdtrc(seen[k] - 1, times * chance[k] + _NEVER) < level:
             return True
     return False
 
