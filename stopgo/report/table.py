@@ -1,5 +1,6 @@
 """One table, as the page shows it and as a spreadsheet takes it."""
 
+import json
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -8,10 +9,14 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from stopgo.estimate import Estimate
+from stopgo.report.packing import deflated
+from stopgo.report.sorting import orders
 from stopgo.words import NOTHING, SIMULATED, absent, estimate, number
 
 Row: TypeAlias = Mapping[str, Any]
 _MOST_ROWS = 300
+_FEWEST_SORTED = 9  # rows; fewer are taken in at a glance
+_LARGEST_PACKED, _MOST_PACKED = 800_000, 60_000  # of a CSV file in the page: its bytes there, and its rows
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 
 
@@ -36,11 +41,25 @@ class Table:
 
     def cells(self) -> Iterator[dict[str, str]]:
         """The text of each row on the page, by heading."""
-        for row in self.rows[: self.most]:
-            yield {
-                heading: _text(row.get(column)) if isinstance(column, str) else column(row)
-                for heading, column in self.columns.items()
-            }
+        return map(self._cells, self.rows[: self.most])
+
+    def _cells(self, row: Row) -> dict[str, str]:
+        return {heading: _text(_value(row, column)) for heading, column in self.columns.items()}
+
+    def sorting(self) -> str | None:
+        """For the page of a long table, deflated: each column's two `orders`, and the `extra` rows in them.
+
+        An order lists only as many rows as the page shows, so this is small however long the table is.
+        """
+        if len(self.rows) < _FEWEST_SORTED:
+            return None
+        each = []
+        for heading, column in self.columns.items():
+            both = orders([_value(row, column) for row in self.rows], heading in self.words)
+            each.append([order[: self.most] for order in both])
+        beyond = sorted({row for both in each for order in both for row in order if row >= self.most})
+        extra = {row: list(self._cells(self.rows[row]).values()) for row in beyond}
+        return deflated(json.dumps({"orders": each, "extra": extra}, separators=(",", ":")).encode())
 
     def text(self) -> str:
         """Its headings and cells in aligned columns."""
@@ -62,6 +81,13 @@ class Table:
         # With both line ends as the terminator, a name that holds either is quoted.
         return "\ufeff" + self.frame(simulated).map(inert).to_csv(index=False, lineterminator="\r\n")
 
+    def packed(self, simulated: bool) -> str | None:
+        """The whole CSV, deflated, unless even that is too large for the page."""
+        if len(self.rows) > _MOST_PACKED:
+            return None
+        text = deflated(self.csv(simulated).encode())
+        return text if len(text) <= _LARGEST_PACKED else None
+
 
 def spread(prefix: str, value: Estimate | None) -> dict[str, float | None]:
     """An estimate as three columns."""
@@ -80,6 +106,10 @@ def gathered(prefix: str, otherwise: str = NOTHING) -> Callable[[Row], str]:
 
 
 _ENDS = ("", "_low", "_high")
+
+
+def _value(row: Row, column: str | Callable[[Row], str]) -> Any:
+    return row.get(column) if isinstance(column, str) else column(row)
 
 
 def _text(value: Any) -> str:

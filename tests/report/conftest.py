@@ -3,7 +3,8 @@ import shutil
 import pandas as pd
 import pytest
 
-from tests.report.runs import ANALYSIS, GROUPS, IDS, REASON, STUDY, generated, run
+from stopgo.report import write_report
+from tests.report.runs import ANALYSIS, GROUPS, IDS, REASON, STUDY, Settled, findings_of, generated, run
 
 _FLAGS = "--disable-gpu --disable-quic --no-first-run --disable-background-networking"
 _FLAGS += " --disable-component-update --disable-sync"
@@ -40,6 +41,24 @@ def motionless(folder):
 
 
 @pytest.fixture(scope="session")
+def dated(results):
+    """The findings, as if recorded from 00:50 UTC on the night that Paris put its clocks forward at 01:00."""
+    findings = findings_of(results, Settled)
+    findings.steps["quality"]["time_zone"] = "Europe/Paris"
+    for group in findings.steps["quality"]["groups"]:
+        group["zero"] = pd.Timestamp("2025-03-30 00:50Z").timestamp()
+    return findings
+
+
+@pytest.fixture(scope="session")
+def dated_page(dated, tmp_path_factory):
+    """With no figures, so that it opens quickly."""
+    folder = tmp_path_factory.mktemp("dated")
+    write_report(dated, [], folder / "tables", folder / "report.html")
+    return folder / "report.html"
+
+
+@pytest.fixture(scope="session")
 def browser():
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     if not program:
@@ -53,16 +72,16 @@ def browser():
 @pytest.fixture
 def visit(browser):
     """Opens a page, and fails the test if the page complains or asks for anything but itself."""
-    context, faults = browser.new_context(offline=True), []
+    context, faults = browser.new_context(offline=True, has_touch=True), []
 
-    def open_page(path, width=1280, height=800):
+    def open_page(path, width=1280, height=800, hash=""):
         page = context.new_page()
         page.set_viewport_size({"width": width, "height": height})
         page.on("console", lambda message: faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(error))
         page.on("dialog", lambda dialog: faults.append(dialog.message))
         page.on("request", lambda request: request.is_navigation_request() or faults.append(request.url))
-        page.goto(path.as_uri())
+        page.goto(path.as_uri() + hash)
         page.wait_for_selector("#player[aria-busy=false], #table-studies")
         return page
 

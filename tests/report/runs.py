@@ -1,6 +1,7 @@
 """Small studies taken through every stage in this process, which is much quicker than a job for each."""
 
 import contextlib
+import functools
 import html
 import re
 from pathlib import Path
@@ -19,8 +20,8 @@ from stopgo.synthetic import Design, generate_study
 ROOT = Path(__file__).parents[2]
 _ANALYSIS = """
     read abscissa states events regression leaders likelihood comparison sweep replicates.checks_share checks
-    calibration parameters simulation density covariates influence replicates.herd_checks_share herd_checks
-    summary
+    calibration parameters simulation density covariates sham influence replicates.herd_checks_share
+    herd_checks cuts passes summary
 """
 ANALYSIS = _ANALYSIS.split()
 REPORT = ["report.data_figures", "report.model_figures", "report.report"]
@@ -55,16 +56,27 @@ def run(folder, name, fixes, stages=(*ANALYSIS, *REPORT), **settings):
     return Path(folder, "results", name)
 
 
-def findings_of(results):
+def findings_of(results, kind=Findings):
     """What the report in `results` was made from, as mappings that a test may change."""
     job = Job(results.name, Settings())
     with contextlib.chdir(results.parents[1]):
         steps = {
             name: read_json(job.path(name)) for name in READS["report"] if job.path(name).suffix == ".json"
         }
-        return Findings(
-            job.name, steps, {name: job.fetch(name) for name in READS["report"] if name not in steps}
-        )
+        return kind(job.name, steps, {name: job.fetch(name) for name in READS["report"] if name not in steps})
+
+
+class Settled(Findings):
+    """Findings that no test changes any more, so that each part is loaded once."""
+
+    @functools.cached_property
+    def _parts(self):
+        return {}
+
+    def fetch(self, name):
+        if name not in self._parts:
+            self._parts[name] = super().fetch(name)
+        return self._parts[name]
 
 
 def text_of(results, section=None):

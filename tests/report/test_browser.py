@@ -153,6 +153,8 @@ def test_the_simulated_herd_plays_beside_the_real_one(results, visit):
     page = visit(results / "report.html")
     page.wait_for_selector("#twins-player")
     pictures = "[...document.querySelectorAll('#twins-player canvas')].map((canvas) => canvas.toDataURL())"
+    page.wait_for_selector("#twins-clock:text-is('0.0 s')")
+    page.locator("#twins-time").fill("100")
     before = page.evaluate(pictures)
     page.locator("#twins-time").fill("0")
     assert page.inner_text("#twins-clock") == "0.0 s"

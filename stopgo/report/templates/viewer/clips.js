@@ -2,9 +2,7 @@
 const STOPPED = 0, WALKING = 1, UNKNOWN = 2, UNSEEN = 3;
 
 async function unpack(clip, animals) {
-  const bytes = Uint8Array.from(atob(clip.data), (letter) => letter.charCodeAt(0));
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-  const buffer = await new Response(stream).arrayBuffer();
+  const buffer = await inflate(clip.data);
   const { frames, unit } = clip;
   const steps = new Int32Array(buffer, 8 * frames, 3 * animals * frames);
   const perAnimal = (make) => Array.from({ length: animals }, (_, animal) => make(animal));
@@ -26,6 +24,8 @@ function frameAt(clip, time) {
   }
   return time - clip.time[low] <= clip.time[high] - time ? low : high;
 }
+
+const seenAt = (clip, frame) => clip.state.flatMap((states, animal) => (states[frame] === UNSEEN ? [] : animal));
 
 // Whether a line may join this frame to the one before it.
 function joined(clip, animal, frame) {

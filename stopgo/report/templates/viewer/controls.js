@@ -4,26 +4,34 @@ const { groups } = JSON.parse(element("tracks").textContent);
 const player = element("player"), slider = element("time");
 const collective = (event) => event.outcome === "complete" || event.outcome === "excluded";
 const chosenGroup = () => groups[element("group").selectedIndex];
-const { play, pause, isPlaying } = playback(element("play"), slider, draw);
-let view, screens = [], latest = 0;
+const { play, pause } = playback(player, element("play"), slider, draw, start);
+let view, screens = [], latest = 0, paceChosen = false;
 
-function listEvents() {
-  const options = chosenGroup().events.flatMap((event, k) => {
-    if (!collective(event) && element("outcome").value !== "all") return [];
-    return new Option(event.name + (event.outcome === "complete" ? "" : ` (${event.outcome})`), k);
+// The event numbered `kept` stays chosen, even if the filter would hide it.
+function listEvents(kept = "") {
+  const { events, clock: offsets } = chosenGroup(), clock = clockOf(offsets);
+  const options = events.flatMap((event, k) => {
+    if (!collective(event) && element("outcome").value !== "all" && String(k) !== kept) return [];
+    const when = clock.dated ? `, ${clock.at(event.start, 1)}` : "";
+    return new Option(event.name + when + (event.outcome === "complete" ? "" : ` (${event.outcome})`), k);
   });
-  element("event").replaceChildren(new Option("The whole record", ""), ...options);
+  const list = element("event");
+  list.replaceChildren(new Option("The whole record", ""), ...options);
+  list.value = kept;
+  // Not `disabled`, which would take the focus, and with it the keys, away from the viewer.
+  element("previous").ariaDisabled = element("group").selectedIndex === 0 && list.selectedIndex === 0;
+  element("next").ariaDisabled = chosenGroup() === groups.at(-1) && list.selectedIndex === list.length - 1;
 }
 
-function describe(group, event, clip) {
+function describe(group, event, { clip, clock }) {
   const parts = [];
   if (event) {
     const kind = { complete: "Collective", excluded: "Left out:", aborted: "Aborted", censored: "Censored" }[event.outcome];
-    parts.push(`${kind} ${event.kind}, from ${event.start.toFixed(1)} to ${event.end.toFixed(1)} s.`);
+    parts.push(`${kind} ${event.kind}, from ${clock.stretch(event.start, event.end, Math.max(0.1, clip.step))}.`);
     if (event.initiator !== null) parts.push(`Begun by “${event.initiator}”.`);
     if (collective(event)) parts.push(event.clean ? "Clean: no animal switched back." : "Not clean: some animals switched back and forth.");
   } else {
-    parts.push(`The whole record of group “${group.name}”.`);
+    parts.push(`The whole record of group “${group.name}”, from ${clock.stretch(clip.time[0], clip.time.at(-1), clip.step)}.`);
   }
   if (clip.stride > 1) parts.push(`To keep the page small, 1 frame in ${clip.stride} is shown.`);
   return parts.join(" ");
@@ -33,21 +41,21 @@ async function choose() {
   pause();
   const group = chosenGroup(), list = element("event"), event = group.events[list.value], request = ++latest;
   player.ariaBusy = "true";
+  listEvents(list.value);
   const clip = await unpack(event?.clip ?? group.clip, group.ids.length);
   if (request !== latest) return;
   const margin = event && Math.max(event.margin, 3 * clip.step);
   const first = event ? frameAt(clip, event.start - margin) : 0;
   const last = event ? frameAt(clip, event.end + margin) : clip.time.length - 1;
-  view = { clip, first, last, ids: group.ids, marked: group.events.filter((each) => collective(each) || each === event) };
+  const marked = group.events.filter((each) => collective(each) || each === event);
+  view = { clip, first, last, marked, ids: group.ids, clock: clockOf(group.clock) };
   Object.assign(slider, { min: first, max: last, value: event ? frameAt(clip, event.end) : (first + last) >> 1 });
-  // The slowest speed that gets through it in half a minute.
+  // Until the reader chooses a speed: the slowest that gets through it in half a minute.
   const paces = [...element("pace").options].map((option) => +option.value);
-  element("pace").value = paces.find((pace) => (last - first) * clip.step <= 30 * pace) ?? paces.at(-1);
-  element("about").textContent = describe(group, event, clip);
+  if (!paceChosen) element("pace").value = paces.find((pace) => (last - first) * clip.step <= 30 * pace) ?? paces.at(-1);
+  element("about").textContent = describe(group, event, view);
   element("exclusion").hidden = !event?.key;
   element("lines").textContent = event?.key ? `events:\n  exclude:\n    ${event.key}: your reason` : "";
-  element("previous").disabled = element("group").selectedIndex === 0 && list.selectedIndex === 0;
-  element("next").disabled = group === groups.at(-1) && list.selectedIndex === list.length - 1;
   view.fresh = true;
   paint();
   player.ariaBusy = "false";
@@ -61,7 +69,7 @@ function paint() {
 
 function draw() {
   for (const screen of screens) screen(slider.valueAsNumber);
-  element("clock").value = clockAt(view.clip, slider.valueAsNumber);
+  element("clock").value = view.clock.at(view.clip.time[slider.valueAsNumber], view.clip.step);
 }
 
 // Counts frames, not seconds, so that a night without fixes takes no time.
@@ -83,6 +91,8 @@ function step(by) {
   const list = element("event"), wanted = list.selectedIndex + by;
   if (wanted >= 0 && wanted < list.length) {
     list.selectedIndex = wanted;
+  } else if (!groups[element("group").selectedIndex + by]) {
+    return;
   } else {
     element("group").selectedIndex += by;
     listEvents();
@@ -92,16 +102,15 @@ function step(by) {
 }
 
 element("group").append(...groups.map((group, k) => new Option(group.name, k)));
-element("group").onchange = element("outcome").onchange = () => { listEvents(); choose(); };
+element("group").onchange = () => { listEvents(); choose(); };
+element("outcome").onchange = () => listEvents(element("event").value);
+element("pace").onchange = () => { paceChosen = true; };
 element("event").onchange = choose;
 element("previous").onclick = () => step(-1);
 element("next").onclick = () => step(1);
-element("play").onclick = () => (isPlaying() ? pause() : start());
-slider.oninput = () => scrub(slider.valueAsNumber);
-element("course").onpointerdown = element("course").onpointermove = (pointer) => {
-  if (pointer.buttons) scrub(frameAt(view.clip, view.timeAt(pointer.offsetX)));
-};
-addEventListener("resize", paint);
+onSliding(slider, () => scrub(slider.valueAsNumber));
+onPointing(element("course"), (x) => scrub(frameAt(view.clip, view.timeAt(x))));
+onNewWidth(player, paint);
 
 player.hidden = false;
 listEvents();

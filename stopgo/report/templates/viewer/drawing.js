@@ -1,9 +1,29 @@
 // The two screens. Each paints what stays still once, and returns a function that draws one frame over it.
-const COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#222222", "#882255"];
+// Okabe and Ito's colours come first. Beyond these, only its name tells an animal from another.
+const COLOURS = [
+  "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#222222", "#882255", "#999933", "#332288",
+  "#E6194B", "#44AA99", "#8C510A", "#9B4DE0", "#66C61C", "#F032E6", "#1B5E20", "#FF8A80", "#3355FF", "#607D8B",
+];
 const colour = (animal) => COLOURS[animal % COLOURS.length];
-const short = (name) => ([...name].length > 9 ? [...name].slice(0, 8).join("") + "…" : name);
 const scale = ([low, high], from, to) => (value) => from + ((value - low) / (high - low || 1)) * (to - from);
 const tidy = (value) => String(+value.toPrecision(13));
+
+// Long names lose their middle, or else whatever part leaves them all different.
+function shortNames(ids, most = 9) {
+  const cut = (head) => ids.map((name) => {
+    const letters = [...name];
+    return letters.length <= most ? name : [...letters.slice(0, head), "…", ...letters.slice(letters.length - (most - 1 - head))].join("");
+  });
+  return [4, 0, most - 1].map(cut).find((names) => new Set(names).size === ids.length) ?? ids;
+}
+
+// Also when a folded part is opened. A phone's window changes its height as it scrolls, which needs nothing.
+function onNewWidth(part, paint) {
+  let width = 0;
+  new ResizeObserver(() => {
+    if (width !== (width = part.clientWidth)) requestAnimationFrame(paint);
+  }).observe(part);
+}
 
 function ticks([low, high], most) {
   const rough = (high - low || 1) / most, decade = 10 ** Math.floor(Math.log10(rough));
@@ -20,9 +40,9 @@ function surface(canvas) {
   pen.font = "12px system-ui, sans-serif";
   pen.textBaseline = "middle";
   pen.lineJoin = "round";
-  const write = (text, x, y, align = "left", ink = "#444") => {
+  const write = (text, x, y, align = "left", ink = "#444", widest = undefined) => {
     Object.assign(pen, { textAlign: align, fillStyle: ink });
-    pen.fillText(text, x, y);
+    pen.fillText(text, x, y, widest);
   };
   const line = (x0, y0, x1, y1, ink, lineWidth = 1) => {
     Object.assign(pen, { strokeStyle: ink, lineWidth });
@@ -37,6 +57,15 @@ function surface(canvas) {
     };
   };
   return { pen, width, height, write, line, keep };
+}
+
+function timeAxis({ pen, width, write, line }, clock, times, across, bottom) {
+  const [left, right] = times.map(across), { title, marks } = clock.axis(times, right - left);
+  for (const [time, text] of marks) {
+    line(across(time), bottom, across(time), bottom + 4, "#444");
+    if (across(time) + pen.measureText(text).width / 2 < width) write(text, across(time), bottom + 13, "center");
+  }
+  write(title, (left + right) / 2, bottom + 27, "center");
 }
 
 function trace(pen, clip, animal, first, last, place, lineWidth, globalAlpha = 1) {
@@ -75,7 +104,7 @@ function paintStates(pen, clip, animal, first, last, across, y, row) {
 }
 
 function paintMap(canvas, view) {
-  const { pen, width, height, write, line, keep } = surface(canvas), { clip, first, last, ids } = view;
+  const screen = surface(canvas), { pen, width, height, write, line, keep } = screen, { clip, first, last, ids } = view;
   const xs = extent(view, clip.x), ys = extent(view, clip.y);
   const zoom = Math.min((width - 50) / (xs[1] - xs[0]), (height - 60) / (ys[1] - ys[0]));
   const place = (animal) => (frame) => [
@@ -87,20 +116,17 @@ function paintMap(canvas, view) {
   line(10, height - 12, 10 + bar * zoom, height - 12, "#222", 2);
   write(`${tidy(bar)} m`, 16 + bar * zoom, height - 12);
   write("From above", 8, 13);
-  const restore = keep();
+  const restore = keep(), name = namer(screen, ids, 20, height - 20);
   return (frame) => {
     restore();
-    ids.forEach((name, animal) => {
-      if (clip.state[animal][frame] === UNSEEN) return;
-      paintAnimal(pen, clip, animal, Math.max(first, frame - 8), frame, place(animal));
-      const [x, y] = place(animal)(frame);
-      if (ids.length <= 8) write(short(name), x + 7, y - 8, "left", "#222");
-    });
+    const seen = seenAt(clip, frame);
+    for (const animal of seen) paintAnimal(pen, clip, animal, Math.max(first, frame - 8), frame, place(animal));
+    name(seen.map((animal) => [animal, ...place(animal)(frame)]));
   };
 }
 
 function paintCourse(canvas, view) {
-  const { pen, width, height, write, line, keep } = surface(canvas), { clip, first, last, ids } = view;
+  const screen = surface(canvas), { pen, width, height, write, line, keep } = screen, { clip, first, last, ids } = view;
   const left = 70, right = width - 14, top = 26, bottom = height - 36;
   const row = Math.min(18, (0.48 * (bottom - top)) / ids.length), split = bottom - row * ids.length;
   const times = [clip.time[first], clip.time[last]], places = extent(view, clip.s);
@@ -115,16 +141,12 @@ function paintCourse(canvas, view) {
     line(left, up(place), right, up(place), "#00000014");
     write(tidy(place), left - 6, up(place), "right");
   }
-  for (const time of ticks(times, (right - left) / (40 + 8 * times[1].toFixed().length))) {
-    line(across(time), bottom, across(time), bottom + 4, "#444");
-    if (across(time) + pen.measureText(tidy(time)).width / 2 < width) write(tidy(time), across(time), bottom + 13, "center");
-  }
+  timeAxis(screen, view.clock, times, across, bottom);
   write("Place along the path (m)", 8, 13);
-  write("Time (s)", (left + right) / 2, height - 9, "center");
-  ids.forEach((name, animal) => {
+  shortNames(ids).forEach((name, animal) => {
     const y = split + row * animal;
     trace(pen, clip, animal, first, last, (frame) => [across(clip.time[frame]), up(clip.s[animal][frame])], 1.3);
-    if (animal % Math.ceil(10.5 / row) === 0) write(short(name), left - 6, y + row / 2, "right");
+    if (animal % Math.ceil(10.5 / row) === 0) write(name, left - 6, y + row / 2, "right", "#444", left - 8);
     paintStates(pen, clip, animal, first, last, within, y, row);
   });
   const restore = keep();
