@@ -300,11 +300,14 @@ class Analysis:
         simulated = self.results.simulated
         return {name: own.frame(simulated).infer_objects() for name, own in tables_of(self.results).items()}
 
-    def figure(self, name: str) -> "Figure":
-        """One figure of the report. Raises NotEstimable if the study has nothing for it to show."""
+    def figure(self, name: str, width: float | None = None) -> "Figure":
+        """One figure of the report. Raises NotEstimable if the study has nothing for it to show.
+
+        `width` lays it out for a journal, in millimetres: 85 suits one column, and 170 two.
+        """
         from stopgo.report.figures import draw
 
-        return draw(self.results, name)
+        return draw(self.results, name, width)
 
     @property
     def figure_names(self) -> list[str]:

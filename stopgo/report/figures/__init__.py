@@ -1,6 +1,7 @@
 """The report's figures, in two sets that can be drawn side by side."""
 
 from collections.abc import Callable, Iterator
+from numbers import Real
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -68,6 +69,7 @@ SETS: dict[str, dict[str, Callable[[Results], Drawing | None]]] = {
 # A log has these once, and those that begin like the next for each behaviour. All others need a path.
 _OF_A_LOG = ("log", "time-budget", "activity", "fig2-rates", "leaders")
 _OF_A_BEHAVIOUR = ("influence-", "herd-")
+_NARROWEST, _WIDEST = 75, 300  # mm; in less, type that a journal would take does not fit
 FIGURES = {name: function for own in SETS.values() for name, function in own.items()}
 
 
@@ -79,8 +81,16 @@ def figure_names(results: Results) -> list[str]:
     return [*_OF_A_LOG, *(f"{name}:{behaviour}" for behaviour in fitted(results) for name in each)]
 
 
-def draw(results: Results, name: str) -> Figure:
-    """One figure by name, stamped with its origin. Without a behaviour, a log's is of its main one."""
+def draw(results: Results, name: str, width: float | None = None) -> Figure:
+    """One figure by name, stamped with its origin. Without a behaviour, a log's is of its main one.
+
+    With a `width` in mm it is laid out for a journal; without, as in the report.
+    """
+    if width is not None and not (isinstance(width, Real) and _NARROWEST <= float(width) <= _WIDEST):
+        raise InputError(
+            f"A figure cannot have the width {width!r}. Give a number of millimetres from {_NARROWEST} to "
+            f"{_WIDEST}, such as 85 for one column of a journal or 170 for two."
+        )
     kind, _, behaviour = name.partition(":")
     logged, asked = bool(results.quality.log), fitted(results)
     if kind not in FIGURES or (behaviour and name not in figure_names(results)):
@@ -88,7 +98,7 @@ def draw(results: Results, name: str) -> Figure:
         raise InputError(
             f"There is no figure '{name}': choose from {', '.join(FIGURES)}.{of_each * bool(asked)}"
         )
-    with styled():
+    with styled(width):
         if logged and kind.startswith(_OF_A_BEHAVIOUR):
             drawing = FIGURES[kind](results.about(behaviour))
         else:
@@ -97,9 +107,7 @@ def draw(results: Results, name: str) -> Figure:
             raise NotEstimable(
                 f"The study gives nothing to draw as '{name}'; its warnings say what is missing."
             )
-        figure = stamped(drawing, results.simulated, logged)
-        figure.draw_without_rendering()  # ticks are made as they are drawn, and must get this style too
-    return figure
+        return stamped(drawing, results.simulated, logged)
 
 
 def write_figures(findings: Results, which: str, folder: Path) -> None:

@@ -19,7 +19,9 @@ from stopgo.report.figures.style import (
     blank,
     label,
     legend,
+    narrow,
     panels,
+    small,
 )
 from stopgo.words import PARAMETERS, number, with_unit
 
@@ -53,7 +55,7 @@ def ranking(results: Results) -> Drawing | None:
         right.axhspan(synchrony.null_low, synchrony.null_high, color=PALE)
         right.plot(0, synchrony.observed, "o", color=INK)
         for text, x, y in (("Observed", 0, synchrony.observed), ("Chance", 1, synchrony.null_high)):
-            right.annotate(text, (x, y), (0, 5), textcoords="offset points", ha="center", size=8)
+            right.annotate(text, (x, y), (0, 5), textcoords="offset points", ha="center", size=small())
         right.set(title="(b) Synchrony", ylabel="Correlation of states", xticks=[], xlim=(-0.7, 1.6))
         right.margins(y=0.2)
     else:
@@ -88,8 +90,11 @@ def fit(results: Results) -> Drawing | None:
     if not (checks := results.checks):
         return None
     residuals = checks.residuals.set_index("kind").astype(float)
-    figure = blank(4.1)
-    axes = figure.subplot_mosaic("as;at", width_ratios=[4, 3])
+    figure = blank(6.0 if narrow() else 4.1)
+    if narrow():
+        axes = figure.subplot_mosaic("a;s;t", height_ratios=[5, 2, 2])
+    else:
+        axes = figure.subplot_mosaic("as;at", width_ratios=[4, 3])
     draw_verdicts(axes["a"], checks.statistics)
     axes["a"].set_title("(a) The study beside the model")
     for key, letter, kind in (("s", "b", "start"), ("t", "c", "stop")):
@@ -117,9 +122,11 @@ def sweep(results: Results) -> Drawing | None:
     rows, at_prior = found.table, results.likelihood.at_prior if results.likelihood else []
     figure, axes = panels(2, 4, 3.7, sharex=True)
     for ax, name in zip(axes, [name for name in PARAMETERS if name in rows], strict=True):
-        ax.set_title(with_unit(name), size=8.5)
+        ax.set_title(with_unit(name), size=small())
         if name in at_prior:
-            ax.text(0.5, 0.5, "Not determined", transform=ax.transAxes, ha="center", size=8, color="0.35")
+            ax.text(
+                0.5, 0.5, "Not determined", transform=ax.transAxes, ha="center", size=small(), color="0.35"
+            )
             ax.set_yticks([])
             continue
         for k, (smoothing, own) in enumerate(found.concluded.groupby("smoothing")):
@@ -133,7 +140,7 @@ def sweep(results: Results) -> Drawing | None:
         ax.margins(0.15)
         ax.set_ylim(min(0, ax.get_ylim()[0]), max(0, 1.1 * ax.get_ylim()[1]))
         ax.yaxis.set_major_locator(MaxNLocator(4))
-    for ax in axes[4:]:
+    for ax in axes[-2 if narrow() else -4 :]:
         ax.set_xlabel("Threshold (m/s)")
         ax.xaxis.set_major_locator(MaxNLocator(3))
     legend(figure, axes)

@@ -23,6 +23,7 @@ from stopgo.report.figures.style import (
     legend,
     logarithmic,
     panels,
+    small,
     whiskers,
 )
 from stopgo.words import PARAMETERS, with_unit
@@ -228,7 +229,9 @@ def posteriors(results: Results) -> Drawing | None:
         ax.set(xlabel=with_unit(name), yticks=[], ylim=(0, 1.1))
         ax.spines["left"].set_visible(False)
         if not ax.lines:
-            ax.text(0.5, 0.5, "Not determined", transform=ax.transAxes, ha="center", size=8, color="0.35")
+            ax.text(
+                0.5, 0.5, "Not determined", transform=ax.transAxes, ha="center", size=small(), color="0.35"
+            )
             ax.set_xticks([])
             continue
         if theirs := sheep.ESTIMATES.get(name):

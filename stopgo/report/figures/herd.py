@@ -2,7 +2,7 @@
 
 from stopgo.analysis.results import Results
 from stopgo.report.figures.checks import draw_verdicts
-from stopgo.report.figures.style import PARTLY_MODELLED, Drawing, label, legend, panels
+from stopgo.report.figures.style import PARTLY_MODELLED, Drawing, label, legend, panels, small
 
 
 def checks(results: Results) -> Drawing | None:
@@ -17,7 +17,7 @@ def checks(results: Results) -> Drawing | None:
         draw_verdicts(ax, statistics)
         ax.set_title(f"({letter}) {name}" if len(models) > 1 else name)
         ax.set_xticks([-2.2, 2.2], ["Less", "More"])
-        ax.tick_params(axis="y", labelsize=7.5)
+        ax.tick_params(axis="y", labelsize=small() - 0.5)
     legend(figure, axes)
     alike = "groups, gaps and timing" if results.behaviour else "groups, gaps, noise and threshold"
     passes = " A switch passes to the next of its kind, if that comes soon."

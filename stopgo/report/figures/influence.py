@@ -26,6 +26,7 @@ from stopgo.report.figures.style import (
     legend,
     logarithmic,
     panels,
+    rows_on_a_page,
     whiskers,
 )
 from stopgo.words import number
@@ -33,6 +34,7 @@ from stopgo.words import number
 COLOUR = {"start": WALKING, "stop": STOPPED}
 _MOST_NODES = 24
 _ARROWS_EACH = 2  # more would hide the pattern
+_LINE = 0.14  # of type, in radii of the network's circle
 _MOST_EFFECTS = 24
 _EFFECT_AXES = {
     "own": "Strength",
@@ -225,8 +227,7 @@ def _graph(ax: Axes, pairs: pd.DataFrame, places: dict[str, complex], colour: st
     for name, place in places.items():
         area = 10 + 110 * (prompts.get(name, 0) / prompts.max() if len(prompts) else 0)
         ax.scatter(place.real, place.imag, area, color=INK, zorder=3)
-        side = "center" if abs(place.real) < 0.2 else "left" if place.real > 0 else "right"
-        ax.text(1.13 * place.real, 1.15 * place.imag, label(name, 10), ha=side, va="center", size=7)
+    _name_nodes(ax, places)
     heaviest = pairs.sort_values("weight", kind="stable").groupby("to").tail(_ARROWS_EACH)
     for source, target, weight in heaviest[["from", "to", "weight"]].itertuples(index=False):
         share = weight / heaviest["weight"].max()
@@ -234,14 +235,27 @@ def _graph(ax: Axes, pairs: pd.DataFrame, places: dict[str, complex], colour: st
         arrow |= {"color": colour, "linewidth": 0.3 + 2.5 * share, "alpha": 0.35 + 0.55 * share}
         ends = [(place.real, place.imag) for place in (places[target], places[source])]
         ax.annotate("", ends[0], ends[1], arrowprops=arrow)
-    ax.set(xlim=(-1.45, 1.45), ylim=(-1.3, 1.3), aspect="equal")
+    ax.set(xlim=(-1.45, 1.45), ylim=(-1.4, 1.4), aspect="equal")
     ax.set_axis_off()
+
+
+def _name_nodes(ax: Axes, places: dict[str, complex]) -> None:
+    """Outside the circle, a line apart even at its top and bottom, where the nodes lie nearly level."""
+    for half in (1, -1):
+        own = {name: place for name, place in places.items() if (place.imag >= 0) == (half > 0)}
+        heights, below = {}, -_LINE
+        for level in sorted({round(half * place.imag, 6) for place in own.values()}):
+            heights[level] = below = max(1.15 * level, below + _LINE)
+        for name, place in own.items():
+            side = "center" if abs(place.real) < 1e-6 else "left" if place.real > 0 else "right"
+            height = half * heights[round(half * place.imag, 6)]
+            ax.text(1.13 * place.real, height, label(name, 10), ha=side, va="center", size=7)
 
 
 def effects(results: Results) -> Drawing | None:
     kinds = named(results.influence)
     every = {(e.covariate, e.level): e for own in kinds.values() for e in own.effects}
-    if not (rows := list(every)[:_MOST_EFFECTS]):
+    if not (rows := list(every)[: rows_on_a_page(0.4, _MOST_EFFECTS)]):
         return None
     shown = [
         what for what in _EFFECT_AXES if any(_shown(e, what) for own in kinds.values() for e in own.effects)
@@ -267,6 +281,7 @@ def effects(results: Results) -> Drawing | None:
         + f" These are the first {len(rows)} of the {len(every)} in the table."
         * (len(every) > len(rows)),
         figure,
+        stamp=f"The first {len(rows)} of {len(every)} effects." * (len(every) > len(rows)),
     )
 
 

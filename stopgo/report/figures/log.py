@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 from stopgo.analysis.results import Results
 from stopgo.record.day import DAY, HOUR, local_offsets, local_time
 from stopgo.report.budget import time_budget
+from stopgo.report.clock import Clock
 from stopgo.report.figures.movement import MOST_ANIMALS
 from stopgo.report.figures.style import (
     COLOURS,
@@ -20,6 +21,7 @@ from stopgo.report.figures.style import (
     STOPPED,
     WALKING,
     Drawing,
+    key,
     label,
     legend,
     panels,
@@ -67,7 +69,7 @@ def bouts(results: Results) -> Drawing | None:
     keys = [Patch(color=colour, label=label(name, 16)) for name, colour in colours.items()]
     keys += [Patch(color=_REST, label="Any other")] * (len(names) > len(colours))
     keys.append(Patch(color=_UNSEEN, label="Unknown"))
-    figure.legend(keys, [str(key.get_label()) for key in keys], loc="outside upper center", ncols=5)
+    key(figure, keys, [str(each.get_label()) for each in keys], 5)
     _rows(ax, ids)
     ax.set(xlim=((first + origin) / size, (last + origin) / size))
     if group.zero is None:
@@ -157,13 +159,15 @@ def twins(results: Results) -> Drawing | None:
         ax.hlines(np.arange(len(ids) + 1) - 0.5, *extent[:2], color="white", linewidth=1.5)
         ax.set_title(f"{title}: “{label(results.behaviour)}”")
         _rows(ax, ids)
-    axes[1].set_xlabel(f"Time ({unit})")
+    axes[1].set_xlabel(f"Time since their shared start ({unit})")
     some = f" The first {len(ids)} of its {len(own.ids)} animals are drawn." * (len(ids) < len(own.ids))
     which = f"Group “{own.group}”" if len(results.quality.groups) > 1 else "The group"
+    times = own.begins, own.begins + seconds
+    stretch = Clock.of(results.quality, own.group, *times).stretch(*times)
     return Drawing(
         "The group beside a simulated one",
         f"Bars are bouts, and grey is unknown. {which} and one simulated group begin alike, and then go "
-        f"their own ways: compare their manner, not their moments.{some}",
+        f"their own ways: compare their manner, not their moments. Both cover {stretch}.{some}",
         figure,
         stamp=PARTLY_MODELLED,
     )

@@ -10,6 +10,7 @@ from matplotlib.colors import ListedColormap
 from stopgo.analysis.results import Results
 from stopgo.record.group import Group
 from stopgo.record.tables import split_groups
+from stopgo.report.clock import Clock
 from stopgo.report.figures.style import (
     COLOURS,
     INK,
@@ -20,6 +21,7 @@ from stopgo.report.figures.style import (
     label,
     legend,
     logarithmic,
+    narrow,
     panels,
 )
 from stopgo.words import count, number, span
@@ -124,6 +126,8 @@ def coordination(results: Results) -> Drawing | None:
         margin = max(0.25 * (event["until"] - around), 8 * group.interval)
         start, end = around - margin, event["until"] + margin
     part = Extract.of(group, around, start, end + group.interval / 2)
+    times = part.time[[0, -1]]
+    stretch = Clock.of(results.quality, group.name, *times).stretch(*times)
     # Times may be epoch seconds, too long for an axis.
     since, elapsed = part.time - whole.time[0], whole.time - whole.time[0]
     part, unit = replace(part, time=part.time - part.time[0]), "min" if elapsed[-1] < 5 * 3600 else "h"
@@ -140,7 +144,7 @@ def coordination(results: Results) -> Drawing | None:
         f"Group “{group.name}”, of {count(len(group.ids), 'animal')}{shown}{what}. (a) A line per "
         "animal, from the open circle to the dot. (b) Flat where an animal stands, rising where it walks. "
         "(c) Dark where it walks, pale where it stands, blank where that is unknown. (d) The extract is "
-        "shaded.",
+        f"shaded: it runs from {stretch}.",
         figure,
     )
 
@@ -187,4 +191,6 @@ def _states(ax: Axes, part: Extract) -> None:
     ax.hlines(np.arange(len(part.ids) - 1) + 0.5, *extent[:2], color="white", linewidth=1)
     rows = range(0, len(part.ids), 1 + len(part.ids) // 17)
     ax.set_yticks(rows, [label(part.ids[row], 12) for row in rows])
+    if narrow() and len(rows) > 12:
+        ax.tick_params(axis="y", labelsize=6)
     ax.set(xlabel="Time (s)", ylabel="Animal")

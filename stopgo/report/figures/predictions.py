@@ -18,6 +18,7 @@ from stopgo.report.figures.style import (
     Drawing,
     legend,
     logarithmic,
+    narrow,
     panels,
     whiskers,
 )
@@ -107,7 +108,7 @@ def travel(results: Results) -> Drawing | None:
     group = next(group for group in groups if group.name == alike["group"].iloc[len(alike) // 2])
     start, duration = longest_record(group), example.time[-1]
     seen = Extract.of(group, start, start, start + duration + group.interval / 2)
-    figure, axes = panels(2, 2, 5.2, sharey="row")
+    figure, axes = panels(2, 2, 4.0 if narrow() else 5.2, sharey="row")
     origin = next(iter(seen.s[np.isfinite(seen.s)]), 0.0)
     time_space(axes[0], seen.time - start, seen.s - origin, f"(a) An observed group of {example.size}")
     time_space(axes[1], example.time, example.s, "(b) A simulated one")
@@ -129,7 +130,7 @@ def travel(results: Results) -> Drawing | None:
         ax.set(title=title, xlabel="Time (min)", ylabel="Distance (m)")
     for ax in axes[1::2]:
         ax.set_ylabel("")
-    axes[2].legend(loc="upper left", ncols=1 + len(courses) // 5)
+    axes[2].legend(loc="upper left", ncols=1 if narrow() else 1 + len(courses) // 5)
     bars = " Bars show the 95 % interval of the final mean." * any(
         own.distance_range for own in simulation.groups
     )

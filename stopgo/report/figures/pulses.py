@@ -17,8 +17,10 @@ from stopgo.report.figures.style import (
     STOPPED,
     WALKING,
     Drawing,
+    key,
     legend,
     logarithmic,
+    narrow,
     panels,
     whiskers,
 )
@@ -152,7 +154,11 @@ def coexistence(results: Results) -> Drawing | None:
     logarithmic(ax.xaxis)
     ax.set(xlabel=with_unit("alpha_A"), ylabel="beta, for both starts and stops")
     patches = [Patch(facecolor=colour, edgecolor="0.5", label=text) for text, colour in shades.items()]
-    figure.legend(handles=[*patches, *marks], loc="outside right upper")
+    shown = [*patches, *marks]
+    if narrow():
+        key(figure, shown, [str(each.get_label()) for each in shown], 2)
+    else:
+        figure.legend(handles=shown, loc="outside right upper")
     return Drawing(
         "Where two pulses coexist",
         f"Stable pulses for a group of {grid.size}, as the pull of a walker (alpha_A) and its growth "

@@ -11,10 +11,10 @@ from stopgo.influence.terms.routine import HOURS
 from stopgo.narration.behaviours import MOST_SECTIONS
 from stopgo.narration.vocabulary import Switch, named
 from stopgo.report.figures.influence import COLOUR, against_fit, titled
-from stopgo.report.figures.style import Drawing, label, legend, panels
+from stopgo.report.figures.style import Drawing, blank, label, legend, narrow, panels, rows_on_a_page, small
 
 _MOST_ROWS = 3  # with more groups, both kinds of switch share a small panel
-_COLUMNS = 4
+_COLUMNS, _ROW = 4, 1.05  # of small panels; and the inches of a row of them
 _MOST_GROUPS, _MOST_PANELS = 40, 120  # in one figure, and in all those of a page
 
 
@@ -27,7 +27,10 @@ def routine(results: Results) -> Drawing | None:
     if not curves:
         return None
     figures = min(MOST_SECTIONS, len(log.behaviours)) if (log := results.quality.log) else 1
-    groups = list(curves)[: min(_MOST_GROUPS, _MOST_PANELS // figures)]
+    columns = 2 if narrow() else _COLUMNS
+    groups = list(curves)[
+        : min(_MOST_PANELS // figures, columns * rows_on_a_page(_ROW, _MOST_GROUPS // columns))
+    ]
     if len(groups) <= _MOST_ROWS:
         figure, axes = panels(len(groups), len(kinds), 0.7 + 1.8 * len(groups), sharex=True)
         for ax, (group, kind) in zip(axes, product(groups, kinds), strict=True):
@@ -35,12 +38,13 @@ def routine(results: Results) -> Drawing | None:
             if (curve := curves[group].get(kind)) is not None:
                 against_fit(ax, curve["hour"], curve, kind, 1)
             _frame(ax, [curves[group][kind]] if kind in curves[group] else [])
-        columns = len(kinds)
+        columns = 1 if narrow() and len(axes) <= 4 else len(kinds)
     else:
-        rows, columns = -(-len(groups) // _COLUMNS), _COLUMNS
-        figure, axes = panels(rows, columns, 0.8 + 1.05 * rows)
+        rows = -(-len(groups) // columns)
+        figure = blank(0.8 + _ROW * rows)
+        axes = figure.subplots(rows, columns).ravel()
         for ax, group in zip(axes, groups, strict=False):
-            ax.set_title(label(group, 16), size=8)
+            ax.set_title(label(group, 16), size=small())
             for kind, curve in curves[group].items():
                 _small(ax, curve, kind)
             _frame(ax, list(curves[group].values()))
@@ -49,7 +53,7 @@ def routine(results: Results) -> Drawing | None:
         axes = axes[: len(groups)]
     for ax in axes[-columns:]:
         ax.set_xlabel("Hour of the day")
-    figure.supylabel("Rate, over the usual", size=8.5)
+    figure.supylabel("Rate, over the usual", size=small())
     legend(figure, axes)
     marks = " Upright strokes are the observed 95 % intervals, and lines the fit." * (
         len(groups) > _MOST_ROWS
@@ -60,6 +64,7 @@ def routine(results: Results) -> Drawing | None:
         "How readily an animal switches at each hour, with its memory, its habits and the others allowed "
         f"for.{marks} {_clock(results)}{cut * (len(groups) < len(curves))}",
         figure,
+        stamp=f"The first {len(groups)} of {len(curves)} groups." * (len(groups) < len(curves)),
     )
 
 
