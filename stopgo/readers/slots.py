@@ -91,7 +91,9 @@ def _share_exchanged(before: np.ndarray, after: np.ndarray) -> float:
         return 0.0
     continued, exchanged = _compare(before, centred, after)
     # Between sparse fixes the animals really change places, but then the points do not run on.
-    return float(np.mean(continued & exchanged)) if continued.mean() > 0.5 else 0.0
+    # Slots move names across the whole group. A tracker that slips as two touch moves them a body's length.
+    far = 2 * named > np.nansum(abs(before - np.nanmean(before, axis=1, keepdims=True)) ** 2, axis=1)
+    return float(np.mean(continued & exchanged & far)) if continued.mean() > 0.5 else 0.0
 
 
 def _leaps_are_exchanges(before: np.ndarray, after: np.ndarray) -> bool:
