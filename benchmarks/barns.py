@@ -1,22 +1,19 @@
 """Logs of behaviour with a known truth: `python -m benchmarks.barns`.
 
-The logs come from `reference/barns.py` and `herds.py` in the shared folder, which share no code with stopgo.
+The logs come from `generators/barns.py` and `herds.py`, which share no code with stopgo.
 Each goes from its raw rows, as bouts and as scans each minute. The seeds, 1 to 20, were fixed beforehand; the
 method was developed on seeds from 1000. It takes about 40 minutes on one core.
 """
 
 import argparse
-import importlib
 import os
 from dataclasses import replace
-from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.influence import SHARED, reference_herds
+from benchmarks.generators import barns, herds
 from benchmarks.simulator_timing import run, show
 from stopgo.analysis.prompting.influence import fit_kind
 from stopgo.chain.memory import InMemory
@@ -65,10 +62,9 @@ MOST_OFF = {"bouts": 0.2, "scans": 0.3}
 HERDS = ("everyone", "leader", "independent", "slow-cue")
 
 
-def measure(shared: Path, job: tuple[str, str, int]) -> list[dict[str, Any]]:
+def measure(job: tuple[str, str, int]) -> list[dict[str, Any]]:
     """One barn's findings beside its truth, for beginning each behaviour."""
-    reference_herds(shared)
-    barns, (name, form, seed) = importlib.import_module("barns"), job
+    name, form, seed = job
     case = (CASES | VARIED)[name]
     truth = replace(barns.BARNS[case.barn], **dict(case.changes))
     bouts, deliveries = barns.make(truth, seed)
@@ -106,9 +102,9 @@ def as_bouts(tracks: pd.DataFrame) -> pd.DataFrame:
     return bouts.assign(behaviour=np.where(runs["truly_walking"].first(), "walking", "standing"))
 
 
-def both_ways(shared: Path, job: tuple[str, int]) -> list[dict[str, Any]]:
+def both_ways(job: tuple[str, int]) -> list[dict[str, Any]]:
     """One herd from its true states and from its tracks."""
-    herds, (name, seed) = reference_herds(shared), job
+    name, seed = job
     tracks = herds.make(herds.HERDS[name], seed).drop(columns="diet")
     walking = Settings.model_validate({"influence": {"behaviours": ["walking"]}})
     logged, rows = InMemory(name, as_bouts(tracks), walking).influence, []
@@ -125,7 +121,6 @@ def both_ways(shared: Path, job: tuple[str, int]) -> list[dict[str, Any]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--shared", type=Path, default=SHARED)
     parser.add_argument("--cases", nargs="+", default=[*CASES, "herds"], choices=[*CASES, *VARIED, "herds"])
     parser.add_argument("--forms", nargs="+", default=list(MOST_OFF), choices=list(MOST_OFF))
     parser.add_argument("--first", type=int, default=1, help="the first seed")
@@ -139,11 +134,11 @@ def main() -> None:
     for name in (name for name in arguments.cases if name != "herds"):
         for form in arguments.forms:
             jobs = [(name, form, seed) for seed in seeds]
-            found = spread_over(partial(measure, arguments.shared), jobs, arguments.cores)
+            found = spread_over(measure, jobs, arguments.cores)
             _tell(name, form, pd.DataFrame([row for own in found for row in own]))
     if "herds" in arguments.cases:
         work = [(name, seed) for name in HERDS for seed in seeds[: max(1, len(seeds) // 4)]]
-        found = spread_over(partial(both_ways, arguments.shared), work, arguments.cores)
+        found = spread_over(both_ways, work, arguments.cores)
         rows = pd.DataFrame([row for own in found for row in own]).set_index(["herd", "kind"]).astype(float)
         print("SIMULATED herds' true states as bouts, beside their tracks: shares, and the mean ratio")
         print(rows.groupby(["herd", "kind"], sort=False).mean().round(2).to_string())

@@ -1,10 +1,9 @@
 """Months of a log: `python -m benchmarks.barns_speed`. It needs R with mgcv, and about 20 minutes.
 
-The SIMULATED barns are `lying` of `reference/barns.py` in the shared folder, with seed 1.
+The SIMULATED barns are `lying` of `generators/barns.py`, with seed 1.
 """
 
 import argparse
-import importlib
 import json
 import os
 import subprocess
@@ -13,13 +12,12 @@ import time
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.influence import SHARED, reference_herds
+from benchmarks.generators import barns
 from benchmarks.simulator_timing import run, show
 from stopgo.analysis.prompting.herd import real_scene
 from stopgo.analysis.prompting.open_model import at_risk
@@ -46,7 +44,7 @@ cat(seconds, coef(fit)[["share"]], sqrt(vcov(fit)["share", "share"]))
 """
 
 
-def command(barns: ModuleType, size: int, groups: int, days: int) -> tuple[float, float, dict[str, Any]]:
+def command(size: int, groups: int, days: int) -> tuple[float, float, dict[str, Any]]:
     """Seconds and gigabytes from a CSV file to the answer on every behaviour, and that answer."""
     import psutil
 
@@ -69,7 +67,7 @@ def command(barns: ModuleType, size: int, groups: int, days: int) -> tuple[float
     return seconds, peak / 1e9, each["lying"]["start"]["strength"]
 
 
-def beside_bam(barns: ModuleType, size: int, days: int) -> None:
+def beside_bam(size: int, days: int) -> None:
     """Beginning to lie, each on one core. stopgo's time includes drawing up the table, and bam's does not."""
     bouts = barns.make(replace(barns.BARNS["lying"], size=size, days=days), 1)[0]
     asked = {"behaviours": ["lying"], "look_for": [], "correct": False}
@@ -100,25 +98,22 @@ def beside_bam(barns: ModuleType, size: int, days: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--shared", type=Path, default=SHARED)
     parts = ["large", "pens", "longer", "bam"]
     parser.add_argument("--parts", nargs="+", default=parts, choices=parts)
     arguments = parser.parse_args()
     os.environ["STOPGO_QUIET"] = "1"
-    reference_herds(arguments.shared)
-    barns = importlib.import_module("barns")
     for part, (size, groups) in {"large": (200, 1), "pens": (20, 10)}.items():
         if part in arguments.parts:
-            seconds, gigabytes, _ = command(barns, size, groups, 90)
+            seconds, gigabytes, _ = command(size, groups, 90)
             show("seconds", seconds, most=300)
             show("gigabytes", gigabytes, most=3)
     if "longer" in arguments.parts:
-        (short, _, wide), (long, _, narrow) = (command(barns, 16, 1, days) for days in (14, 140))
+        (short, _, wide), (long, _, narrow) = (command(16, 1, days) for days in (14, 140))
         show(f"ten times the record: times the cost of {short:.0f} s", long / short, most=12)
         widths = [np.log(own["high"] / own["low"]) for own in (wide, narrow)]
         show("times by which it narrows the interval", widths[0] / widths[1], least=2.5)
     if "bam" in arguments.parts:
-        beside_bam(barns, 200, 90)
+        beside_bam(200, 90)
 
 
 if __name__ == "__main__":

@@ -1,21 +1,18 @@
 """Clocks that are seconds apart, and false alarms: `python -m benchmarks.clocks`.
 
-The studies come from `reference/` in the shared folder, which shares no code with stopgo. The seeds, 1 to
+The studies come from `generators/`, which shares no code with stopgo. The seeds, 1 to
 20, were fixed beforehand; the method was developed on seeds from 1000. It takes about 3 minutes on one core.
 """
 
 import argparse
-import importlib
 import os
 from dataclasses import replace
-from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.influence import SHARED, reference_herds
+from benchmarks.generators import herds, societies
 from benchmarks.simulator_timing import run, show
 from stopgo.analysis.prompting.herd import real_scene
 from stopgo.chain.memory import InMemory
@@ -42,10 +39,10 @@ VARIED: dict[str, tuple[str, dict[str, Any]]] = {
 }
 
 
-def measure(shared: Path, job: tuple[str, int]) -> dict[str, Any]:
+def measure(job: tuple[str, int]) -> dict[str, Any]:
     """What one study is told of its clocks; and, if they are wrong, of who is followed."""
-    herds, (case, seed) = reference_herds(shared), job
-    societies, (name, changes) = importlib.import_module("societies"), (CASES | VARIED)[case]
+    case, seed = job
+    name, changes = (CASES | VARIED)[case]
     if name in herds.HERDS:
         tracks, wrong = herds.make(replace(herds.HERDS[name], **changes), seed), False
     else:
@@ -83,7 +80,6 @@ def _findings(study: InMemory, artefacts: list[Artefact]) -> list[Prompting]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--shared", type=Path, default=SHARED)
     parser.add_argument("--cases", nargs="+", default=list(CASES), choices=[*CASES, *VARIED])
     parser.add_argument("--first", type=int, default=1, help="the first seed")
     parser.add_argument("--studies", type=int, default=20, help="of each case")
@@ -91,7 +87,7 @@ def main() -> None:
     arguments = parser.parse_args()
     os.environ["STOPGO_QUIET"] = "1"
     jobs = [(case, arguments.first + k) for case in arguments.cases for k in range(arguments.studies)]
-    rows = pd.DataFrame(list(spread_over(partial(measure, arguments.shared), jobs, arguments.cores)))
+    rows = pd.DataFrame(list(spread_over(measure, jobs, arguments.cores)))
     table = rows.set_index(["case", "seed"]).astype(float).groupby("case", sort=False).sum(min_count=1)
     print(f"Counts in {arguments.studies} SIMULATED studies. Animals are told for starts or for stops.")
     for case, row in table.iterrows():

@@ -3,10 +3,7 @@
 python -m benchmarks.defaults
 """
 
-import importlib
-import sys
 from pathlib import Path
-from types import ModuleType
 
 from benchmarks.simulator_timing import run, show
 from stopgo.analysis.outcome import need
@@ -18,16 +15,6 @@ from stopgo.synthetic import generate_study
 REFERENCE = Path(__file__).resolve().parents[2] / "shared/reference"
 RATES = ("mu_A", "alpha_A", "mu_I_star", "alpha_I")
 SEEDS = range(1, 11)
-
-
-def reference_herds() -> ModuleType | None:
-    """The independent simulator of herds, if it lies beside the checkout."""
-    if not (REFERENCE / "herds.py").is_file():
-        print("Skipped the herds: they need ../shared/reference/herds.py.")
-        return None
-    sys.dont_write_bytecode = True
-    sys.path.append(str(REFERENCE))
-    return importlib.import_module("herds")
 
 
 def main() -> None:

@@ -8,13 +8,13 @@ import argparse
 import os
 from dataclasses import replace
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.influence import SHARED, reference_herds
+from benchmarks.generators import herds
+from benchmarks.influence import SHARED
 from benchmarks.simulator_timing import run, show
 from stopgo.analysis.prompting.herd import check_herd
 from stopgo.chain.memory import InMemory
@@ -80,7 +80,7 @@ def summarise(rows: list[dict[str, Any]], by: list[str]) -> pd.DataFrame:
     )
 
 
-def reference(herds: ModuleType, seeds: range) -> None:
+def reference(seeds: range) -> None:
     """Bias, coverage and checks."""
     rows, checks = [], []
     for number, seed in enumerate(seeds):
@@ -120,7 +120,7 @@ def reference(herds: ModuleType, seeds: range) -> None:
         show(f"share of fits with {name} that are caught", 1 - passed[name].mean(), least=0.5)
 
 
-def rungs(herds: ModuleType, seeds: range) -> None:
+def rungs(seeds: range) -> None:
     """How many herds reach each rung for starts, by how many are tracked. A leader is lost first."""
     rows = []
     for kind in ("near", "everyone", "leader"):
@@ -171,14 +171,11 @@ def main() -> None:
     parser.add_argument("--herds", type=int, default=96)
     arguments = parser.parse_args()
     os.environ["STOPGO_QUIET"] = "1"
-    herds, seeds = (
-        reference_herds(arguments.shared),
-        range(arguments.first, arguments.first + arguments.herds),
-    )
+    seeds = range(arguments.first, arguments.first + arguments.herds)
     if "reference" in arguments.parts:
-        reference(herds, seeds)
+        reference(seeds)
     if "rungs" in arguments.parts:
-        rungs(herds, seeds[:20])
+        rungs(seeds[:20])
     if "sheep" in arguments.parts:
         sheep(seeds[:10])
     if "real" in arguments.parts:

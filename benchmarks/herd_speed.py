@@ -2,12 +2,11 @@
 
 import argparse
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
+from benchmarks.generators import herds
 from benchmarks.herd_power import written
-from benchmarks.influence import SHARED, reference_herds
 from benchmarks.simulator_timing import best_of, run, show
 from stopgo.influence.herd.simulation import simulate_herd
 from stopgo.observation.noise import even_noise, make_errors
@@ -30,8 +29,7 @@ def simulate(model: HerdModel, size: int, frames: int) -> np.ndarray:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--shared", type=Path, default=SHARED)
-    herds = reference_herds(parser.parse_args().shared)
+    parser.parse_args()
     near = herds.HERDS["near"]
     model = written(near)
     rivals = {

@@ -1,23 +1,22 @@
 """Who prompts whom, on herds with a known truth and on real animals: `python -m benchmarks.influence`.
 
-The herds come from `reference/herds.py` in the shared folder, which does not follow stopgo's model and
+The herds come from `generators/herds.py`, which does not follow stopgo's model and
 shares no code with it. Each goes from raw fixes through cleaning and states. The seeds, 1 to 20, were fixed
 beforehand; the method was developed on seeds from 1000. It takes about a quarter of an hour on one core.
 """
 
 import argparse
-import importlib
 import os
 import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.generators import herds
 from stopgo.chain.memory import InMemory
 from stopgo.influence import RUNGS
 from stopgo.settings import Settings
@@ -49,15 +48,6 @@ VARIED: dict[str, dict[str, Any]] = {
 TERMITE_THRESHOLD = 0.005  # m/s
 
 
-def reference_herds(shared: Path) -> ModuleType:
-    """The independent simulator."""
-    if not (shared / "reference/herds.py").is_file():
-        sys.exit(f"This benchmark needs reference/herds.py in {shared}; give its folder as --shared.")
-    sys.path.append(str(shared / "reference"))
-    sys.dont_write_bytecode = True
-    return importlib.import_module("herds")
-
-
 def gamma_herd(seed: int, size: int = 12, seconds: int = 7200) -> pd.DataFrame:
     """Independent animals whose rests and walks last gamma(4) times, of means 80 and 15 s, along a line."""
     rng, time, tables = np.random.default_rng(seed), np.arange(seconds), []
@@ -79,7 +69,7 @@ def study_of(source: pd.DataFrame | Path, by_hand: float | None, **influence: An
     return InMemory("study", source, Settings(influence=influence, states={"threshold": by_hand})), True
 
 
-def measure(herds: ModuleType, kind: str, seed: int, every: int = 1, **changes: Any) -> dict[str, Any]:
+def measure(kind: str, seed: int, every: int = 1, **changes: Any) -> dict[str, Any]:
     """One herd's findings beside its truth."""
     herd = replace(herds.HERDS.get(kind, herds.Herd()), **changes)
     tracks = gamma_herd(seed) if kind == "gamma" else herds.make(herd, seed).drop(columns="truly_walking")
@@ -169,15 +159,15 @@ def main() -> int:
     parser.add_argument("--herds", type=int, default=20, help="of each kind")
     arguments = parser.parse_args()
     os.environ["STOPGO_QUIET"] = "1"
-    herds, missed = reference_herds(arguments.shared), []
+    missed = []
     seeds = range(arguments.first, arguments.first + arguments.herds)
     if "herds" in arguments.parts:
-        table = tally((measure(herds, kind, seed) for kind in arguments.kinds for seed in seeds), ["kind"])
+        table = tally((measure(kind, seed) for kind in arguments.kinds for seed in seeds), ["kind"])
         print(table.to_string(na_rep="", float_format="{:g}".format), flush=True)
         missed += misses(table)
     if "varied" in arguments.parts:
         rows = (
-            measure(herds, kind, seed, **changes) | {"change": name}
+            measure(kind, seed, **changes) | {"change": name}
             for name, changes in VARIED.items()
             for kind in (["near"] if "reach" in changes else ["independent", "patches", "near"])
             for seed in seeds

@@ -1,6 +1,6 @@
 """Time and memory of `stopgo influence`, and R's coxph beside it: `python -m benchmarks.influence_speed`.
 
-Needs the shared folder, psutil, and R with the package survival. Each command is a fresh process, timed
+Needs psutil, and R with the package survival. Each command is a fresh process, timed
 after one run has compiled the loops.
 """
 
@@ -13,13 +13,13 @@ import time
 from dataclasses import replace
 from pathlib import Path
 from shutil import which
-from types import ModuleType
 
 import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from benchmarks.influence import SHARED, reference_herds, study_of
+from benchmarks.generators import herds
+from benchmarks.influence import study_of
 from stopgo.influence import Rule, make_scene
 from stopgo.influence.matched import fit_matched, same_instant
 from stopgo.influence.terms.memory import knot_position
@@ -40,7 +40,7 @@ cat(sprintf("%.12g", c(seconds, coef(fit))))
 """
 
 
-def command(herds: ModuleType, size: int, hours: int, folder: Path) -> tuple[float, float]:
+def command(size: int, hours: int, folder: Path) -> tuple[float, float]:
     """Seconds and gigabytes, from a CSV file to the answer."""
     import psutil
 
@@ -61,7 +61,7 @@ def columns_of(share: np.ndarray, age: np.ndarray, animal: np.ndarray) -> np.nda
     return np.column_stack([share, memory, animal[:, None] == np.arange(1, animal.max() + 1)])
 
 
-def beside_coxph(herds: ModuleType, folder: Path) -> bool:
+def beside_coxph(folder: Path) -> bool:
     """Starts on whole frames, so that R can be given the usual table: a row per resting animal and frame."""
     study, _ = study_of(herds.make(herds.HERDS["near"], 1).drop(columns="truly_walking"), 0.45)
     state = study.tracks.pivot(index="time", columns="id", values="moving").ffill().bfill().to_numpy(bool)
@@ -105,16 +105,15 @@ def beside_coxph(herds: ModuleType, folder: Path) -> bool:
 def main() -> int:
     """Print the figures, and fail if a mark is missed."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--shared", type=Path, default=SHARED)
     parser.add_argument("--parts", nargs="+", choices=["coxph", "command"], default=["coxph", "command"])
     arguments = parser.parse_args()
     os.environ["STOPGO_QUIET"] = "1"
-    herds, met, seconds = reference_herds(arguments.shared), [], {}
+    met, seconds = [], {}
     with tempfile.TemporaryDirectory() as name, threadpool_limits(1):
         if "command" in arguments.parts:
-            command(herds, 12, 1, Path(name))
+            command(12, 1, Path(name))
             for (size, hours), (most_seconds, most_memory) in SIZES.items():
-                seconds[size, hours], memory = command(herds, size, hours, Path(name))
+                seconds[size, hours], memory = command(size, hours, Path(name))
                 print(
                     f"{size} animals for {hours} h: {seconds[size, hours]:.1f} s, {memory:.2f} GB", flush=True
                 )
@@ -123,7 +122,7 @@ def main() -> int:
         if "coxph" in arguments.parts:
             if not which("Rscript"):
                 sys.exit("The comparison needs R and its package survival (Debian: r-cran-survival).")
-            met.append(beside_coxph(herds, Path(name)))
+            met.append(beside_coxph(Path(name)))
     print("All marks were met." if all(met) else "MISSED a mark.")
     return int(not all(met))
 

@@ -4,16 +4,14 @@ that are not; and what `refit` costs.
 python -m benchmarks.open_model
 """
 
-import importlib
 import time
 from pathlib import Path
-from types import ModuleType
 
 import numpy as np
 import pandas as pd
 
 import stopgo
-from benchmarks.defaults import reference_herds
+from benchmarks.generators import herds, societies
 from benchmarks.simulator_timing import run, show
 from stopgo.chain.memory import InMemory
 from stopgo.settings import Settings
@@ -63,7 +61,7 @@ def compare_treatments(effect: float) -> None:
     show(f"a treatment of x{effect} clearly beats none, of {len(SEEDS)}", wins, **marks)
 
 
-def on_independent_herds(herds: ModuleType, societies: ModuleType) -> None:
+def on_independent_herds() -> None:
     """From a simulator that shares no code with ours."""
     false, lagging, rungs = 0, [], []
     society = societies.SOCIETIES["left-behind"]
@@ -85,8 +83,7 @@ def main() -> None:
         recover(term)
     for effect in 1, 3:
         compare_treatments(effect)
-    if herds := reference_herds():
-        on_independent_herds(herds, importlib.import_module("societies"))
+    on_independent_herds()
     if GOATS.is_dir():
         stopgo.analyse(GOATS)  # compiles
         began = time.perf_counter()

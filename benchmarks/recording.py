@@ -1,22 +1,19 @@
 """Whether faults of the recording pass for behaviour: `python -m benchmarks.recording`.
 
-The studies come from `reference/societies.py` and `herds.py` in the shared folder, which share no code with
+The studies come from `generators/societies.py` and `herds.py`, which share no code with
 stopgo; the camera is added here. The seeds, 1 to 20, were fixed beforehand; the method was developed on seeds
 from 1000. It takes about 5 minutes on one core.
 """
 
 import argparse
-import importlib
 import os
 from dataclasses import replace
-from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.influence import SHARED, reference_herds
+from benchmarks.generators import herds, societies
 from benchmarks.simulator_timing import run, show
 from stopgo.analysis.prompting.influence import fit_kind
 from stopgo.chain.memory import InMemory
@@ -54,9 +51,9 @@ def filmed(tracks: pd.DataFrame, camera: str, seed: int) -> pd.DataFrame:
     return tracks.assign(x=at.real.round(2), y=at.imag.round(2))
 
 
-def measure(shared: Path, job: tuple[str, int]) -> dict[str, Any]:
+def measure(job: tuple[str, int]) -> dict[str, Any]:
     """What is said of one study: the higher rung of starts and stops, but no higher than cleaning allows."""
-    herds, societies, (case, seed) = reference_herds(shared), importlib.import_module("societies"), job
+    case, seed = job
     if case in SOCIETIES:
         name, changes = SOCIETIES[case]
         tracks = societies.make(replace(societies.SOCIETIES[name], **changes), seed).tracks
@@ -82,7 +79,6 @@ def measure(shared: Path, job: tuple[str, int]) -> dict[str, Any]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--shared", type=Path, default=SHARED)
     parser.add_argument("--cases", nargs="+", default=CASES, choices=CASES)
     parser.add_argument("--first", type=int, default=1, help="the first seed")
     parser.add_argument("--studies", type=int, default=20, help="of each case")
@@ -92,7 +88,7 @@ def main() -> None:
     print(f"Counts in {arguments.studies} SIMULATED studies")
     for case in arguments.cases:
         jobs = [(case, arguments.first + k) for k in range(arguments.studies)]
-        rows = pd.DataFrame(spread_over(partial(measure, arguments.shared), jobs, arguments.cores))
+        rows = pd.DataFrame(spread_over(measure, jobs, arguments.cores))
         print(f"{case}: {', '.join(f'{name} {count}' for name, count in rows.sum().items())}")
         if case == "state with swaps":
             show(f"{case}: starts are selective", rows["selective"].mean(), least=0.8)

@@ -1,23 +1,21 @@
 """Timing, spacing, holding back, ties, cues and reused animals: `python -m benchmarks.societies`.
 
-The studies come from `reference/societies.py` in the shared folder, which shares no code with stopgo. Each
+The studies come from `generators/societies.py`, which shares no code with stopgo. Each
 goes from raw fixes through cleaning, states and the correction. The seeds, 1 to 20, were fixed beforehand;
 the method was developed on seeds from 1000. It takes about 40 minutes on one core.
 """
 
 import argparse
-import importlib
 import os
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.influence import SHARED, reference_herds
+from benchmarks.generators import societies
 from benchmarks.simulator_timing import run, show
 from stopgo.chain.memory import InMemory
 from stopgo.chain.processes import spread_over
@@ -62,10 +60,9 @@ MARKS = [
 MEDIANS = ("strength", "delay off", "fade", "peak", "sway correlation")
 
 
-def measure(shared: Path, job: tuple[str, int]) -> list[dict[str, Any]]:
+def measure(job: tuple[str, int]) -> list[dict[str, Any]]:
     """One study's findings beside its truth, for starts and for stops."""
-    reference_herds(shared)
-    societies, (case, seed) = importlib.import_module("societies"), job
+    case, seed = job
     name, changes = (CASES | VARIED)[case]
     truth = replace(societies.SOCIETIES[name], **{key: own for key, own in changes.items() if key != "every"})
     made = societies.make(truth, seed)
@@ -118,7 +115,6 @@ def _figures(own: Finding, truth: Any, k: int, animals: pd.DataFrame) -> Iterato
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--shared", type=Path, default=SHARED)
     parser.add_argument("--cases", nargs="+", default=list(CASES), choices=[*CASES, *VARIED, "varied"])
     parser.add_argument("--first", type=int, default=1, help="the first seed")
     parser.add_argument("--studies", type=int, default=20, help="of each case")
@@ -128,9 +124,7 @@ def main() -> None:
     os.environ["STOPGO_QUIET"] = "1"
     cases = list(VARIED) if arguments.cases == ["varied"] else arguments.cases
     jobs = [(case, arguments.first + k) for case in cases for k in range(arguments.studies)]
-    rows = pd.DataFrame(
-        [row for own in spread_over(partial(measure, arguments.shared), jobs, arguments.cores) for row in own]
-    )
+    rows = pd.DataFrame([row for own in spread_over(measure, jobs, arguments.cores) for row in own])
     if arguments.rows:
         rows.to_csv(arguments.rows, index=False)
     rows = rows.set_index(["case", "kind", "seed"]).astype(float)

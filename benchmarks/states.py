@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numba import njit
 
-from benchmarks.defaults import reference_herds
+from benchmarks.generators import herds
 from benchmarks.simulator_timing import run, show
 from stopgo.chain.memory import InMemory
 from stopgo.errors import NotEstimable
@@ -113,8 +113,6 @@ def main() -> None:
             invented += 1
             print(f"  given states: {name}, seed {seed}")
     show(f"of {len(MOVERS | NOISES) * len(SEEDS)} studies with no pauses, given states", invented, most=0)
-    if not (herds := reference_herds()):
-        return
 
     def made(herd: object, seed: int, every: int = 1) -> pd.DataFrame:
         fixes = herds.make(herd, seed).astype({"time": float}).sort_values(["group", "time", "id"])

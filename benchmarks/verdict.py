@@ -9,12 +9,12 @@ import os
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
-from types import ModuleType
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.influence import SHARED, reference_herds
+from benchmarks.generators import herds
+from benchmarks.influence import SHARED
 from benchmarks.simulator_timing import run, show
 from stopgo.analysis.prompting.herd import real_scene
 from stopgo.chain.memory import InMemory
@@ -37,7 +37,7 @@ def outcome(tracks: pd.DataFrame) -> str:
     return "above slow" if any(above(own.rung, "slow") for own in kinds) else "at most slow"
 
 
-def sparse(herds: ModuleType, seeds: range) -> None:
+def sparse(seeds: range) -> None:
     for name in "independent", "slow-cue":
         counts = {every: Counter[str]() for every in INTERVALS}
         for seed in seeds:
@@ -49,7 +49,7 @@ def sparse(herds: ModuleType, seeds: range) -> None:
             show("share above slow", own["above slow"] / len(seeds), most=0.05)
 
 
-def clean(herds: ModuleType, seeds: range) -> None:
+def clean(seeds: range) -> None:
     fits = [
         InMemory(
             "herd", herds.make(herds.HERDS["near"], seed).drop(columns="truly_walking"), Settings()
@@ -98,14 +98,11 @@ def main() -> None:
     parser.add_argument("--parts", nargs="+", default=["sparse", "clean", "slid"])
     arguments = parser.parse_args()
     os.environ["STOPGO_QUIET"] = "1"
-    herds, seeds = (
-        reference_herds(arguments.shared),
-        range(arguments.first, arguments.first + arguments.studies),
-    )
+    seeds = range(arguments.first, arguments.first + arguments.studies)
     if "sparse" in arguments.parts:
-        sparse(herds, seeds)
+        sparse(seeds)
     if "clean" in arguments.parts:
-        clean(herds, seeds)
+        clean(seeds)
     if "slid" in arguments.parts:
         slid_apart(arguments.shared, seeds)
 
