@@ -14,6 +14,9 @@ NO_PATH = (
     "A log of behaviour has no path, so the paper's stages that need one are left out: the likelihood, its "
     "checks and comparisons, the calibration and the predictions."
 )
+# What a warning puts in doubt, from the gravest: whether they prompt each other; how strongly; the data, in a
+# way that was mended or that may not matter; whom the answer holds for; a side question; the paper's model.
+THREATS = ("verdict", "size", "data", "scope", "detail", "paper")
 
 
 @dataclass(frozen=True)
@@ -59,10 +62,11 @@ class Answer:
 
 @dataclass(frozen=True)
 class Caution:
-    """Something to be careful of, and the `section` of the page that explains it."""
+    """Something to be careful of, the `section` of the page that explains it, and one of `THREATS`."""
 
     text: str
     section: str
+    threat: str = "detail"
 
 
 def attempt(function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T | NoEstimate:

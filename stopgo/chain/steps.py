@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from stopgo.analysis.outcome import NO_PATH, NoEstimate, attempt
+from stopgo.narration.merging import merged
 from stopgo.settings import SIDE_TABLES, Settings
 
 if TYPE_CHECKING:
@@ -178,9 +179,9 @@ MAKER = {part: name for name, step in STEPS.items() for part in step.makes.split
 def warnings_after(step: str, results: "Results") -> list[str]:
     """What to tell the user once `step` is done: doubts about the data at once, and the rest at the end."""
     early: dict[str, Callable[[], list[str | None]]] = {
-        "read": lambda: [*results.quality.warnings],
-        "states": lambda: [results.states.reason, *results.states.warnings],
-        "events": lambda: [*results.counts.warnings],
+        "read": lambda: [*merged(results.quality.warnings)],
+        "states": lambda: [results.states.reason, *merged(results.states.warnings)],
+        "events": lambda: [*merged(results.counts.warnings)],
     }
     if step == "summary":
         said = {text for texts in early.values() for text in texts()}

@@ -10,6 +10,7 @@ import pandas as pd
 from stopgo.analysis.names import study_name
 from stopgo.analysis.prompting.influence import influence_figures
 from stopgo.analysis.prompting.open_model import at_risk
+from stopgo.analysis.results.reported import as_reported
 from stopgo.chain.memory import InMemory
 from stopgo.chain.processes import usable_cores
 from stopgo.cleaning.account import printable
@@ -19,7 +20,9 @@ from stopgo.influence.risk_table import FIRST_COLUMNS
 from stopgo.influence.stated import check_model
 from stopgo.influence.terms import RULES
 from stopgo.narration.behaviours import fitted
+from stopgo.narration.merging import merged
 from stopgo.narration.summary import state_figures
+from stopgo.narration.warned import of_influence
 from stopgo.readers.files import study_files
 from stopgo.report.long_table import write_parts
 from stopgo.report.terminal import findings_in_full
@@ -59,7 +62,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--thorough",
         action="store_true",
-        help="also try other thresholds and smoothings, and find each test's power, as a whole run does",
+        help="also try other thresholds and smoothings, find each test's power, and check the simulated "
+        "herds that correct the figures, as a whole run does",
     )
     parser.add_argument("--json", action="store_true", help="print JSON, for scripts")
 
@@ -70,19 +74,23 @@ def run(arguments: argparse.Namespace) -> None:
     check_model(settings.influence)
     _check_outputs(arguments, settings)
     study = InMemory(study_name(path), path, settings, usable_cores())
-    influence = study.tried if arguments.thorough else study.influence
+    influence = (as_reported(study) if arguments.thorough else study).influence
+    checks = study.herd_checks if arguments.thorough and influence else None
     states = None if study.quality.log else study.states
-    said = [*study.quality.warnings, *(states.warnings if states else ()), influence.reason]
-    warnings = [text for text in dict.fromkeys([*said, *influence.warnings]) if text]
+    said = [*merged(study.quality.warnings), *merged(states.warnings if states else ())]
+    warnings = list(dict.fromkeys([*said, *of_influence(influence), *(checks.warnings if checks else ())]))
     if arguments.pairs:
         write_pairs(study, arguments.pairs)
     if arguments.at_risk:
         write_parts(_times_at_risk(study), arguments.at_risk)
     if arguments.json:
-        figures = {"states": states and state_figures(states), "influence": influence_figures(influence)}
+        figures = {
+            "states": states and state_figures(states),
+            "influence": influence_figures(influence, checks),
+        }
         print(to_json(figures | {"simulated": study.simulated, "warnings": warnings}))
     else:
-        print(findings_in_full(study))
+        print(findings_in_full(study, arguments.thorough))
     for warning in warnings:
         print(f"warning: {printable(warning)}", file=sys.stderr)
 

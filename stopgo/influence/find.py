@@ -20,7 +20,7 @@ from stopgo.influence.noted import experiment
 from stopgo.influence.pictures import draw_up
 from stopgo.influence.readings import read_terms
 from stopgo.influence.repeatability import being_followed, following
-from stopgo.influence.results import REACH, Influence, KindFound, Prompting, Repeatability, Sham
+from stopgo.influence.results import REACH, Finding, Influence, KindFound, Prompting, Repeatability, Sham
 from stopgo.influence.risk import AtRisk, Scales, all_time_at_risk, find_scales, spells_in, time_at_risk
 from stopgo.influence.scene import Scene
 from stopgo.influence.search import search
@@ -179,6 +179,7 @@ def _prompting(
         evidence=ladder.evidence,
         holds_back=ladder.holds_back,
         stated=bool(stated),
+        beaten_by=choice.better if ladder.social else None,
         effects=effects(fit),
         terms=[own for own in terms if own.key != REACH],
         switches=int(spells_in(risk.scene, risk.moving)["closed"].sum()),
@@ -197,15 +198,20 @@ def _prompting(
         **figures,
         **read_terms(fit, sought, warnings),
     )
-    if found.rule and choice.better:
-        warnings.append(
-            f"The rule stated for {these}, '{stated}', predicts clearly worse than '{choice.better}'. Its "
-            "strength is that of a rule which these animals do not follow best."
-        )
+    if found.beaten_by:
+        warnings.append(beaten_rule(found, these))
     if found.ceiling and found.ceiling.lowered:
         warnings.append(found.ceiling.reason)
     warnings += [f"For {these}, {own.key} has no estimate. {own.reason}" for own in found.terms if own.reason]
     return found, pairs
+
+
+def beaten_rule(found: Finding, these: str) -> str:
+    """The warning that the rule which was stated for `these` switches is `beaten_by` another."""
+    return (
+        f"The rule stated for {these}, '{found.rule}', predicts clearly worse than '{found.beaten_by}'. Its "
+        "strength is that of a rule which these animals do not follow best."
+    )
 
 
 def _social_part(choice: Choice) -> tuple[Fit, dict[str, Any]]:

@@ -199,7 +199,7 @@ class Pictures:
 
 @dataclass(frozen=True)
 class Uncorrected:
-    """The figures of the switches as they were observed."""
+    """The main figures, on the other side of the correction for observation."""
 
     strength: Estimate
     reach: Estimate | None
@@ -213,7 +213,8 @@ class Finding:
     evidence: the highest key of `RUNGS` reached, by the `tests`.
     holds_back: the same for others that make the switch less likely, by the `holding_tests`.
     rule: the best key of `RULES`, by the `ranking`; `settled` if it beats every other by more than chance.
-    stated: whether the user fixed the rule, which then need not be the best.
+    stated: whether the user fixed the rule, which then need not be the best. One that predicts clearly
+        better is `beaten_by`.
     strength: the rate when all who count are in the other state, over the rate when none is. If the
         response fades, that is at its peak.
     reach: the metres over which a neighbour's weight falls to 1/e, if it falls with distance.
@@ -221,6 +222,8 @@ class Finding:
     leaders: each group's leader, under that rule.
     prompted: the share of switches that is due to the others. Its interval is for the mean of such groups.
     uncorrected: strength, reach and that share before the correction for observation, if one was made.
+    corrected: the same after it, if it was then set aside because its simulated herds failed their checks.
+        Every other figure is then as observed.
     shape: a key of `SHAPES`. `power` is the exponent of the share when that is left free; 1 is linear.
     timing, spacing, counts: what was looked for. `weights`, `cues` and `experiment` come of side tables.
     terms: the parameters of the terms that the user added.
@@ -242,12 +245,14 @@ class Finding:
     rule: str | None = None
     settled: bool = False
     stated: bool = False
+    beaten_by: str | None = None
     strength: Estimate | None = None
     reach: Estimate | None = None
     nearest: int | None = None
     leaders: dict[str, str] | None = None
     prompted: Estimate | None = None
     uncorrected: Uncorrected | None = None
+    corrected: Uncorrected | None = None
     shape: str | None = None
     power: Estimate | None = None
     effects: list[Effect]
@@ -288,6 +293,11 @@ class Finding:
     def own_tests(self) -> list[RungTest]:
         """The tests behind that rung."""
         return self.holding_tests if self.holding else self.tests
+
+    @property
+    def limit(self) -> str | None:
+        """The highest rung that its `ceiling` allows."""
+        return self.ceiling.rung if self.ceiling else None
 
     @property
     def fades(self) -> bool:

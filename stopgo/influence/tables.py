@@ -8,7 +8,7 @@ import pandas as pd
 
 from stopgo.estimate import Estimate
 from stopgo.influence.clear import p_of
-from stopgo.influence.results import Influence
+from stopgo.influence.results import Finding, Influence, RungTest, above
 
 _ENDS = ("", "_low", "_high")
 
@@ -22,10 +22,11 @@ def influence_tables(influence: Influence) -> dict[str, pd.DataFrame]:
             "influence": [
                 words
                 | _spread(own, "strength", "reach", "prompted", "power")
-                | {"stated": own.stated, "holds_back": own.holds_back}
+                | {"stated": own.stated, "holds_back": own.holds_back, "ceiling": own.limit}
             ],
-            "influence_tests": [vars(test) for test in own.tests],
-            "influence_holding_tests": [vars(test) for test in own.holding_tests],
+            "influence_tests": _tests(own, holding=False),
+            "influence_holding_tests": _tests(own, holding=True),
+            "influence_cuts": [row | {"ceiling": own.limit} for row in _rows(own.cuts, "strength")],
             "influence_timing": _rows([own.timing], "delay", "fade", "kept"),
             "influence_spacing": _rows(own.spacing, "ratio"),
             "influence_weights": _rows(own.weights, "ratio", "ratio_per_sd"),
@@ -66,6 +67,29 @@ def behaviour_tables(behaviours: Mapping[str, Influence]) -> dict[str, pd.DataFr
     return {name: pd.concat(own, ignore_index=True) for name, own in tables.items()}
 
 
+def _tests(own: Finding, holding: bool) -> list[dict[str, object]]:
+    """Each with the sham's. A test that passed `counts` only if all below it did."""
+    tests, reached = (own.holding_tests, own.holds_back) if holding else (own.tests, own.evidence)
+    shams = (
+        {test.rung: test for test in (own.sham.holding_tests if holding else own.sham.tests)}
+        if own.sham
+        else {}
+    )
+
+    def row(test: RungTest) -> dict[str, object]:
+        sham = shams.get(test.rung)
+        strength = _spread(own.sham if test.rung == "slow" else None, "strength")
+        return (
+            vars(test)
+            | _spread(test, "strength")
+            | {"counts": not above(test.rung, reached), "sham": own.sham and own.sham.kind}
+            | {f"sham_{key}": getattr(sham, key, None) for key in ("z", "p", "passed")}
+            | {f"sham_{key}": value for key, value in strength.items()}
+        )
+
+    return [*map(row, tests)]
+
+
 def _rows(findings: Iterable[object], *estimates: str) -> list[dict[str, object]]:
     """Less their curves. The `kind` of a cue becomes `cue`."""
     return [
@@ -81,5 +105,5 @@ def _spread(holder: object, *names: str) -> dict[str, float]:
     return {
         name + end: value
         for name in names
-        for end, value in zip(_ENDS, astuple(getattr(holder, name) or nothing), strict=True)
+        for end, value in zip(_ENDS, astuple((holder and getattr(holder, name)) or nothing), strict=True)
     }

@@ -1,6 +1,7 @@
 """The first screen: each question that a reader brings, answered in plain words."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +9,13 @@ import numpy as np
 from stopgo.analysis.outcome import Answer, NoEstimate
 from stopgo.analysis.results import Results
 from stopgo.analysis.results.prompting import HerdChecks, InfluenceFit
+from stopgo.analysis.results.reported import as_reported
 from stopgo.estimate import Estimate
 from stopgo.model.rates import switch_rate
 from stopgo.model.rules import AS_IN_THE_PAPER, MODELS
 from stopgo.narration import behaviours, samples
 from stopgo.narration.logs import log_answers, what_was_logged
-from stopgo.narration.prompts import followed, prompt_answers
+from stopgo.narration.prompts import cannot_tell, followed, prompt_answers, why_not
 from stopgo.narration.vocabulary import named
 from stopgo.settings import Settings
 from stopgo.words import count, listed, number, percent, quoted, span
@@ -35,6 +37,7 @@ _ASPECTS = {
 }
 _FEW_MISSES = 0.2  # of the checks
 _FROM_THE_BEST = ("yes", "mixed", "no")
+_THE_PAPER = "It is the sheep model of Azaïs and others (2018); no other answer rests on it."
 
 
 class _Act(NamedTuple):
@@ -55,21 +58,28 @@ def answers(results: Results, settings: Settings | None = None) -> list[Answer]:
 
     The `settings` are by default those in the study's summary.
     """
+    results = as_reported(results)
+    # A herd that copies a faulty recording tells nothing, whether it fits or not.
+    checked = not cannot_tell(behaviours.every_kind(results))
     if results.quality.log:
         untold = behaviours.untold(results, (settings or results.summary.provenance.settings).influence)
         return [
             _logged(results, untold),
             *log_answers(results),
-            *_groups_fit(results),
+            *(_groups_fit(results) if checked else ()),
             _paper_on_log(results),
         ]
     if isinstance(gait := results.gait, NoEstimate):
         headline = "No: standing and walking cannot be told apart."
-        return [_analysed(results), Answer("Can the model be used?", headline, gait.reason, "no", "states")]
+        return [
+            _analysed(results),
+            Answer("Can the model be used?", headline, why_not(results, gait), "no", "states"),
+        ]
     papers = fit(results)
     if lack := results.states.no_pace:
         papers = Answer("Can the paper's model be used?", "No.", lack, "none", "states")
-    return [_analysed(results), *prompt_answers(results), *herd_fit(results), papers]
+    papers = replace(papers, detail=f"{_THE_PAPER} {papers.detail}".strip())
+    return [_analysed(results), *prompt_answers(results), *(herd_fit(results) if checked else ()), papers]
 
 
 def within_paper(results: Results) -> list[Answer]:
@@ -96,7 +106,8 @@ def _paper_on_log(results: Results) -> Answer:
     regression = results.regression
     done = "events and regression" if regression and regression.fits else "events"
     detail = (
-        f"Its {done} are those of “{results.counts.behaviour}”. Its stages that need a path are left out."
+        f"{_THE_PAPER} Its {done} are those of “{results.counts.behaviour}”. Its stages that need "
+        "a path are left out."
     )
     return Answer("And the paper's model?", "", detail, "none", "events")
 
@@ -123,7 +134,7 @@ def _strength(results: Results) -> Answer | None:
     counts = cells.groupby("size")["count"].sum()
     sizes = counts.index[counts >= 0.05 * counts.max()]
     size, sentences = int(sizes[len(sizes) // 2]), []
-    for kind in verdict.kinds:
+    for kind in (own.kind for own in followed(results.influence) if own.kind in verdict.kinds):
         act = _ACTS[kind]
         own = cells[(cells["kind"] == kind) & (cells["size"] == size) & (cells["stimulus"] > 0)]
         if not own["count"].any() or any(name.startswith(f"mu_{act.suffix}") for name in likelihood.at_prior):
@@ -142,7 +153,7 @@ def _strength(results: Results) -> Answer | None:
     if checks and not checks.fits:
         rest.append("These figures are rough, since the model does not fit.")
     first = f"At any moment in a group of {size}, {sentences[0]}"
-    return Answer("How strongly?", "", " ".join([first, *rest]), "plain", "likelihood")
+    return Answer("How strongly, in its terms?", "", " ".join([first, *rest]), "plain", "likelihood")
 
 
 def prompted_factor(draws: Mapping[str, np.ndarray], kind: str, stimulus: int, size: int) -> Estimate:
@@ -180,7 +191,7 @@ def _rule(results: Results) -> Answer | None:
         detail += ", but which rule they do follow is not settled." if len(close) > 1 else "."
     if not best.needs_order:
         detail += " Position errors as large as the gaps between animals would also favour that rule."
-    return Answer("Whom do they follow?", headline, detail, tone, "rules")
+    return Answer("Whom do they follow, of its rules?", headline, detail, tone, "rules")
 
 
 def herd_fit(results: Results) -> list[Answer]:
@@ -216,28 +227,31 @@ def _herd(checks: HerdChecks, influence: InfluenceFit | NoEstimate) -> Answer:
     ok, doubtful, fails = (checks.labels(verdict) for verdict in ("ok", "doubtful", "fails"))
     made = len(ok + doubtful + fails)
     if fails:
-        headline, tone = ("Mostly.", "mixed") if len(fails) <= _FEW_MISSES * made else ("No.", "no")
+        headline, tone = (
+            ("Not in every respect.", "mixed") if len(fails) <= _FEW_MISSES * made else ("No.", "no")
+        )
         detail = f"It fails {len(fails)} of {made} checks: {listed(fails, 4)}."
-        if tone == "no":
-            detail += _as_observed(influence)
+        detail += _as_observed(influence, in_figures=tone == "no")
     else:
         partly = len(doubtful) > _FEW_MISSES * made
-        headline, tone = (
-            ("Only partly.", "mixed") if partly else ("Yes, as far as these data can show.", "yes")
-        )
+        headline, tone = ("Roughly.", "mixed") if partly else ("Yes, as far as these data can show.", "yes")
         detail = f"It matches in {len(ok)} of {made} checks"
         detail += f", and narrowly misses: {listed(doubtful, 4)}." if doubtful else "."
     return Answer("Does a simulated herd behave like this one?", headline, detail, tone, "herd")
 
 
-def _as_observed(influence: InfluenceFit | NoEstimate) -> str:
+def _as_observed(influence: InfluenceFit | NoEstimate, in_figures: bool) -> str:
     """The strengths that owe nothing to a herd which does not fit."""
     seen = listed(
         f"{number(own.uncorrected.strength.median, 2)} for {kind.noun}s"
         for kind, own in named(influence).items()
         if own.uncorrected
     )
-    return seen and f" So doubt the correction, which rests on it: as observed, the strength is {seen}."
+    if in_figures:
+        return (
+            seen and f" So its correction for observation is set aside: as observed, the strength is {seen}."
+        )
+    return seen and " So the figures above are as observed, and not corrected by it."
 
 
 def fit(results: Results) -> Answer:
@@ -254,5 +268,5 @@ def fit(results: Results) -> Answer:
     detail += f", and narrowly miss {listed(doubtful, 4)}." if doubtful else "."
     detail += " With so few starts, only a gross misfit would show." * (results.states.starts < 200)
     if len(doubtful) > 2:
-        return Answer(question, "Only partly.", detail, "mixed", "fit")
+        return Answer(question, "Roughly.", detail, "mixed", "fit")
     return Answer(question, "Yes, as far as these data can show.", detail, "yes", "fit")

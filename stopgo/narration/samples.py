@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from stopgo.analysis.results.prompting import InfluenceFit
-from stopgo.narration.prompts import Kinds
+from stopgo.narration.vocabulary import Kinds
 from stopgo.words import count, number, percent
 
 

@@ -8,9 +8,10 @@ from stopgo import __version__
 from stopgo.analysis.paper.distances import distances
 from stopgo.analysis.paper.estimates import gather_estimates
 from stopgo.analysis.prompting.influence import influence_figures
-from stopgo.analysis.results import PARTS, Results, Study
+from stopgo.analysis.results import Study
 from stopgo.analysis.results.fits import METHODS
 from stopgo.analysis.results.prompting import CheckFigures
+from stopgo.analysis.results.reported import as_reported
 from stopgo.analysis.results.states import States
 from stopgo.analysis.results.summary import (
     HandedOn,
@@ -21,7 +22,8 @@ from stopgo.analysis.results.summary import (
     Verdict,
 )
 from stopgo.narration.answers import answers
-from stopgo.narration.cautions import cautions
+from stopgo.narration.cautions import cautions, paper_cautions
+from stopgo.narration.warned import all_warnings
 
 FORMAT_VERSION = 1
 _LIBRARIES = ("numpy", "pandas", "scipy", "numba", "shapely", "pyproj", "emcee", "statsmodels", "snakemake")
@@ -29,6 +31,7 @@ _LIBRARIES = ("numpy", "pandas", "scipy", "numba", "shapely", "pyproj", "emcee",
 
 def summarise(study: Study) -> Summary:
     """Gather the estimates, warnings and provenance."""
+    study = as_reported(study)
     states, likelihood, rules = study.states, study.likelihood, study.comparison
     checks, feed, calibrated = study.checks, study.feed, study.calibration.found if study.calibration else {}
     return Summary(
@@ -37,7 +40,8 @@ def summarise(study: Study) -> Summary:
         simulated=study.simulated,
         answers=answers(study, study.settings),
         cautions=list(cautions(study)),
-        influence=influence_figures(study.tried, study.herd_checks),
+        paper_cautions=list(paper_cautions(study)),
+        influence=influence_figures(study.influence, study.herd_checks),
         estimates=gather_estimates(study),
         likelihood=LikelihoodNotes(likelihood.correction, likelihood.at_prior) if likelihood else None,
         calibrated_mu_A={name: calibrated[name].mu_A if name in calibrated else None for name in METHODS},
@@ -48,7 +52,7 @@ def summarise(study: Study) -> Summary:
         checks=CheckFigures(checks.fits, checks.statistics) if checks else None,
         parameters=HandedOn(feed.source, feed.note, feed.parameters.as_dict()) if feed else None,
         predictions=distances(study),
-        warnings=_warnings(study),
+        warnings=all_warnings(study),
         provenance=Provenance(_versions(), study.settings, study.settings.seed, _inputs(study)),
     )
 
@@ -76,18 +80,6 @@ def _inputs(study: Study) -> dict[str, str]:
     from stopgo.readers.frames import frame_hash
 
     return study.quality.inputs | {f"the {name}": frame_hash(own) for name, own in tables.items()}
-
-
-def _warnings(results: Results) -> list[str]:
-    outcomes = [results.fetch(name) for name, part in PARTS.items() if part.kind and name != "summary"]
-    # A step that lacks its input repeats the reason; each is said once.
-    said = dict.fromkeys(text for outcome in outcomes for text in (outcome.reason, *outcome.warnings))
-    warnings = [text for text in said if text and text != results.feed.reason]
-    # That a log has no path is no fault, and the answers say it.
-    if (lack := results.feed.reason) and not results.quality.log:
-        first = results.states.reason or results.states.no_pace
-        warnings.insert(0, first or f"Nothing was simulated, for want of parameters. {lack}")
-    return list(dict.fromkeys(warnings))
 
 
 def _versions() -> dict[str, str]:

@@ -24,8 +24,7 @@ _COUNTS = {
 def holding(kind: Switch, own: Finding) -> Iterator[str]:
     if own.holds_back != "none":
         rung = HOLDING[own.holds_back]
-        evidence = f"For {kind.many}, the evidence of holding back is “{own.holds_back}”."
-        yield f"{evidence} {rung.shows} {rung.leaves}"
+        yield f"For {kind.many}: {rung.headline[0].lower()}{rung.headline[1:]}. {rung.shows} {rung.leaves}"
 
 
 def timing(kind: Switch, own: Finding) -> Iterator[str]:

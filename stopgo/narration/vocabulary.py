@@ -1,10 +1,11 @@
 """What sentences call a switch: walking and standing for tracks, and the user's own behaviour for a log."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from stopgo.analysis.outcome import NoEstimate
 from stopgo.analysis.results.prompting import InfluenceFit
-from stopgo.influence.results import Prompting
+from stopgo.influence.results import Finding, Prompting
 from stopgo.words import capital
 
 
@@ -59,6 +60,8 @@ class Switch:
     def _named(self, joint: str = "") -> str:
         return f"{joint} “{self.behaviour}”" if self.behaviour else ""
 
+
+Kinds = Mapping[Switch, Finding]
 
 _WALKING = {
     "start": ("start", "start", "starting", "a standing animal", "set off", "walking", "set off", "stopped"),

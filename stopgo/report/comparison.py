@@ -13,6 +13,7 @@ from stopgo.files import write_json
 from stopgo.influence.results import Finding, above
 from stopgo.narration import answers
 from stopgo.narration.behaviours import mirrors_among
+from stopgo.narration.prompts import cannot_tell
 from stopgo.narration.vocabulary import Switch, both, switch
 from stopgo.report import sheep
 from stopgo.report.figures import save
@@ -29,7 +30,7 @@ from stopgo.report.figures.style import (
 from stopgo.report.influence_tables import FINDINGS, FINDINGS_NOTE, FINDINGS_WORDS, IF_SLOW
 from stopgo.report.page import embedded_figures, render, saved_tables
 from stopgo.report.table import Table, gathered, spread
-from stopgo.words import PARAMETERS, absent, listed, percent, with_unit
+from stopgo.words import PARAMETERS, absent, capital, listed, percent, with_unit
 
 _MOST_DRAWN = 16
 _MARKS: dict[str, Any] = {
@@ -137,12 +138,19 @@ def _overview(studies: Sequence[Results]) -> Table:
 
 def _imitation(study: Results) -> str:
     if study.quality.log and study.summary.influence:
+        if cannot_tell(kinds := _kinds(study)):
+            return "These data cannot tell."
         found = [
-            f"{kind.doing} ({'held back, ' * own.holding}{own.rung})"
-            for kind, own in _kinds(study).items()
+            f"{kind.doing} is {'held back' if own.holding else 'prompted'}"
+            + ", unless by a sudden cue" * (own.rung == "fast")
+            for kind, own in kinds.items()
             if above(own.rung, "slow")
         ]
-        return f"Evidence beyond “slow” for {listed(found, 4)}." if found else "Not shown for any behaviour."
+        return (
+            capital(f"{'; '.join(found[:4])}{'; and more' * (len(found) > 4)}.")
+            if found
+            else "Not proven for any behaviour."
+        )
     return next((own.headline for own in study.summary.answers if own.section == "influence"), "No states.")
 
 
@@ -169,12 +177,16 @@ def _influence(studies: Sequence[Results]) -> Table:
                 name: getattr(own, name)
                 for name in ("switches", "evidence", "rule", "settled", "stated", "holds_back")
             }
+            rows[-1] |= {"ceiling": own.limit, "corrected": bool(own.uncorrected and not own.corrected)}
             for name in ("strength", "reach", "prompted"):
                 rows[-1] |= spread(name, getattr(own, name))
             rows[-1] |= {"behaviour": kind.behaviour} if kind.behaviour else {}
     columns: dict[str, Any] = {"Study": lambda row: _marked(row["study"], row["simulated"]), **FINDINGS}
     columns["Switch"] = lambda row: switch(row["kind"], row.get("behaviour")).one
-    note = FINDINGS_NOTE + f" {IF_SLOW}" * any("behaviour" in row for row in rows)
+    columns["Corrected for observation"] = lambda row: (
+        ("yes" if row["corrected"] else "no") * bool(row["rule"])
+    )
+    note = f"{FINDINGS_NOTE} {IF_SLOW}"
     return Table("Who prompts whom", rows, columns, note, words=("Study", *FINDINGS_WORDS))
 
 

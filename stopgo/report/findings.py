@@ -26,7 +26,7 @@ class Findings(Results):
 
     def fetch(self, name: str) -> Any:
         # A script may know only of the paper's model.
-        if name in ("influence", "herd_checks") and name not in self.steps:
+        if name in ("influence", "herd_checks", "sham", "cuts", "passes") and name not in self.steps:
             return NoEstimate("The results on who prompts whom were not given.")
         if name == "pairs" and name not in self.tables:
             return no_pairs().assign(kind="")

@@ -14,17 +14,15 @@ from stopgo.influence.results import Influence
 from stopgo.influence.tables import influence_tables as flat_tables
 from stopgo.narration.behaviours import fitted, told
 from stopgo.narration.vocabulary import switch
+from stopgo.report.evidence_tables import KIND, evidence, evidence_tables
 from stopgo.report.table import Row, Table, gathered, spread
 from stopgo.words import NOTHING, count, estimate, number, o_clock, p_value, percent, span, step
 
 _MOST_HOURS = 96  # on the page: one group's half hours, for both kinds of switch
 _VERDICTS = {"ok": "fits", "doubtful": "just outside", "fails": "does not fit", "unknown": "not testable"}
-_KIND: dict[str, Any] = {"Switch": lambda row: switch(row["kind"], row.get("behaviour")).noun}
-FINDINGS: dict[str, Any] = _KIND | {
+FINDINGS: dict[str, Any] = KIND | {
     "Seen": "switches",
-    "Evidence": lambda row: (
-        row["evidence"] + f"; holds back: {row['holds_back']}" * (row["holds_back"] != "none")
-    ),
+    "Evidence": evidence,
     "Rule": lambda row: _rule(row) if row["rule"] else NOTHING,
     "Strength": gathered("strength"),
     "Reach (m)": gathered("reach"),
@@ -35,9 +33,9 @@ _STRENGTH = (
     "response fades, at its peak."
 )
 _REACH = "Reach is the distance over which a neighbour's weight falls to 1/e."
-_BRACKETS = "Brackets hold 95 % intervals."
+_BRACKETS = "Brackets hold 95 % intervals; that of the share is for the mean of such groups."
 _PER_SD = " The CSV also has the factors per unit."
-IF_SLOW = "Under “slow”, the figures say what the others would do if they were the cause."
+IF_SLOW = "Under “slow”, the rule and the figures say what the others would do if they were the cause."
 FINDINGS_NOTE = f"{_STRENGTH} {_REACH} {_BRACKETS}"
 FINDINGS_WORDS = ("Switch", "Evidence", "Rule")
 
@@ -77,7 +75,8 @@ def _by_behaviour(table: Table) -> Table:
 
 
 def _findings(results: Results, rows: list[dict[str, Any]]) -> Table:
-    table = Table("Who prompts whom", rows, FINDINGS, FINDINGS_NOTE, words=FINDINGS_WORDS)
+    note = FINDINGS_NOTE + f" {IF_SLOW}" * any(map(_is_slow, rows))
+    table = Table("Who prompts whom", rows, FINDINGS, note, words=FINDINGS_WORDS)
     if not (log := results.quality.log):
         return table
     columns = {key: own for key, own in FINDINGS.items() if log.positions or key != "Reach (m)"}
@@ -92,18 +91,13 @@ def _of_one(results: Results) -> Iterator[tuple[str, Table]]:
     yield "influence", _findings(results, rows["influence"])
 
     columns: dict[str, Any]
-    columns = _KIND | {"Rung": "rung", "z": "z", "p": lambda row: p_value(row["p"]), "Passed": "passed"}
-    note = f"A rung counts only if all below it were passed. {NOTHING} means that the data hold no such test."
-    tests = rows.get("influence_tests", [])
-    yield "influence-tests", Table("The test of each rung", tests, columns, note, words=("Switch", "Rung"))
-    tests, title = rows.get("influence_holding_tests", []), "The same tests, of holding back"
-    yield "influence-holding-tests", Table(title, tests, columns, note, words=("Switch", "Rung"))
+    yield from evidence_tables(rows, results)
     yield from _of_terms(rows, results)
     yield from _of_routine(results.influence)
     yield "influence-origin", _origins(results.influence)
     yield "herd-checks", checks_table("Checks of the simulated herd", results.herd_checks)
 
-    columns = _KIND | {
+    columns = KIND | {
         "Rule": "rule",
         "Gain over no influence": "gain",
         "Behind the one used": lambda row: f"{number(row['behind'])} ± {number(row['standard_error'], 2)}",
@@ -112,7 +106,7 @@ def _of_one(results: Results) -> Iterator[tuple[str, Table]]:
     ranking = rows.get("influence_rules", [])
     yield "influence-rules", Table("The rules compared", ranking, columns, note, words=("Switch", "Rule"))
 
-    columns = _KIND | {
+    columns = KIND | {
         "Covariate": "covariate",
         "Level": _level,
         "Factor on the unprompted rate": _factor("rate", "rate_per_sd"),
@@ -130,7 +124,7 @@ def _of_one(results: Results) -> Iterator[tuple[str, Table]]:
         Table("Effects, of the animal that responds", effects, columns, note, words=words),
     )
 
-    columns = _KIND | {
+    columns = KIND | {
         "Term": "term",
         "Acts on": "acts_on",
         "Parameter": lambda row: f"{row['parameter']} ({row['unit']})" if row["unit"] else row["parameter"],
@@ -144,7 +138,7 @@ def _of_one(results: Results) -> Iterator[tuple[str, Table]]:
         Table("The added terms", terms, columns, note, words=("Switch", "Term", "Acts on", "Parameter")),
     )
 
-    columns = _KIND | {
+    columns = KIND | {
         "Group": "group",
         "Animal": "id",
         "Switches": "switches",
@@ -152,7 +146,8 @@ def _of_one(results: Results) -> Iterator[tuple[str, Table]]:
         "How much it is followed": gathered("followed"),
     }
     note = (
-        "The first is the animal's own strength. The second is its weight in the others' eyes; 1 is typical."
+        "The first is the animal's own strength. The second is its weight in the others' eyes; 1 is typical. "
+        f"Each interval stands alone. {NOTHING} means that it cannot be told, as under a faulty clock."
     )
     animals = rows.get("influence_animals", [])
     yield (
@@ -160,7 +155,7 @@ def _of_one(results: Results) -> Iterator[tuple[str, Table]]:
         Table("Each animal", animals, columns, note, words=("Switch", "Group", "Animal")),
     )
 
-    columns = _KIND | {
+    columns = KIND | {
         "Group": "group",
         "From": "from",
         "To": "to",
@@ -195,7 +190,7 @@ def _of_routine(influence: Influence) -> Iterator[tuple[str, Table]]:
         {"kind": kind, "group": row.group, "days": row.days, "peak": row.peak, "trough": row.trough}
         for kind, row in each
     ]
-    columns: dict[str, Any] = _KIND | {
+    columns: dict[str, Any] = KIND | {
         "Group": "group",
         "Days seen": "days",
         "Highest at": lambda row: o_clock(row["peak"]),
@@ -204,7 +199,7 @@ def _of_routine(influence: Influence) -> Iterator[tuple[str, Table]]:
     note = "Of the fitted rate. Where the picture is flat, these hours mean little."
     yield "influence-routine", Table("Each group's routine", rows, columns, note, words=("Switch", "Group"))
     rows = [{"kind": kind, "group": row.group} | hour for kind, row in each for hour in plain(row.curve)]
-    columns = _KIND | {
+    columns = KIND | {
         "Group": "group",
         "Hour": lambda row: o_clock(row["hour"]),
         "Switches": "switches",
@@ -314,7 +309,7 @@ def _of_terms(rows: dict[str, list[dict[str, Any]]], results: Results) -> Iterat
     for name, (title, columns, note) in tables.items():
         yield (
             f"influence-{name}",
-            Table(title, rows.get(f"influence_{name}", []), _KIND | columns, note, words=words),
+            Table(title, rows.get(f"influence_{name}", []), KIND | columns, note, words=words),
         )
 
 
@@ -329,7 +324,17 @@ def _time(name: str) -> Any:
 
 
 def _rule(row: Row) -> str:
-    return row["rule"] + (" (stated)" if row["stated"] else "" if row["settled"] else " (not settled)")
+    if row["stated"]:
+        return f"{row['rule']} (stated)"
+    notes = ["if any"] * _is_slow(row) + ["not settled"] * (not row["settled"])
+    notes += ["not all alike"] * (
+        row["rule"] == "everyone" and "selective" in (row["evidence"], row["holds_back"])
+    )
+    return row["rule"] + f" ({'; '.join(notes)})" * bool(notes)
+
+
+def _is_slow(row: Row) -> bool:
+    return {row["evidence"], row["holds_back"]} - {"none"} == {"slow"}
 
 
 def _factor(name: str, per_sd: str | None = None) -> Any:

@@ -1,10 +1,12 @@
 """Tables of what was inferred."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from stopgo.analysis.results import Results
 from stopgo.analysis.results.fits import METHODS
+from stopgo.analysis.results.reported import as_reported
 from stopgo.analysis.results.verdicts import TIE, clearly_worse
 from stopgo.estimate import Estimate
 from stopgo.files import plain
@@ -37,9 +39,16 @@ def parameter_row(name: str, **estimates: Estimate | None) -> dict[str, Any]:
 
 
 def estimates_table(results: Results) -> Table:
-    """Each parameter by each method, beside the paper's sheep. For a log, each behaviour's findings."""
+    """What a summary ends with: the paper's parameters and their cautions, or a log's findings."""
     if results.quality.log:
-        return findings_table(results)
+        return findings_table(as_reported(results))
+    table = _table1(results)
+    careful = [f"Careful: {caution.text}" for caution in results.summary.paper_cautions]
+    return replace(table, note="\n".join([table.note, *careful]))
+
+
+def _table1(results: Results) -> Table:
+    """Each parameter by each method, beside the paper's sheep."""
     estimates = results.summary.estimates
     own = {method: estimates.by_method.get(method, {}) for method in METHODS}
     rows = [
@@ -61,7 +70,7 @@ def estimates_table(results: Results) -> Table:
 
 def _regression(results: Results) -> Iterator[tuple[str, Table]]:
     if not (behaviour := results.counts.behaviour):
-        yield "table1", estimates_table(results)
+        yield "table1", _table1(results)
     if not (regression := results.regression):
         return
     rows, statistics = [], []
@@ -201,12 +210,12 @@ def _checks(results: Results) -> Iterator[tuple[str, Table]]:
         "Time walking": lambda row: percent(row["moving_fraction"]),
         "Starts": "starts",
         "Events": "events",
-        "Imitate starts": "imitates_starts",
-        "Imitate stops": "imitates_stops",
-        "Rule chosen": lambda row: MODELS[row["chosen"]].label if row.get("chosen") else "too few switches",
+        "Others predict starts": "imitates_starts",
+        "Others predict stops": "imitates_stops",
+        "Its best rule": lambda row: MODELS[row["chosen"]].label if row.get("chosen") else "too few switches",
     }
-    rows = plain(results.sweep.table) if results.sweep else []
-    yield (
-        "sweep",
-        Table("Conclusions at other settings", rows, columns, words=("Threshold (m/s)", "Rule chosen")),
-    )
+    means = "the others help to predict the switch, as they would under a shared cue"
+    rows = [row | {"imitates_means": means} for row in (plain(results.sweep.table) if results.sweep else [])]
+    note = f"“Yes” means only that {means}."
+    words = ("Threshold (m/s)", "Its best rule")
+    yield "sweep", Table("The paper's model at other settings", rows, columns, note, words=words)

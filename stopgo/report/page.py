@@ -12,17 +12,23 @@ from stopgo import words
 from stopgo.analysis.outcome import need
 from stopgo.analysis.paper.distances import missed_distances, observed_pulses
 from stopgo.analysis.results import Results
+from stopgo.analysis.results.reported import as_reported
 from stopgo.cleaning.account import describe_input
 from stopgo.files import plain, read_json, write_text
 from stopgo.inference.by_likelihood.points import PRIOR_WIDTHS
+from stopgo.influence.results import above
 from stopgo.influence.terms import RULES
 from stopgo.model.rules import MODELS, PAPERS_RULE, UNINHIBITED
-from stopgo.narration import behaviours, samples, terms
+from stopgo.narration import behaviours, firmness, prompts, samples, standouts, terms
 from stopgo.narration.answers import answers, herd_fit, within_paper
-from stopgo.narration.cautions import cautions
-from stopgo.narration.logs import for_a_paper, of_behaviour
-from stopgo.narration.rungs import HOLDING, RUNGS, SHAPES, rungs
+from stopgo.narration.answers import fit as paper_fit
+from stopgo.narration.cautions import SWEPT, cautions, paper_cautions
+from stopgo.narration.logs import of_behaviour
+from stopgo.narration.merging import merged
+from stopgo.narration.paragraph import for_a_paper
+from stopgo.narration.rungs import HOLDING, RUNGS, SHAPES, hinted
 from stopgo.narration.vocabulary import both, event_name, named
+from stopgo.narration.warned import OF_THE_PAPER
 from stopgo.report import sheep
 from stopgo.report.brief import of_a_log
 from stopgo.report.data_tables import data_tables, fault_labels
@@ -39,6 +45,7 @@ _LARGEST_EACH, _ROWS_EACH = 60_000, 96  # the same, and the rows shown, for each
 
 def write_report(findings: Results, figures: Iterable[Path], tables: Path, page: Path) -> None:
     """Write the CSVs into the folder `tables`, then the `page`. `figures` come from `write_figures`."""
+    findings = as_reported(findings)
     quality = findings.quality
     animals = [animal for group in quality.groups for animal in group.faults]
     labels = fault_labels(quality)
@@ -47,11 +54,12 @@ def write_report(findings: Results, figures: Iterable[Path], tables: Path, page:
         "settings": findings.summary.provenance.settings,
         "simulated": findings.simulated,
         "log": quality.log,
-        "RUNGS": rungs(bool(quality.log)),
         "figures": {name: figure for folder in figures for name, figure in embedded_figures(folder).items()},
         "tables": saved_tables(tables_of(findings), findings.simulated, tables),
         "answers": answers(findings),
         "cautions": list(cautions(findings)),
+        "paper_cautions": list(paper_cautions(findings)),
+        "for_a_paper": list(for_a_paper(findings)),
         "understood": list(describe_input(plain(quality))),
         "faults": {text: total for text, total in faults.items() if total},
     }
@@ -63,6 +71,7 @@ def _of_tracks(results: Results) -> dict[str, Any]:
     return {
         "fits": [results.influence] if results.influence else [],
         "verdict": next(iter(herd_fit(results)), None),
+        "paper_verdict": paper_fit(results),
         "within_paper": within_paper(results),
         "missed": missed_distances(results),
         "pulses": observed_pulses(results),
@@ -79,7 +88,6 @@ def _of_a_log(results: Results, shared: dict[str, Any]) -> dict[str, Any]:
         "tables": tables | overview,
         "behaviours": {link: (name, _section(results, name, shared)) for name, link in sections.items()},
         "unshown": [name for name in told if name not in sections],
-        "for_a_paper": list(for_a_paper(results)),
     }
 
 
@@ -107,6 +115,7 @@ def _section(whole: Results, behaviour: str, shared: dict[str, Any]) -> str:
 
 def tables_of(results: Results) -> dict[str, Table]:
     """The page's tables by name, less those with no rows."""
+    results = as_reported(results)
     every = (
         *influence_tables(results),
         *data_tables(results),
@@ -140,10 +149,13 @@ def fill(template: str, **values: Any) -> str:
         words.listed,
         words.quoted,
         words.capital,
+        merged,
     )
     environment.filters |= {function.__name__: function for function in filters}
     environment.filters |= {"rows": plain, "rule_label": lambda name: MODELS[name].label}
-    environment.globals |= {own.__name__: own for own in (both, event_name, of_a_log, words.not_field_data)}
+    environment.globals |= {
+        own.__name__: own for own in (both, event_name, of_a_log, words.not_field_data, above, hinted)
+    }
     environment.globals |= {
         "count": words.count,
         "SHEEP": sheep.LABEL,
@@ -155,6 +167,11 @@ def fill(template: str, **values: Any) -> str:
         "SHAPES": SHAPES,
         "PRIOR": PRIOR_WIDTHS,
         "HOLDING": HOLDING,
+        "SWEPT": SWEPT,
+        "OF_THE_PAPER": OF_THE_PAPER,
+        "firmness": firmness,
+        "prompts": prompts,
+        "standouts": standouts,
         "terms": terms,
         "samples": samples,
         "suffix": "",

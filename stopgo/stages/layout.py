@@ -39,7 +39,7 @@ COMPARED = ".snakemake/stopgo-compared"  # marks a comparison that has every stu
 # What each stage of the report reads, beside the steps of the chain.
 _READS = {
     "data_figures": "quality gait tracks cascades rates regression likelihood comparison sweep leaders "
-    "influence log seen",
+    "influence herd_checks log seen",
     "model_figures": "quality tracks travel regression likelihood calibration checks feed simulation density "
     "herd_checks log seen",
     "report": f"quality gait counts tracks cascades rates travel pairs summary log seen {_STEPS}",

@@ -64,6 +64,7 @@ def test_without_states_there_is_a_warning_and_no_answer(tmp_path, capsys):
     found = printed(capsys, tmp_path)
     assert (found["states"], found["influence"]) == (None, None)
     assert found["warnings"]
+    assert printed(capsys, tmp_path, "--thorough") == found
 
 
 def test_a_termite_leader_waits_and_her_followers_response_fades(shared, tmp_path, capsys):

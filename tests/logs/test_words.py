@@ -16,10 +16,12 @@ from stopgo.chain.memory import InMemory
 from stopgo.cli import main
 from stopgo.errors import InputError, NotEstimable
 from stopgo.estimate import Estimate
+from stopgo.influence.results import Ceiling
 from stopgo.narration import behaviours, samples, terms
 from stopgo.narration.answers import answers
 from stopgo.narration.cautions import cautions
-from stopgo.narration.logs import for_a_paper, of_behaviour
+from stopgo.narration.logs import of_behaviour
+from stopgo.narration.paragraph import for_a_paper
 from stopgo.narration.vocabulary import switch
 from stopgo.report import write_comparison, write_figures, write_report
 from stopgo.report.figures import draw, figure_names
@@ -34,7 +36,8 @@ from tests.report.runs import text_of
 LYING = "=<b>ly/ing</b> $\\x{$"  # a formula, markup, a path and mathematics
 UP = "up"
 QUICK = {"correct": False, "look_for": []}
-OF_TRACKS = r"\b(walk(?!s: A case)\w*|track\w*|fix(es)?|speeds?|sets? off|setting off|stands?|departures?)\b"
+OF_TRACKS = r"walk(?!s: A case)\w*|track\w*|fix(es)?|speeds?|sets? off|setting off|stands?(?! out| alone)"
+OF_TRACKS = rf"\b({OF_TRACKS}|departures?)\b"
 
 
 def herd_log(days=3, size=6, step=60):
@@ -87,8 +90,11 @@ def with_parts(study, **parts):
 def lying_with(study, **start):
     """Its fit, with other findings on beginning it, and none on ending it."""
     fit = study.influence.behaviours[LYING]
-    stop = replace(fit.stop, evidence="none", holds_back="none")
-    return replace(fit, start=replace(fit.start, **start), stop=stop)
+    missed = [replace(test, p=0.5, passed=False) for test in fit.stop.tests]
+    nothing = {"evidence": "none", "holds_back": "none", "tests": missed, "holding_tests": missed}
+    if start.get("evidence") == start.get("holds_back", "none") == "none":
+        start |= nothing
+    return replace(fit, start=replace(fit.start, **start), stop=replace(fit.stop, **nothing))
 
 
 def test_the_first_screen_has_the_fitted_figures_in_the_users_words(study):
@@ -96,7 +102,7 @@ def test_the_first_screen_has_the_fitted_figures_in_the_users_words(study):
     assert start.evidence != "none" and start.strength.low > 1
     assert f"{interval(start.strength)} times as likely to begin “{LYING}”" in text
     assert text.startswith("barn (SIMULATED log, not field data)")
-    assert "can reach “slow” and “fast”, but not “selective”" in text
+    assert "can rule out a slow cue, but not a sudden one" in text
     assert "The tests allow for memory, habits and the daily routine." in text
     assert not re.search(OF_TRACKS, text)
     shown = Analysis(study, [])._repr_html_()
@@ -127,11 +133,11 @@ def test_the_stages_that_need_a_path_take_one_line(study):
 @pytest.mark.parametrize(
     ("evidence", "holds_back", "strength", "headline", "detail"),
     [
-        ("selective", "none", (5, 4, 6), "Yes: particular others prompt", "is 5 (4 to 6) times as likely"),
+        ("selective", "none", (5, 4, 6), "Yes: the others prompt", "is 5 (4 to 6) times as likely"),
         ("fast", "none", (5, 4, 6), "Either the others prompt", "is 5 (4 to 6) times as likely"),
-        ("slow", "none", (5, 4, 6), "Not shown", "if the others were the cause, an animal would be 5 (4"),
-        ("slow", "none", (1.1, 0.5, 2), "Not shown", "1.1 (0.5 to 2), which could mean no effect"),
-        ("slow", "none", (0.2, 0.1, 0.4), "Not shown", "which points the other way"),
+        ("slow", "none", (5, 4, 6), "Not proven", "If the others were the cause, an animal would be 5 (4"),
+        ("slow", "none", (1.1, 0.5, 2), "Not proven", "1.1 (0.5 to 2), which could mean no effect"),
+        ("slow", "none", (0.2, 0.1, 0.4), "Not proven", "which points the other way"),
         (
             "none",
             "fast",
@@ -139,7 +145,7 @@ def test_the_stages_that_need_a_path_take_one_line(study):
             "Either the others hold an animal back",
             "is 0.2 (0.1 to 0.4) times",
         ),
-        ("none", "slow", (0.2, 0.1, 0.4), "Not shown: they take turns", "if the others were the cause"),
+        ("none", "slow", (0.2, 0.1, 0.4), "Not proven: they take turns", "If the others were the cause"),
         ("none", "none", (1, 1, 1), "No sign of prompting, or of holding back.", ""),
     ],
 )
@@ -152,12 +158,26 @@ def test_an_answer_says_no_more_than_its_rung(study, evidence, holds_back, stren
 
 
 @pytest.mark.parametrize("evidence", ["slow", "fast"])
-def test_the_result_for_a_paper_gives_a_strength_only_beyond_slow(study, evidence):
+def test_the_result_for_a_paper_gives_a_rule_only_beyond_slow(study, evidence):
     fit = lying_with(study, evidence=evidence, strength=Estimate(5, 4, 6), tested=321)
-    found, unmoved = for_a_paper(with_parts(study, influence=replace(fit, behaviours={LYING: fit})))
-    assert "n\xa0=\xa0321 beginnings" in found
-    assert ("5 (95\xa0% interval 4 to 6) times" in found) == (evidence == "fast")
+    found, unmoved, *_ = for_a_paper(with_parts(study, influence=replace(fit, behaviours={LYING: fit})))
+    assert "n\xa0=\xa0321 beginnings" in found and "5 (95\xa0% interval 4 to 6) times" in found
+    assert ("The best rule" in found) == ("cause could explain it" not in found) == (evidence == "fast")
     assert unmoved.startswith(f"We found no sign that the others prompted or held back endings of “{LYING}”")
+
+
+@pytest.mark.parametrize(
+    ("rung", "headline"),
+    [("none", "These data cannot tell."), ("slow", "cannot tell whether that is imitation")],
+)
+def test_a_ceiling_is_part_of_the_answer(study, rung, headline):
+    fit, ceiling = lying_with(study), Ceiling(rung, "sparse", "The scans are too few.", True)
+    limited = replace(fit.start, evidence=rung, ceiling=ceiling)
+    fit = replace(fit, start=limited, stop=limited)
+    said = answers(with_parts(study, influence=replace(fit, behaviours={LYING: fit})))
+    text = " ".join(f"{own.headline} {own.detail}" for own in said)
+    assert headline in said[1].headline and text.count(ceiling.reason) == 1
+    assert not re.search("(?i)no sign|can rule out a slow cue", text)
 
 
 def test_twelve_behaviours_keep_the_first_screen_and_the_page_short(study):
@@ -169,8 +189,8 @@ def test_twelve_behaviours_keep_the_first_screen_and_the_page_short(study):
     many = with_parts(study, influence=influence, quality=quality, herd_checks=checks)
     said = answers(many)
     assert [own.question[-3] for own in said[1:4]] == ["i", "j", "k"]
-    assert "(“fast”): beginning “l”" in said[4].detail and "in “a”, “b”, “c” and “d”." in said[4].detail
-    assert len(said) == 8 and sum(len(f"{own.headline} {own.detail}".split()) for own in said) < 450
+    assert "that all share: beginning “l”" in said[4].detail and "in “a”, “b”, “c” and “d”." in said[4].detail
+    assert len(said) == 9 and sum(len(f"{own.headline} {own.detail}".split()) for own in said) < 450
     assert "".join(behaviours.sections(many)) == "ijklefghab"
 
 

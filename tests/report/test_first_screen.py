@@ -5,13 +5,16 @@ import pytest
 
 from stopgo.analysis.results.verdicts import clearly_worse
 from stopgo.narration.answers import answers, prompted_factor, within_paper
-from stopgo.narration.cautions import cautions
+from stopgo.narration.cautions import paper_cautions
 from tests.report.runs import findings_of
 
 
 @pytest.fixture
 def findings(results):
-    return findings_of(results)
+    findings = findings_of(results)
+    # A herd that failed them would put the findings as observed in place of those that a test changes.
+    findings.steps["herd_checks"] = {"reason": "Not checked.", "warnings": []}
+    return findings
 
 
 def said(findings, question, source=answers):
@@ -20,7 +23,7 @@ def said(findings, question, source=answers):
 
 
 def warned(findings):
-    return " ".join(caution.text for caution in cautions(findings))
+    return " ".join(caution.text for caution in paper_cautions(findings))
 
 
 @pytest.mark.parametrize(
@@ -44,25 +47,29 @@ def test_a_rule_wins_only_by_two_standard_errors(findings, behind, expected):
     ("start", "stop", "headline", "rest"),
     [
         ("selective", "selective", "Yes, when starting and stopping.", "both sudden and local"),
-        ("selective", "slow", "Yes, when starting.", "For stops it is “slow”"),
+        ("selective", "slow", "Yes, when starting.", "For stops: they do it at the same times"),
         (
             "none",
             "fast",
             "When stopping: either they do, or they share a sudden cue.",
-            "For starts it is “none”",
+            "For starts: no ",
         ),
-        ("slow", "slow", "Not shown", "a cue that changes slowly"),
+        ("slow", "slow", "Not proven", "a cue that changes slowly"),
         ("none", "none", "No sign of it.", "weak influence"),
     ],
 )
 def test_the_verdict_is_the_rung_that_was_reached(findings, start, stop, headline, rest):
     for kind, evidence in (("start", start), ("stop", stop)):
         findings.steps["influence"][kind]["evidence"] = evidence
+        for test in findings.steps["influence"][kind]["tests"] if evidence == "none" else ():
+            test.update(p=0.5, passed=False)
     assert said(findings, "Do they").startswith(headline)
     assert rest in said(findings, "Do they")
     # Below `fast`, nothing may be said of following, even by the paper's model.
     follows = [evidence in ("fast", "selective") for evidence in (start, stop)]
-    assert [word in said(findings, "How strongly") for word in ("set off", "to stop")] == follows
+    assert [
+        f"{who} is " in said(findings, "How strongly") for who in ("standing animal", "walker")
+    ] == follows
     assert bool(said(findings, "Whom")) == bool(within_paper(findings)) == any(follows)
 
 
@@ -88,7 +95,7 @@ def test_an_effect_is_claimed_only_if_its_interval_leaves_out_one(findings, low,
     same = {"covariate": "diet", "strength": None, "strength_ratio": None, "unit": "group", "replicates": 6}
     findings.steps["influence"]["start"]["effects"] = [
         same | {"level": "fasted", "rate": {"median": 1, "low": 1, "high": 1}},
-        same | {"level": "fed", "rate": {"median": 2, "low": low, "high": 3}},
+        same | {"level": "fed", "rate": {"median": 2, "low": low, "high": max(3, 4 / low)}},
     ]
     assert said(findings, "What makes").startswith(expected)
 
@@ -133,9 +140,9 @@ def test_a_conclusion_that_the_sweep_changes_is_flagged(findings):
     rows = findings.steps["sweep"]["table"]
     for row in rows:
         row.update(chosen="all", imitates_starts=True, imitates_stops=True)
-    assert "can change the answer" not in warned(findings)
+    assert "can change" not in warned(findings)
     rows[-1]["imitates_stops"] = False
-    assert "can change the answer on imitation of stops." in warned(findings)
+    assert "can change whether the others help to predict stops." in warned(findings)
 
 
 def test_an_uncorrected_fit_is_flagged(findings):

@@ -42,7 +42,7 @@ def test_a_short_record_with_scored_states_and_a_parameters_file(tmp_path):
         simulation={"parameters_file": str(tmp_path / "own.yaml")},
     )
     assert "These data cannot tell." in text_of(results, "top")
-    assert "a parameters file, not estimates from this study" in text_of(results, "top")
+    assert "a parameters file, not estimates from this study" in text_of(results)
     assert "supplied with the data" in text_of(results, "states")
     assert "at least 80 % of the group" in text_of(results, "methods")
     assert "emcee" not in text_of(results, "methods")

@@ -20,9 +20,9 @@ from stopgo.analysis.results.prompting import (
     InfluenceFit,
 )
 from stopgo.errors import NotEstimable
-from stopgo.influence.find import find_kind, join_kinds
+from stopgo.influence.find import beaten_rule, find_kind, join_kinds
 from stopgo.influence.network import no_pairs
-from stopgo.influence.results import Finding, KindFound, Prompting
+from stopgo.influence.results import Finding, Influence, KindFound, Prompting
 from stopgo.influence.scene import Scene, scene_of
 from stopgo.settings import KINDS
 
@@ -63,9 +63,14 @@ def join_behaviours(fits: Mapping[str, Fitted]) -> Fitted:
     """One result from what `fit_behaviour` gave for each, the main one first."""
     each = {name: fit for name, (fit, _) in fits.items()}
     pairs = pd.concat([own.assign(behaviour=name) for name, (_, own) in fits.items()], ignore_index=True)
-    said = of_behaviours({name: own.warnings if own else [str(own.reason)] for name, own in each.items()})
-    main = next(filter(None, each.values()), None)
-    return replace(main, behaviours=each, warnings=said) if main else NoEstimate(" ".join(said)), pairs
+    own_said = {name: own.warnings if own else [str(own.reason)] for name, own in each.items()}
+    said, main = of_behaviours(own_said), next(filter(None, each.values()), None)
+    if not main:
+        return NoEstimate(" ".join(said)), pairs
+    ranked = {text: threat for own in each.values() if own for text, threat in own.threats.items()}
+    texts = dict.fromkeys(text for own in own_said.values() for text in own)
+    threats = {whole: ranked[text] for text, whole in zip(texts, said, strict=True) if text in ranked}
+    return replace(main, behaviours=each, warnings=said, threats=threats), pairs
 
 
 def fit_behaviour(study: Study, kinds: Sequence[KindFound | NoEstimate] = ()) -> Fitted:
@@ -74,19 +79,37 @@ def fit_behaviour(study: Study, kinds: Sequence[KindFound | NoEstimate] = ()) ->
     try:
         record = record_of(study, settings)
         scene = scene_of(record, smoothing_of(study))
-        found, pairs = join_kinds([*map(need, kinds)] or [fit_kind(study, kind, scene) for kind in KINDS])
+        each = [*map(need, kinds)] or [fit_kind(study, kind, scene) for kind in KINDS]
+        seen, pairs = join_kinds(each)
     except NotEstimable as error:
         return NoEstimate(str(error)), no_pairs().assign(kind=pd.Series(dtype="str"))
-    found, fitted, failure = fit_herd(study, record, scene, found)
+    found, fitted, failure = fit_herd(study, record, scene, seen)
+    threats = {own.lack: "verdict" for own in each if own.lack}
+    ceilings = [own.ceiling for own in found.kinds.values() if own.ceiling and own.ceiling.lowered]
+    threats |= {own.reason: "verdict" for own in ceilings}
+    threats |= dict.fromkeys(_on_size(found, scene, failure, settings.influence.same_animals), "size")
+    fit = InfluenceFit(
+        **vars(replace(found, warnings=list(dict.fromkeys([*found.warnings, *threats])))),
+        correction=Correction(not failure, failure),
+        fitted=fitted,
+        behaviour=study.behaviour,
+        observed={} if failure else {kind: _findings_alone(own) for kind, own in seen.kinds.items()},
+        threats=threats,
+    )
+    return fit, pairs
+
+
+def _on_size(found: Influence, scene: Scene, failure: str | None, same_animals: bool | None) -> list[str]:
+    """Why a figure, or its interval, may be off. The gravest first."""
+    said = []
     if any(own.strength for own in found.kinds.values()):
         exact = scene.logged and not scene.scanned.any()  # and so has no blur to understate anything
-        uncorrected = [f"{_AS_OBSERVED if exact else _UNCORRECTED} {failure}"] if failure else []
-        found = replace(found, warnings=[*found.warnings, *_too_brief(scene), *uncorrected])
+        said += _too_brief(scene)
+        said += [beaten_rule(own, scene.plural(kind)) for kind, own in found.kinds.items() if own.beaten_by]
+        said += [f"{_AS_OBSERVED if exact else _UNCORRECTED} {failure}"] if failure else []
     if failure and any(term.estimate for own in found.kinds.values() for term in own.terms):
-        found = replace(found, warnings=[*found.warnings, _TERMS_UNCORRECTED])
-    found = replace(found, warnings=[*found.warnings, *_assumed(scene, settings.influence.same_animals)])
-    correction = Correction(not failure, failure)
-    return InfluenceFit(**vars(found), correction=correction, fitted=fitted, behaviour=study.behaviour), pairs
+        said.append(_TERMS_UNCORRECTED)
+    return said + _assumed(scene, same_animals)
 
 
 def _assumed(scene: Scene, same_animals: bool | None) -> list[str]:
@@ -138,10 +161,9 @@ def influence_figures(
 def _figures(fit: InfluenceFit, checks: HerdChecks | NoEstimate | None) -> BehaviourFigures:
     checked = CheckFigures(checks.fits, checks.statistics) if checks else None
     repeated = fit.fitted.repeated if fit.fitted else None
-    return BehaviourFigures(
-        _finding(fit.start), _finding(fit.stop), fit.block, fit.correction, checked, repeated
-    )
+    start, stop = (_findings_alone(own) if own else None for own in (fit.start, fit.stop))
+    return BehaviourFigures(start, stop, fit.block, fit.correction, checked, repeated)
 
 
-def _finding(own: Prompting | None) -> Finding | None:
-    return Finding(**{field.name: getattr(own, field.name) for field in fields(Finding)}) if own else None
+def _findings_alone(own: Prompting) -> Finding:
+    return Finding(**{field.name: getattr(own, field.name) for field in fields(Finding)})

@@ -53,12 +53,17 @@ class InfluenceFit(Result, Influence):
 
     For a log, it is that of one `behaviour`: the first that could be fitted. `behaviours` has all that were
     asked about, and the `warnings` are of all.
+
+    observed: each kind's findings before the correction, if one was made.
+    threats: which of `THREATS` a warning is, by its text. Any other is a detail.
     """
 
     correction: Correction
     fitted: FittedHerd | NoEstimate
     behaviour: str | None = None
     behaviours: dict[str, "InfluenceFit | NoEstimate"] = field(default_factory=dict)
+    observed: dict[str, Finding] = field(default_factory=dict, repr=False)
+    threats: dict[str, str] = field(default_factory=dict, repr=False)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,11 @@ from stopgo.settings import Settings
 from stopgo.tracks import Gait
 from stopgo.tracks.sureness import Sureness
 
+NOT_THE_ANSWER = (
+    "In the paper's model, “imitation” means only that the others help to predict a switch, as they would "
+    "under a shared cue. Whether the animals imitate is answered under who prompts whom."
+)
+
 
 @dataclass(frozen=True)
 class LikelihoodNotes:
@@ -35,6 +40,7 @@ class Verdict:
     ranking: pd.DataFrame
     imitation: pd.DataFrame
     synchrony: Synchrony | None
+    note: str = NOT_THE_ANSWER
 
 
 @dataclass(frozen=True)
@@ -61,6 +67,7 @@ class Summary:
     simulated: bool
     answers: list[Answer] = field(default_factory=list)
     cautions: list[Caution] = field(default_factory=list)
+    paper_cautions: list[Caution] = field(default_factory=list)
     influence: InfluenceFigures | None = None
     estimates: Estimates
     likelihood: LikelihoodNotes | None
