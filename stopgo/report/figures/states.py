@@ -117,7 +117,7 @@ def _starts(rows: list[_Trace]) -> tuple[list[str], str]:
         return [f"{seconds(row.begins)} s" for row in rows], ""
     moments = [row.clock.moment(row.begins) for row in rows]
     if len({moment.date() for moment in moments}) == 1:
-        return [f"{moment:%H:%M:%S}" for moment in moments], f", {date(moments[0])}"
+        return [f"{moment:%H:%M:%S}" for moment in moments], f",\non {date(moments[0])}"
     return [f"{date(moment)}\n{moment:%H:%M:%S}" for moment in moments], ""
 
 

@@ -33,7 +33,7 @@ MODELLED = "Computed from the model: no observed data."
 _WIDTH = 6.7  # inches: the 170 mm of a journal's page, so that a panel fills one column
 _INCH = 25.4
 _NARROW = 130  # mm, under which panels go one above the other, in smaller type
-_TALLEST = 8.8  # inches: a journal's page, less a caption
+TALLEST = 8.8  # inches: a journal's page, less a caption
 _STACKED = 0.8  # a stacked panel's height, over that which it has beside others
 _RASTER = 300  # dots to the inch, for the parts of a figure that are pictures
 _ASKED: ContextVar[float | None] = ContextVar("width", default=None)
@@ -83,7 +83,7 @@ def narrow() -> bool:
 
 def rows_on_a_page(each: float, most: int) -> int:
     """How many rows, `each` so many inches high, a journal's page holds; in the report, the `most`."""
-    return min(most, int((_TALLEST - 1) / each)) if _ASKED.get() else most
+    return min(most, int((TALLEST - 1) / each)) if _ASKED.get() else most
 
 
 def small() -> float:
@@ -120,7 +120,7 @@ def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figu
     stacked = 2 if columns % 2 == 0 and (rows * columns > 4 or columns == 4) else 1
     if narrow() and stacked < columns and not options.get("sharey"):
         options.pop("width_ratios", None)
-        height = min(_TALLEST, _STACKED * height * columns / stacked)
+        height = min(TALLEST, _STACKED * height * columns / stacked)
         rows, columns = rows * columns // stacked, stacked
     figure = blank(height)
     return figure, figure.subplots(rows, columns, squeeze=False, **options).ravel()

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from stopgo.analysis.results import Results
 from stopgo.narration.vocabulary import named
 from stopgo.report.figures.influence import COLOUR, against_fit, titled
-from stopgo.report.figures.style import Drawing, label, legend, logarithmic, panels
+from stopgo.report.figures.style import TALLEST, Drawing, label, legend, logarithmic, panels
 
 _MOST_PANELS = 8
 _MEASURES = {"apart": "To the nearest (m)", "behind": "Behind the centre (m)"}
@@ -46,7 +46,7 @@ def spacing(results: Results) -> Drawing | None:
     rows = [(kind, row) for kind, own in named(results.influence).items() for row in own.spacing]
     if not rows:
         return None
-    rows = ([each for each in rows if each[1].found] or rows)[:_MOST_PANELS]
+    rows, cut = _first([each for each in rows if each[1].found] or rows)
     figure, axes = _grid(len(rows))
     for ax, (kind, row) in zip(axes, rows, strict=True):
         curve = row.curve[row.curve["switches"] > 0]
@@ -63,11 +63,12 @@ def spacing(results: Results) -> Drawing | None:
         "How readily an animal switches by where it is, over how readily at its median place. What the "
         "others are doing is allowed for.",
         figure,
+        stamp=cut,
     )
 
 
 def cues(results: Results) -> Drawing | None:
-    rows = [(kind, row) for kind, own in named(results.influence).items() for row in own.cues][:_MOST_PANELS]
+    rows, cut = _first([(kind, row) for kind, own in named(results.influence).items() for row in own.cues])
     if not rows:
         return None
     figure, axes = _grid(len(rows))
@@ -85,12 +86,20 @@ def cues(results: Results) -> Drawing | None:
         "The rate, aligned on the noted times. A rise before 0 means that the cue was foreseen, or noted "
         "late; the fit does not allow for that part.",
         figure,
+        stamp=cut,
+    )
+
+
+def _first(rows: list[Any]) -> tuple[list[Any], str]:
+    """Those that get a panel, and a note if any does not."""
+    return rows[:_MOST_PANELS], f"The first {_MOST_PANELS} of {len(rows)} curves." * (
+        len(rows) > _MOST_PANELS
     )
 
 
 def _grid(count: int) -> tuple[Any, list[Axes]]:
     rows = (count + 1) // 2
-    figure, _ = panels(rows, min(count, 2), 0.5 + 2.3 * rows)
+    figure, _ = panels(rows, min(count, 2), min(TALLEST, 0.5 + 2.3 * rows))
     for ax in figure.axes[count:]:
         ax.remove()
     return figure, figure.axes
