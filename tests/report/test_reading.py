@@ -55,7 +55,7 @@ def test_a_long_table_is_sorted_among_all_its_rows_and_cut_short_in_print(visit,
     assert "the first 10 of 480 rows, and any that does not fit" in page.inner_text(".note")
 
 
-@pytest.mark.parametrize("length", [480, 20_000])  # the second is too large to be in the page as it stands
+@pytest.mark.parametrize("length", [480, 30_000])  # the second is too large to be in the page as it stands
 def test_a_download_is_whole(length, visit, tmp_path):
     page = visit(page_of(long_table(length), tmp_path), hash="#table-studies")
     with page.expect_download() as download:

@@ -144,6 +144,8 @@ def key(figure: Figure, marks: Sequence[Any], texts: Sequence[str], columns: int
     heights = []
     for fewer in range(min(columns, len(texts)), 0, -1):
         made = figure.legend(marks, texts, loc="outside upper center", ncols=fewer)
+        for text in made.get_texts():
+            text.set_parse_math(False)  # it is measured here, whatever style is in force
         box = made.get_window_extent()
         heights.append(box.height / figure.dpi)
         if box.width <= figure.bbox.width or fewer == 1:
