@@ -35,7 +35,7 @@ def read_terms(fit: Fit, variants: Sequence[Variant], warnings: list[str]) -> di
                 single["counts"] = counts, {} if lacking else made_of
     elif any(isinstance(term, Trait) for term in fit.model.added):
         warnings.append(
-            f"There is no sign that the others' states count for {fit.risk.plural}, so nothing "
+            f"Too little shows that the others' states count for {fit.risk.plural}, so nothing "
             "shows who weighs most."
         )
     rows = [(field, k, own) for field, each in lists.items() for k, (_, own) in enumerate(each)]

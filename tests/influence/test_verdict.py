@@ -9,6 +9,7 @@ import pytest
 from scipy.stats import norm
 
 from stopgo.analysis.prompting.herd import record_of
+from stopgo.analysis.results.reported import as_reported
 from stopgo.chain.memory import InMemory
 from stopgo.cleaning.artefacts import Artefact
 from stopgo.estimate import Estimate
@@ -180,7 +181,7 @@ def test_other_cuts_and_simulated_herds_bear_out_a_plain_case():
     study = InMemory(
         "herd", Path(__file__).parents[1] / "released/2/study", Settings(checks={"replicates": 20})
     )
-    start = study.tried.start
+    start = as_reported(study).influence.start
     assert [own.used for own in start.cuts] == [True] + [False] * 4
     assert len({(own.threshold, own.smoothing) for own in start.cuts}) == 5
     assert start.cuts[0].strength == start.uncorrected.strength

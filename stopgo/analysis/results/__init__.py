@@ -136,13 +136,6 @@ class Results:
         return self.states.noise
 
     @property
-    def tried(self) -> InfluenceFit | NoEstimate:
-        """`influence`, with the other cuts and each test's power, which take far longer to find."""
-        from stopgo.analysis.results.prompting import with_trials
-
-        return self.influence and with_trials(self.influence, self.cuts, self.passes)
-
-    @property
     def artefacts(self) -> list[Artefact]:
         """The faults of the recording that could pass for behaviour."""
         return [*self.quality.artefacts, *self.states.artefacts]
