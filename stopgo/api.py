@@ -18,6 +18,7 @@ from stopgo.analysis.paper.feed import write_feed
 from stopgo.analysis.prompting.open_model import at_risk, compare_fits
 from stopgo.analysis.results import Results, Study
 from stopgo.analysis.results.prompting import InfluenceFit
+from stopgo.analysis.results.reported import as_reported
 from stopgo.chain.memory import InMemory
 from stopgo.chain.processes import usable_cores
 from stopgo.chain.steps import STEPS, warnings_after
@@ -110,8 +111,8 @@ def compare(*analyses: "Analysis", **named: "Analysis") -> pd.DataFrame:
 class Analysis:
     """What `analyse` found. `results` has every step's own typed result."""
 
-    def __init__(self, results: Results, inputs: list[Path]) -> None:
-        self.results, self._inputs = results, inputs
+    def __init__(self, results: Results, inputs: list[Path], refitted: bool = False) -> None:
+        self.results, self._inputs, self._refitted = results, inputs, refitted
 
     def summary(self) -> str:
         """The answers, what to be careful of, and the estimates, for people."""
@@ -158,7 +159,8 @@ class Analysis:
         """A new analysis with other settings of `influence`, as in `refit(rule="near", covariates=["diet"])`.
 
         The settings that are not named stay, as do the states and the paper's model, unless a log's main
-        behaviour changes. The herd's checks are made when the summary or the report is first asked for.
+        behaviour changes. The herd's checks are made when a corrected figure is first asked for. The other
+        cuts, and each test's power, wait for the summary or the report, and are only there.
         """
         old = self._study
         values, own = _as_typed(old.settings), _as_typed(old.settings.influence)
@@ -177,7 +179,7 @@ class Analysis:
             )
         for warning in filter(None, [study.influence.reason, *study.influence.warnings]):
             _say(f"{study.name}: warning: {warning}")
-        return Analysis(study, self._inputs)
+        return Analysis(study, self._inputs, refitted=True)
 
     def at_risk(self, kind: str, behaviour: str | None = None) -> pd.DataFrame:
         """For `start` or `stop`, a row for each switch and each sampled moment, with every term of the fit.
@@ -248,7 +250,13 @@ class Analysis:
 
         In a log that is the main behaviour, and any is `analysis.influence.behaviours["lying"].start`.
         """
-        return self.results.influence
+        found = self.results.influence
+        if not self._refitted:
+            return as_reported(self.results).influence
+        corrected = found and any(
+            own and own.correction.applied for own in [found, *found.behaviours.values()]
+        )
+        return as_reported(self.results, trials=False).influence if corrected else found
 
     @property
     def pairs(self) -> pd.DataFrame:
@@ -261,7 +269,7 @@ class Analysis:
 
         Those of a log have a column `behaviour`, as do its `pairs` and `switches`.
         """
-        influence = self.results.influence
+        influence = self.influence
         if influence and influence.behaviours:
             return behaviour_tables({name: own for name, own in influence.behaviours.items() if own})
         return influence_tables(influence) if influence else {}

@@ -163,7 +163,7 @@ def _of_one(results: Results) -> Iterator[tuple[str, Table]]:
         "Share of its switches": lambda row: percent(row["share"]),
     }
     pairs = plain(results.pairs.sort_values("weight", ascending=False, kind="stable"))
-    note = "The heaviest first. pairs.csv has every pair, as network packages read them."
+    note = "At first, the heaviest first. pairs.csv has every pair, as network packages read them."
     yield "influence-pairs", Table("Pairs", pairs, columns, note, words=("Switch", "Group", "From", "To"))
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from stopgo.analysis.results import Results
+from stopgo.analysis.results.reported import as_reported
 from stopgo.errors import InputError, NotEstimable
 from stopgo.files import replacing, write_json
 from stopgo.narration.behaviours import fitted, places, sections
@@ -98,6 +99,7 @@ def draw(results: Results, name: str, width: float | None = None) -> Figure:
         raise InputError(
             f"There is no figure '{name}': choose from {', '.join(FIGURES)}.{of_each * bool(asked)}"
         )
+    results = as_reported(results, trials=False) if kind.startswith("influence-") else results
     with styled(width):
         if logged and kind.startswith(_OF_A_BEHAVIOUR):
             drawing = FIGURES[kind](results.about(behaviour))
@@ -112,7 +114,7 @@ def draw(results: Results, name: str, width: float | None = None) -> Figure:
 
 def write_figures(findings: Results, which: str, folder: Path) -> None:
     """Write the set `which` ("data" or "model") as SVG and PDF, then its `captions.json`."""
-    captions = {}
+    captions, findings = {}, as_reported(findings, trials=False) if which == "data" else findings
     with styled():
         for name, drawing in _drawings(findings, which):
             if drawing:
