@@ -1,16 +1,18 @@
-"""Progress of long steps, on standard error."""
+"""Progress of long steps, on standard error; and giving them up, in whichever thread they run."""
 
+import ctypes
 import os
 import sys
-from collections.abc import Iterable, Iterator
-from concurrent.futures import CancelledError
-from contextvars import ContextVar
-from threading import Event
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
+from contextvars import ContextVar, copy_context
+from threading import Event, Lock, get_ident
+from typing import Any, Self, TypeVar
 
 T = TypeVar("T")
-# Ctrl-C reaches only the main thread. Work in another one ends at its next step once this is set.
-CANCELLED: ContextVar[Event | None] = ContextVar("cancelled", default=None)
+# One for each pool that this thread works for. Its work ends at the next step once any is set.
+CANCELLED: ContextVar[tuple[Event, ...]] = ContextVar("cancelled", default=())
+GLANCE = 0.2  # seconds of one wait: an endless one is deaf to Ctrl-C in a thread, and on Windows
 
 
 def quiet() -> bool:
@@ -20,7 +22,7 @@ def quiet() -> bool:
 
 def check_cancelled() -> None:
     """Raises CancelledError if the run that this thread works for has been given up."""
-    if (cancelled := CANCELLED.get()) and cancelled.is_set():
+    if any(map(Event.is_set, CANCELLED.get())):
         raise CancelledError
 
 
@@ -33,3 +35,51 @@ def progress(steps: Iterable[T], label: str, total: int | None = None) -> Iterat
         for step in bar:
             check_cancelled()
             yield step
+
+
+class Threads:
+    """A pool whose work is given up when its `with` block is left.
+
+    Python gives Ctrl-C to the main thread alone, so it is passed on to these. After any other failure they
+    end more gently, at their next `check_cancelled`.
+    """
+
+    def __init__(self, count: int) -> None:
+        self._pool, self._cancelled = ThreadPoolExecutor(count, "stopgo"), Event()
+        self._busy, self._lock = set[int](), Lock()
+
+    def submit(self, work: Callable[..., T], *arguments: Any) -> Future[T]:
+        """Run it in one of the threads."""
+        context = copy_context()
+        context.run(CANCELLED.set, (*CANCELLED.get(), self._cancelled))
+        return self._pool.submit(context.run, self._run, work, arguments)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        self._cancelled.set()
+        self._pool.shutdown(wait=False, cancel_futures=True)
+        if failure is KeyboardInterrupt:
+            with self._lock:  # so that it lands in the work, and never in the pool's own code
+                for thread in self._busy:
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                        ctypes.c_ulong(thread), ctypes.py_object(KeyboardInterrupt)
+                    )
+
+    def _run(self, work: Callable[..., T], arguments: tuple[Any, ...]) -> T:
+        try:
+            with self._lock:
+                self._busy.add(get_ident())
+            check_cancelled()
+            return work(*arguments)
+        finally:
+            with self._lock:
+                self._busy.discard(get_ident())
+
+
+def result_of(future: Future[T]) -> T:
+    """Wait for it, but not past Ctrl-C."""
+    while not wait([future], GLANCE).done:
+        check_cancelled()
+    return future.result()

@@ -1,12 +1,9 @@
 """Long simulations are cut into batches, each with its own seeds, so that jobs can run them side by side."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
-from threading import Event
 from typing import TypeVar
 
-from stopgo.progress import CANCELLED
+from stopgo.progress import Threads, result_of
 
 Job = TypeVar("Job")
 Done = TypeVar("Done")
@@ -29,12 +26,5 @@ def side_by_side(one: Callable[[Job], Done], jobs: Sequence[Job], threads: int) 
     """What `one` gives for each job, in order. If one fails, or on Ctrl-C, the rest are given up."""
     if min(threads, len(jobs)) <= 1:
         return [one(job) for job in jobs]
-    context, cancelled, pool = copy_context(), CANCELLED.get() or Event(), ThreadPoolExecutor(threads)
-    context.run(CANCELLED.set, cancelled)
-    try:
-        return list(pool.map(lambda job: context.copy().run(one, job), jobs))
-    except BaseException:
-        cancelled.set()
-        raise
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+    with Threads(threads) as pool:
+        return [*map(result_of, [pool.submit(one, job) for job in jobs])]

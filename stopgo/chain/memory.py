@@ -1,9 +1,7 @@
 """The chain run in this process, with its results held in memory."""
 
-import contextvars
-import threading
 from collections.abc import Callable, Collection
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +13,7 @@ from stopgo.analysis.results import PARTS, Study
 from stopgo.analysis.results.quality import Quality
 from stopgo.chain.steps import MAKER, STEPS
 from stopgo.cleaning.logs.tables import no_rows
-from stopgo.progress import CANCELLED
+from stopgo.progress import GLANCE, Threads
 from stopgo.settings import Settings
 
 
@@ -54,24 +52,16 @@ class InMemory(Study):
         """Run every step, side by side where they allow. The two callbacks are told each step's name."""
         _load_libraries()
         waiting, running = list(STEPS), dict[Future[None], str]()
-        cancelled, pool = threading.Event(), ThreadPoolExecutor(self.threads)
-        context = contextvars.copy_context()
-        context.run(CANCELLED.set, cancelled)
         # Sums split among threads round differently, and results must not depend on the number of cores.
-        with threadpool_limits(1):
-            try:
-                while waiting or running:
-                    for name in [*filter(self._ready, waiting)][: self.threads - len(running)]:
-                        waiting.remove(name)
-                        begun(name)
-                        running[pool.submit(context.copy().run, self._run, name)] = name
-                    # With a time limit, since Windows delivers no Ctrl-C during an endless wait.
-                    for future in wait(running, 0.5, FIRST_COMPLETED).done:
-                        future.result()
-                        done(running.pop(future))
-            finally:
-                cancelled.set()
-                pool.shutdown(wait=False)
+        with threadpool_limits(1), Threads(self.threads) as pool:
+            while waiting or running:
+                for name in [*filter(self._ready, waiting)][: self.threads - len(running)]:
+                    waiting.remove(name)
+                    begun(name)
+                    running[pool.submit(self._run, name)] = name
+                for future in wait(running, GLANCE, FIRST_COMPLETED).done:
+                    future.result()
+                    done(running.pop(future))
 
     def _ready(self, step: str) -> bool:
         return all(part in self._parts for part in STEPS[step].needs.split())

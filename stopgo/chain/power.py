@@ -11,7 +11,7 @@ from stopgo.analysis.outcome import attempt
 from stopgo.analysis.paper.calibration import calibrate_method
 from stopgo.analysis.results.fits import ByName
 from stopgo.chain.memory import InMemory
-from stopgo.chain.processes import spread_over
+from stopgo.chain.processes import listed_seeds, spread_over
 from stopgo.estimate import Estimate
 from stopgo.model import Parameters
 from stopgo.settings import LikelihoodSettings, Settings
@@ -26,7 +26,9 @@ def run_trials(parameters: Parameters, design: Design, seeds: Iterable[int], cor
 
     `chosen` is the model that the comparison picked in that study.
     """
-    return pd.concat(spread_over(partial(_trial, parameters, design), list(seeds), cores), ignore_index=True)
+    return pd.concat(
+        spread_over(partial(_trial, parameters, design), listed_seeds(seeds), cores), ignore_index=True
+    )
 
 
 def summarise_trials(trials: pd.DataFrame) -> pd.DataFrame:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stopgo.errors import NotEstimable
+from stopgo.progress import check_cancelled
 
 _WALKERS = 64
 _STEPS = 300
@@ -35,12 +36,14 @@ def sample(
     guess = stats.multivariate_t(start, 1.2 * covariance, df=5)
 
     def afresh(points: np.ndarray, random: np.random.RandomState) -> tuple[np.ndarray, np.ndarray]:
+        check_cancelled()
         proposed = guess.rvs(len(points), random_state=random)
         return proposed, guess.logpdf(points) - guess.logpdf(proposed)
 
     # Fresh draws from the guess mix fastest; differential evolution gets round the bends that they miss.
     moves = [(emcee.moves.MHMove(afresh), 0.6), (emcee.moves.DEMove(), 0.4)]
     sampler = emcee.EnsembleSampler(_WALKERS, len(start), log_probability, vectorize=True, moves=moves)
+    sampler.log_prob_fn = log_probability  # emcee's wrapper would print a traceback at Ctrl-C
     # Setting sampler.random_state to a seed is silently ignored; a State carries it in.
     seeded = np.random.RandomState(rng.integers(2**32)).get_state()
     points = start + rng.standard_normal((_WALKERS, len(start))) @ np.linalg.cholesky(covariance).T / 2

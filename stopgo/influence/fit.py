@@ -18,6 +18,7 @@ from stopgo.influence.terms.built_in import BuiltIn
 from stopgo.influence.terms.response import social_factor
 from stopgo.influence.terms.share import IN_THE_SHARE, acting_on, pull, rate_factor, share
 from stopgo.influence.unknowns import Unknowns
+from stopgo.progress import check_cancelled
 
 TOLERANCE = 0.005  # of log-likelihood still to gain: a tenth of a standard error
 MOST_STEPS = 100  # far more than a fit needs: it only ends one that cannot settle
@@ -103,6 +104,7 @@ class Model:
                 values[self.unknowns.places[key]] = 0
         fit = Fit(self, values, np.ones(len(self.rate_columns.index)) if use is None else use.astype(float))
         for _ in range(MOST_STEPS):
+            check_cancelled()
             slope = fit.gradient.total(fit.residual, len(values)) - self.prior.times(fit.values)
             step = fit.information.solve(slope)
             if slope @ step / 2 < tolerance:

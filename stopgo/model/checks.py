@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from stopgo.bounds import breach
 from stopgo.errors import InputError
 
 Seed = int | np.random.SeedSequence
@@ -24,6 +25,13 @@ def positive(name: str, value: Any) -> float:
     if finite(name, value) <= 0:
         raise InputError(f"'{name}' is {value!r}: it must be above 0.")
     return float(value)
+
+
+def within(name: str, value: Any, least: float, most: float) -> Any:
+    """`value`, if that number lies from `least` to `most`."""
+    if cause := breach(value, least, most):
+        raise InputError(f"'{name}' is {value!r}: {cause}.")
+    return value
 
 
 def whole(name: str, value: Any, least: int = 1) -> int:

@@ -12,6 +12,7 @@ from stopgo.model.checks import Seed, generator, group_size, positive
 from stopgo.model.parameters import Changes, Parameters, phases
 from stopgo.model.rates import start_rate, stop_rate
 from stopgo.model.rules import rule_named
+from stopgo.progress import check_cancelled
 
 Start = tuple[ArrayLike, ArrayLike]
 MOST_PROPOSALS = 3e8  # for one group: some seconds of computing
@@ -57,6 +58,7 @@ class Plan:
 
     def run(self, seed: Seed, stream: int, groups: int, record: int = 0) -> Batch:
         """Simulate `groups` groups on one random stream, keeping the first `record` switches."""
+        check_cancelled()
         shape = (groups, len(self.times), self.size)
         positions, moving = np.empty(shape), np.empty(shape, bool)
         switch_times, switchers = np.empty(record), np.empty(record, np.int32)

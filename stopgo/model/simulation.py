@@ -3,19 +3,20 @@
 import math
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stopgo.bounds import MOST_COUNT
 from stopgo.errors import InputError
-from stopgo.model.checks import Seed, finite, whole
+from stopgo.model.checks import Seed, finite, whole, within
 from stopgo.model.parameters import Changes, Parameters
 from stopgo.model.plan import Batch, Plan, Start
 from stopgo.model.rules import PAPERS_RULE
-from stopgo.progress import progress
+from stopgo.progress import Threads, progress, result_of
 
 T = TypeVar("T")
 
@@ -130,7 +131,7 @@ def _batches(
 ) -> Iterable[T]:
     """Yield `reduce` of each batch of groups, in an order and on streams that ignore `threads`."""
     replicates, threads, each = whole("replicates", replicates), whole("threads", threads), plan.batch_size
-    count = -(-replicates // each)
+    count = -(-within("replicates", replicates, 1, MOST_COUNT) // each)
 
     def work(stream: int) -> T:
         return reduce(plan.run(seed, stream, min(each, replicates - stream * each)))
@@ -142,14 +143,11 @@ def _batches(
 
 def _in_order(work: Callable[[int], T], count: int, threads: int) -> Iterator[T]:
     """Like a pool's `map`, which would queue every task at once and so grow with `count`."""
-    pool = ThreadPoolExecutor(threads)
     queued: deque[Future[T]] = deque()
-    try:
+    with Threads(threads) as pool:
         for index in range(count):
             queued.append(pool.submit(work, index))
             if len(queued) > 4 * threads:
-                yield queued.popleft().result()
+                yield result_of(queued.popleft())
         while queued:
-            yield queued.popleft().result()
-    finally:
-        pool.shutdown(cancel_futures=True)
+            yield result_of(queued.popleft())
