@@ -19,6 +19,7 @@ from benchmarks.simulator_timing import run, show
 from stopgo.analysis.prompting.pilot import pilot_model
 from stopgo.chain.memory import InMemory
 from stopgo.chain.planning import herd_power, outcome
+from stopgo.estimate import Estimate
 from stopgo.influence import RUNGS
 from stopgo.settings import Settings
 from stopgo.synthetic import HerdModel, Plan
@@ -57,13 +58,20 @@ def written(herd: Any) -> HerdModel:
     return HerdModel(**laws, walking=walking | {"speeds": list(speeds)}, design={"noise": noise})
 
 
-def succeeds(herds: ModuleType, plan: Plan, seed: int) -> bool:
-    """Whether a reference study of this design finds the effect, or else reaches `selective` for starts."""
+def succeeds(herds: ModuleType, plan: Plan, seed: int, settling: int = 0) -> bool:
+    """Whether a reference study of this design finds the effect, or else reaches `selective` for starts.
+
+    Its animals all begin at rest. The first `settling` seconds are thrown away.
+    """
     [(size, groups)] = plan.counts.items()
     herd = replace(
-        herds.HERDS["near"], size=size, groups=groups, duration=int(plan.duration), treatment=plan.effect or 1
+        herds.HERDS["near"],
+        size=size,
+        groups=groups,
+        duration=int(plan.duration) + settling,
+        treatment=plan.effect or 1,
     )
-    tracks = herds.make(herd, seed).drop(columns="truly_walking")
+    tracks = herds.make(herd, seed).drop(columns="truly_walking").query(f"time >= {settling}").copy()
     tracks[TREATMENT] = tracks.pop("diet").map({"fed": "control", "fasted": "treated"})
     tracked = tracks["id"].isin(sorted(set(tracks["id"]))[: plan.collars])
     settings = Settings(influence={"covariates": [TREATMENT] * bool(plan.effect)}, seed=seed)
@@ -71,10 +79,10 @@ def succeeds(herds: ModuleType, plan: Plan, seed: int) -> bool:
     return found["effect"] if plan.effect else found["start"] == list(RUNGS).index("selective")
 
 
-def predicted(model: HerdModel, design: dict[str, Any], seeds: range) -> float:
+def predicted(model: HerdModel, design: dict[str, Any], seeds: range) -> Estimate:
     plan = Plan(noise=model.design.noise, **design)
     [found] = herd_power(model, [plan], seeds)
-    return (found["effect"] or found["start"]["selective"]).median
+    return found["effect"] or found["start"]["selective"]
 
 
 def main() -> None:
@@ -82,6 +90,8 @@ def main() -> None:
     parser.add_argument("--shared", type=Path, default=SHARED)
     parser.add_argument("--first", type=int, default=1, help="the first seed")
     parser.add_argument("--studies", type=int, default=200)
+    parser.add_argument("--designs", type=int, default=len(DESIGNS), help="only the first so many")
+    parser.add_argument("--settling", type=int, default=0, help="seconds before a real study begins")
     arguments = parser.parse_args()
     os.environ["STOPGO_QUIET"] = "1"
     herds, first = reference_herds(arguments.shared), arguments.first
@@ -90,15 +100,17 @@ def main() -> None:
         pilot_model(InMemory("pilot", herds.make(near, seed).drop(columns="truly_walking"), Settings()))
         for seed in range(PILOT_SEED + first, PILOT_SEED + first + PILOTS)
     ]
-    for name, design in DESIGNS.items():
-        real = np.mean([succeeds(herds, Plan(**design), seed) for seed in seeds])
-        by_hand = predicted(written(near), design, seeds)
-        each = [predicted(pilot, design, seeds[k::PILOTS]) for k, pilot in enumerate(pilots)]
+    for name, design in [*DESIGNS.items()][: arguments.designs]:
+        real = np.mean([succeeds(herds, Plan(**design), seed, arguments.settling) for seed in seeds])
+        by_hand = predicted(written(near), design, seeds).median
+        shares = [predicted(pilot, design, seeds[k::PILOTS]) for k, pilot in enumerate(pilots)]
+        each = [share.median for share in shares]
         print(
             f"{name}: {real:.1%} succeed; written {by_hand:.1%}; pilots {np.mean(each):.1%}, {sorted(each)}"
         )
         show("points off, from the written model", 100 * abs(by_hand - real), most=10)
         show("points off, from the pilots together", 100 * abs(np.mean(each) - real), most=10)
+        show(f"of {PILOTS} pilots, intervals that miss", sum(not own.covers(real) for own in shares), most=2)
 
 
 if __name__ == "__main__":

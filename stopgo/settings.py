@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_serializer, field_validator, model_validator
 
+from stopgo.bounds import MOST_COUNT, MOST_SEED, Duration, Length, Speed, Wait
 from stopgo.cleaning.settings import CleaningSettings
 from stopgo.files import read_yaml
 from stopgo.readers.settings import InputSettings, Names
@@ -18,9 +19,8 @@ KINDS = ("start", "stop")
 class AbscissaSettings(Section):
     """The group's path."""
 
-    resolution: float | None = Field(
+    resolution: Length | None = Field(
         default=None,
-        gt=0,
         description="Moves of the group's centre shorter than this (m) are jitter. Default: from the data.",
     )
 
@@ -28,21 +28,18 @@ class AbscissaSettings(Section):
 class StateSettings(Section):
     """Stopped or walking."""
 
-    threshold: float | None = Field(
+    threshold: Speed | None = Field(
         default=None,
-        gt=0,
         description="Speed (m/s) that parts stopped from walking. Default: midway between them, or lower "
         "where some walks are slow. Setting it makes stopgo go on even where it finds no pauses.",
     )
-    smoothing: float | None = Field(
+    smoothing: Duration | None = Field(
         default=None,
-        gt=0,
         description="Time (s) over which speed is measured. Default: the shortest that noise, sway and "
         "strides allow.",
     )
-    walking_speed: float | None = Field(
+    walking_speed: Speed | None = Field(
         default=None,
-        gt=0,
         description="The model's `v` (m/s). Default: the median speed of steady walking. "
         "Setting it fits the paper's model even where the animals walk at many speeds.",
     )
@@ -53,10 +50,8 @@ class StateSettings(Section):
         description="Share of the threshold by which speed must pass it to count as a switch. Default: "
         "from the noise.",
     )
-    shortest_bout: float | None = Field(
+    shortest_bout: Wait | None = Field(
         default=None,
-        ge=0,
-        allow_inf_nan=False,
         description="Walks and rests briefer than this (s) are merged into the bouts around them, the "
         "briefest first. It holds for supplied states too. Default: none is.",
     )
@@ -172,13 +167,14 @@ class InfluenceSettings(Section):
         description="From Python, [terms of your own](your-model.md#a-term-of-your-own) to fit as well: "
         "a list for both kinds of switch, or one for each.",
     )
-    block: float | None = Field(
+    block: Duration | None = Field(
         default=None,
-        gt=0,
         description="Time (s) within which a slow cue is taken as constant. Default: five times the median "
         "length of walks or of rests, whichever is shorter.",
     )
-    min_switches: int = Field(default=30, ge=10, description="Fewest starts, or stops, that are fitted.")
+    min_switches: int = Field(
+        default=30, ge=10, le=MOST_COUNT, description="Fewest starts, or stops, that are fitted."
+    )
     correct: bool = Field(
         default=True,
         description="Correct strength, reach and the prompted share for frame rate, smoothing, noise and "
@@ -275,6 +271,7 @@ class RegressionSettings(Section):
     min_events: int = Field(
         default=5,
         ge=1,
+        le=MOST_COUNT,
         description="Fewest latencies in a cell of the regression, and fewest spells behind `mu_I_star`.",
     )
 
@@ -283,7 +280,7 @@ class LikelihoodSettings(Section):
     """The fit to every switch."""
 
     min_switches: int = Field(
-        default=30, ge=5, description="Fewest starts, and fewest stops, that are fitted."
+        default=30, ge=5, le=MOST_COUNT, description="Fewest starts, and fewest stops, that are fitted."
     )
     correct: bool = Field(
         default=True, description="Correct for frame rate, smoothing and noise, by simulation."
@@ -344,7 +341,10 @@ class Settings(Section):
     """All the settings of one study."""
 
     seed: int = Field(
-        default=1, ge=0, description="Seeds every random step; the same seed gives the same tables."
+        default=1,
+        ge=0,
+        le=MOST_SEED,
+        description="Seeds every random step; the same seed gives the same tables.",
     )
     input: InputSettings = InputSettings()
     cleaning: CleaningSettings = CleaningSettings()

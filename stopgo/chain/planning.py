@@ -1,18 +1,19 @@
 """How often a planned study would show who prompts whom: simulated herds, taken through the analysis."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import binomtest
 from threadpoolctl import threadpool_limits
 
 from stopgo.analysis.outcome import NoEstimate, attempt
 from stopgo.analysis.prompting.herd import real_scene
 from stopgo.chain.memory import InMemory
-from stopgo.chain.processes import spread_over
+from stopgo.chain.processes import listed_seeds, spread_over
+from stopgo.chain.shares import share_of, truth_columns
+from stopgo.errors import InputError
 from stopgo.estimate import Estimate
 from stopgo.influence.clear import clear_weights
 from stopgo.influence.find import find_influence
@@ -24,6 +25,8 @@ from stopgo.synthetic.herd_file import HerdModel
 from stopgo.synthetic.herds import generate_noted, settings_for
 from stopgo.synthetic.switching import Switching
 
+_MOST_TRIALS = 1_000_000  # of all designs together: each is held until the end
+
 
 def herd_power(
     model: HerdModel, plans: Sequence[Plan], seeds: Sequence[int], cores: int = 1
@@ -34,7 +37,20 @@ def herd_power(
     key, the share that find each term which the model has, and holding back if it has that. `effect` is the
     share that find the treatment's effect, on the right side of 1. A study with no answer is a failure.
     A rung that such a log can never reach is None.
+
+    If the model has `doubt`, each study draws its own truth from that. A share is then the mean over those
+    truths, and its interval is for the share under the real one.
     """
+    seeds = listed_seeds(seeds)
+    if len(plans) * len(seeds) > _MOST_TRIALS:
+        raise InputError(
+            f"{len(plans)} designs of {len(seeds):,} studies are over {_MOST_TRIALS:,} in all. Give fewer."
+        )
+    truths = truth_columns([model.doubt.draw(seed) for seed in seeds]) if model.doubt else None
+
+    def share(successes: pd.Series) -> Estimate:
+        return share_of(successes.to_numpy(bool), truths)
+
     jobs = [(plan, seed) for plan in plans for seed in seeds]
     trials, found = spread_over(partial(_trial, model), jobs, cores), []
     for number, plan in enumerate(plans):
@@ -42,8 +58,8 @@ def herd_power(
         refused = own["reason"].dropna()
         found.append(
             {"design": plan, "answered": 1 - len(refused) / len(own)}
-            | {kind: _shares(own, kind, getattr(model, kind)) for kind in KINDS}
-            | {"effect": _share(own["effect"]) if plan.effect else None}
+            | {kind: _shares(own, kind, getattr(model, kind), share) for kind in KINDS}
+            | {"effect": share(own["effect"]) if plan.effect else None}
             | {"reason": refused.iloc[0] if len(refused) else None}
         )
     return found
@@ -79,7 +95,7 @@ def outcome(study: InMemory, plan: Plan) -> dict[str, Any]:
 
 def _trial(model: HerdModel, job: tuple[Plan, int]) -> dict[str, Any]:
     plan, seed = job
-    fixes, tables = generate_noted(model, plan, seed)
+    fixes, tables = generate_noted(model, plan, seed, model.doubt.draw(seed) if model.doubt else None)
     settings = Settings.model_validate(settings_for(plan, model, **tables) | {"seed": seed})
     return outcome(InMemory("study", fixes, settings), plan)
 
@@ -97,10 +113,12 @@ def _shown(own: Finding) -> dict[str, bool]:
     }
 
 
-def _shares(trials: pd.DataFrame, kind: str, truth: Switching) -> dict[str, Estimate | None]:
+def _shares(
+    trials: pd.DataFrame, kind: str, truth: Switching, share: Callable[[pd.Series], Estimate]
+) -> dict[str, Estimate | None]:
     highest = trials[f"{kind}_highest"].max()
     rungs = {
-        name: None if height > highest else _share(trials[kind] >= height)
+        name: None if height > highest else share(trials[kind] >= height)
         for height, name in enumerate(RUNGS)
         if height
     }
@@ -108,12 +126,5 @@ def _shares(trials: pd.DataFrame, kind: str, truth: Switching) -> dict[str, Esti
         own.key for own in truth.built_in if own.key not in ("sway", "crowd", "routine")
     ]
     shown = trials.reindex(columns=[f"{kind}_{key}" for key in dict.fromkeys(keys)]).eq(True)
-    terms = {name.removeprefix(f"{kind}_"): _share(shown[name]) for name in shown}
-    return {**rungs, "rule": _share(trials[f"{kind}_rule"] == truth.rule) if truth.rule else None, **terms}
-
-
-def _share(successes: pd.Series) -> Estimate:
-    count = int(np.sum(successes))
-    return Estimate(
-        count / len(successes), *map(float, binomtest(count, len(successes)).proportion_ci(method="wilson"))
-    )
+    terms = {name.removeprefix(f"{kind}_"): share(shown[name]) for name in shown}
+    return {**rungs, "rule": share(trials[f"{kind}_rule"] == truth.rule) if truth.rule else None, **terms}

@@ -1,12 +1,12 @@
 """The `cleaning:` section: the common clock, faults and the time window."""
 
-import math
 import re
 from datetime import datetime, time
 from typing import Annotated, Any
 
-from pydantic import Field, FiniteFloat, field_validator
+from pydantic import Field, field_validator
 
+from stopgo.bounds import MOST_MOMENT, MOST_SECONDS, Moment, Speed, Wait
 from stopgo.readers.files import composed
 from stopgo.readers.settings import LONGEST, Names
 from stopgo.schema import Section
@@ -21,7 +21,7 @@ def parse_limit(text: str) -> float | time | datetime:
             return time.fromisoformat(text if text[2] == ":" else f"0{text}")
         if re.match(r"\d{4}-\d\d-\d\d", text):
             return datetime.fromisoformat(text)
-        if 0 <= float(text) < math.inf:
+        if 0 <= float(text) <= MOST_MOMENT:
             return float(text)
     except ValueError:
         pass
@@ -40,17 +40,16 @@ class CleaningSettings(Section):
     interval: float | None = Field(
         default=None,
         ge=1e-4,
+        le=MOST_SECONDS,
         description="Seconds between frames, or a log's scans. By default the usual time between rows.",
     )
-    max_gap: float | None = Field(
+    max_gap: Wait | None = Field(
         default=None,
-        ge=0,
         description="Longest time between two fixes that is bridged, in seconds. By default five "
         "intervals, and at least 1 s. In a log, the same between two scans that agree, or two bouts.",
     )
-    max_speed: float | None = Field(
+    max_speed: Speed | None = Field(
         default=None,
-        gt=0,
         description="A step faster than this, in m/s, is a jump. By default three times the highest speed "
         "that any animal of the group keeps up, and well above the noise.",
     )
@@ -59,7 +58,7 @@ class CleaningSettings(Section):
         description="Join a track to the one that takes over from it, at the same place and time. By "
         "default only where a group has at least 1.5 times as many identities as are ever seen at once.",
     )
-    shift: dict[str, FiniteFloat] = Field(
+    shift: dict[str, Moment] = Field(
         default={},
         description="Seconds to add to the times of an animal whose clock is wrong, as `id: seconds` or "
         "`group/id: seconds` lines.",

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Sequence
 
 from stopgo import __version__
+from stopgo.cli.ranges import check_ranges
 from stopgo.errors import StopgoError
 
 COMMANDS = {
@@ -54,6 +55,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             module.add_arguments(command)
     arguments = parser.parse_args(words)
     try:
+        check_ranges(arguments)
         return module.run(arguments) or 0
     except (StopgoError, OSError) as error:
         print(f"stopgo {arguments.command}: {error}", file=sys.stderr)

@@ -59,7 +59,7 @@ def add_design_arguments(parser: argparse.ArgumentParser) -> None:
     )
     herd.add_argument("--recorded", choices=("bouts", "scans"), help="how the herd of a log is recorded")
     parser.add_argument(
-        "--seed", type=seed, default=1, metavar="S", help="the same seed gives the same result"
+        "--seed", type=int, default=1, metavar="S", help="the same seed gives the same result"
     )
 
 
@@ -112,6 +112,8 @@ def chosen_plan(arguments: argparse.Namespace, model: "HerdModel", **changes: An
         given["noise"] = {GRAZING_TIME: seen.grazing} if seen.grazing else {}
         given["noise"][seen.noise_time] = math.hypot(seen.noise, given["noise"].get(seen.noise_time, 0))
     plan = validate(Plan, own | given, "the design")
+    if fault := model.misfit(plan):
+        raise InputError(f"the design: {fault}.")
     if "effect_on" in given and not plan.effect:
         raise InputError("--effect-on says what a treatment acts on. Give its factor too, as --effect 2.")
     kind = plan.treated_kind
@@ -140,10 +142,3 @@ def true_parameters(arguments: argparse.Namespace) -> Parameters:
     if arguments.params is None:
         print("No --params: simulating the paper's sheep, with v = 1 m/s assumed.", file=sys.stderr)
     return SHEEP if arguments.params is None else read_parameters(arguments.params)
-
-
-def seed(text: str) -> int:
-    """An argparse type: a whole number from 0."""
-    if int(text) < 0:
-        raise ValueError(text)
-    return int(text)

@@ -19,6 +19,15 @@ _VARIED = ("sizes", "groups", "collars", "duration", "interval", "noise", "effec
 _MOST_DESIGNS = 200
 _OF_LOGS = {"start": "Beginning", "stop": "Ending"}
 _INTERVALS = {None: "fix (s)", "scans": "scan (s)", "bouts": "timed to (s)"}
+_WITH_DOUBT = (
+    "Each study drew its own truth from what the pilot leaves open, and the intervals include that doubt.\n"
+    "Plan by their low ends. More --studies narrow them only so far; a longer pilot, of more animals, does\n"
+    "the rest. The rule and the terms are taken as right."
+)
+_AS_TRUE = (
+    "The model is taken as true, since its file has no 'doubt': the intervals cover only the chance in so\n"
+    "many studies. If it came from a pilot, fit that again, and the file will say how unsure it is."
+)
 
 
 def plan_herds(arguments: argparse.Namespace, model: HerdModel, seeds: Sequence[int], cores: int) -> None:
@@ -32,6 +41,8 @@ def plan_herds(arguments: argparse.Namespace, model: HerdModel, seeds: Sequence[
                 f"ones do, so an effect will be harder to find. Set {kind}.spreads.group in the file.",
                 file=sys.stderr,
             )
+    for name in model.stray_doubts():
+        print(f"warning: '{name}' is ignored, since the model has no such number.", file=sys.stderr)
     found = herd_power(model, plans, seeds, cores)
     if arguments.json:
         herd = model.model_dump(mode="json", exclude={"design"})
@@ -54,9 +65,7 @@ def plan_herds(arguments: argparse.Namespace, model: HerdModel, seeds: Sequence[
     for number, own in enumerate(found, 1):
         if own["reason"]:
             print(f"In row {number}, {1 - own['answered']:.0%} gave no answer. One said: {own['reason']}")
-    print(
-        "The model is taken as true. A pilot's strength is itself unsure, so try its interval's low end too."
-    )
+    print(_WITH_DOUBT if model.doubt else _AS_TRUE)
 
 
 def _mixes(words: list[str]) -> Iterator[dict[str, Any]]:

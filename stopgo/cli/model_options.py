@@ -94,6 +94,6 @@ def _assign(parameters: Parameters, words: Sequence[str], option: str) -> Parame
             if name in values:
                 raise InputError(f"'{name}' is given twice.")
             values[name] = parse_number(name, text)
-        return parameters.replace(**values)
+        return parameters.replace(**values).bounded()
     except InputError as error:
         raise InputError(f"{option}: {error}") from None

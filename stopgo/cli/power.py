@@ -1,10 +1,9 @@
 """`stopgo power`: how precise the estimates will be for a design, or how often it will succeed."""
 
 import argparse
-import os
 
+from stopgo.chain.processes import usable_cores
 from stopgo.cli.design_options import add_design_arguments, chosen_design, true_herd, true_parameters
-from stopgo.errors import InputError
 from stopgo.files import to_json
 
 
@@ -27,11 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    for name in ("studies", "cores"):
-        if getattr(arguments, name) is not None and getattr(arguments, name) < 1:
-            raise InputError(f"--{name} is {getattr(arguments, name)}: give a whole number above 0.")
     seeds = range(arguments.seed * 10**6, arguments.seed * 10**6 + arguments.studies)
-    cores = min(arguments.cores or os.cpu_count() or 1, arguments.studies)
+    cores = arguments.cores or usable_cores()
     if model := true_herd(arguments):
         from stopgo.cli.herd_power import plan_herds
 

@@ -4,7 +4,6 @@ import argparse
 import sys
 from pathlib import Path
 
-from stopgo.cli.design_options import seed
 from stopgo.errors import InputError
 from stopgo.files import to_json
 
@@ -13,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="columns W,R,rate (1/s) or W,R,latency (s)")
     parser.add_argument("--kind", help="the rows to use, if the table has a column `kind`: departure or stop")
     parser.add_argument(
-        "--seed", type=seed, default=1, metavar="S", help="the same seed gives the same result"
+        "--seed", type=int, default=1, metavar="S", help="the same seed gives the same result"
     )
     parser.add_argument("--json", action="store_true", help="print JSON, for scripts")
 

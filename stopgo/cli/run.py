@@ -13,6 +13,7 @@ from typing import Any
 import stopgo
 from stopgo.analysis.names import locate
 from stopgo.analysis.outcome import Answer, Caution
+from stopgo.cli.ranges import RANGES, check_range
 from stopgo.errors import InputError, StopgoError
 from stopgo.files import read_json, write_text
 from stopgo.report.brief import brief
@@ -51,6 +52,8 @@ def run(arguments: argparse.Namespace) -> int:
     cores = arguments.cores or (None if arguments.profile else "all")
     if cores not in ("all", None) and not (cores.isdecimal() and int(cores) > 0):
         raise InputError(f"--cores is '{cores}': give a whole number above 0, or 'all'.")
+    if cores not in ("all", None):
+        check_range("cores", int(cores), RANGES["cores"])
     out = arguments.out.resolve()
     if out.exists() and not out.is_dir():
         raise InputError(f"--out {arguments.out} is a file. Give a folder, new or old.")

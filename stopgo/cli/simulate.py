@@ -2,9 +2,9 @@
 
 import argparse
 import math
-import os
 
 from stopgo import __version__, model
+from stopgo.chain.processes import usable_cores
 from stopgo.cli.model_options import (
     add_model_arguments,
     add_time_arguments,
@@ -67,7 +67,7 @@ def run(arguments: argparse.Namespace) -> None:
         arguments.duration,
         arguments.replicates,
         arguments.seed,
-        threads=_granted_cores() if arguments.cores is None else arguments.cores,
+        threads=min(arguments.cores or usable_cores(), usable_cores()),
         rule=arguments.rule,
         start=(arguments.positions, arguments.moving),
         changes=changes,
@@ -89,10 +89,6 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"  moving fraction  {_with_error(result.moving_fraction, result.moving_fraction_se)}")
     print(f"  switches         {result.switches} in all")
     print("± is one standard error." if result.replicates > 1 else "One replicate gives no standard error.")
-
-
-def _granted_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _with_error(value: float, error: float) -> str:

@@ -8,9 +8,12 @@ import pandas as pd
 
 from stopgo.errors import NotEstimable
 from stopgo.events.cascades import find_cascades
+from stopgo.inference.synchrony import check_shuffles
+from stopgo.progress import check_cancelled
 from stopgo.record.bouts import Bout
 
 TRAITS = ("initiation", "success", "order")
+_MOST_CELLS = 4_000_000  # shuffles times attempts, at once
 _LEAST = 5
 
 
@@ -65,6 +68,7 @@ def _one_group(
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """The animals' table, and each trait's statistic: as observed in column 0, then for each shuffle."""
     ids = pd.Index(sorted({animal for bout in bouts for animal in bout.ids}))
+    check_shuffles(permutations, len(ids))
     rows = np.arange(permutations + 1)
     began, won, ranks = np.zeros((3, len(rows), len(ids)))
     expected, followed = np.zeros((2, len(ids)))
@@ -72,6 +76,7 @@ def _one_group(
     for bout in bouts:
         members, state, done = ids.get_indexer(list(bout.ids)), bout.moving[0].copy(), 0
         for cascade in find_cascades(bout, quorum):
+            check_cancelled()
             if cascade.kind != "departure" or cascade.outcome == "censored":
                 continue
             state ^= np.bincount(bout.switch_animal[done : cascade.first], minlength=bout.size) % 2 == 1
@@ -94,7 +99,7 @@ def _one_group(
                 ranks[:, starters[1:]] += _shuffles(order, permutations, rng)
                 followed[starters[1:]] += 1
     if initiators:
-        won = _shuffles(np.array(outcomes), permutations, rng) @ np.eye(len(ids))[initiators]
+        won = _won(np.array(outcomes), np.eye(len(ids))[initiators], permutations, rng)
     fair = began[0] * won[0].sum() / max(1, len(outcomes))
     statistics = [
         _chi_square(began - expected, expected),
@@ -110,6 +115,13 @@ def _one_group(
         "order": 0.5 + ranks[0] / np.where(followed > 0, followed, np.nan),
     }
     return pd.DataFrame(table), np.array(statistics)
+
+
+def _won(outcomes: np.ndarray, began: np.ndarray, permutations: int, rng: np.random.Generator) -> np.ndarray:
+    """Each animal's successes, as observed and then for each shuffle. Those are made a batch at a time."""
+    batch = max(1, _MOST_CELLS // len(outcomes))
+    counts = (min(batch, permutations - first) for first in range(0, permutations, batch))
+    return np.vstack([outcomes @ began, *(_shuffles(outcomes, count, rng)[1:] @ began for count in counts)])
 
 
 def _shuffles(values: np.ndarray, permutations: int, rng: np.random.Generator) -> np.ndarray:

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from stopgo.errors import NotEstimable
+from stopgo.progress import check_cancelled
 from stopgo.record.bouts import Bout
 
 _MOST_FIXES = 400_000
+_MOST_SHUFFLED = 30_000_000  # shuffles times animals: about a gigabyte, in the test of leaders
 _MOST_CELLS = 10_000_000  # held in memory at once
 
 
@@ -33,11 +35,13 @@ def measure_synchrony(bouts: Sequence[Bout], permutations: int = 999, seed: int 
         if sd.sum() ** 2 - sd @ sd <= 1e-12:
             continue
         scale += frames * (sd.sum() ** 2 - sd @ sd)
+        check_shuffles(permutations, bout.size)
         shifts = rng.integers(frames, size=(permutations + 1, bout.size))
         shifts[0] = 0
         twice = np.lib.stride_tricks.sliding_window_view(np.tile(states.T, 2), frames, axis=1)
         batch = max(1, _MOST_CELLS // frames)
         for first in range(0, len(shifts), batch):
+            check_cancelled()
             own = shifts[first : first + batch]
             walkers = np.zeros((len(own), frames), np.int16)
             for animal in range(bout.size):
@@ -49,6 +53,15 @@ def measure_synchrony(bouts: Sequence[Bout], permutations: int = 999, seed: int 
     observed, null = covariances[0] / scale, covariances[1:] / scale
     low, high = np.quantile(null, [0.025, 0.975]).tolist()
     return Synchrony(float(observed), low, high, float(np.mean(covariances >= covariances[0])))
+
+
+def check_shuffles(permutations: int, animals: int) -> None:
+    """Raises NotEstimable if so many could not be held."""
+    if permutations * animals > _MOST_SHUFFLED:
+        raise NotEstimable(
+            f"{permutations:,} shuffles of {animals:,} animals would take too much memory. Lower "
+            f"checks.permutations to {_MOST_SHUFFLED // animals:,}."
+        )
 
 
 def _settled(bout: Bout) -> int:

@@ -10,6 +10,7 @@ from scipy.ndimage import uniform_filter1d
 
 from stopgo.influence.scene import Scene
 from stopgo.influence.view import View
+from stopgo.progress import check_cancelled
 from stopgo.record.day import DAY, HOUR
 
 # Sampling adds a few per cent to a variance. Where switches abound, speed is worth a little more.
@@ -218,6 +219,7 @@ def _at_risk(
     Half of the interval in which a scanned animal switched counts as at risk. To second order, that gives the
     likelihood of a switch at an unknown time within it.
     """
+    check_cancelled()
     spells = spells[first_chance(scene, spells) < spells["end"]]
     begin, end, closed = first_chance(scene, spells), spells["end"].to_numpy(), spells["closed"].to_numpy()
     frames, effort = np.arange(len(density) + 1), np.r_[0, np.cumsum(density)]
@@ -256,6 +258,7 @@ def numbered(count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _density(scene: Scene, scales: Scales) -> np.ndarray:
     """Half of the effort goes evenly to all frames, and half to those near a switch."""
     busy = np.bincount(scene.switches["at"].to_numpy().astype(np.int64), minlength=len(scene.time))
-    each_side = int(_whole(_NEAR_A_SWITCH * scales.block / np.median(scene.interval)))
+    # A block may outlast the record, and then every frame is near every switch.
+    each_side = int(_whole(np.minimum(_NEAR_A_SWITCH * scales.block / np.median(scene.interval), len(busy))))
     near = uniform_filter1d(busy.astype(float), 2 * each_side + 1)
     return 1 + near / near.mean()

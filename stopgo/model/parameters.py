@@ -1,6 +1,7 @@
 """The model's parameters, and the file that holds them."""
 
 import difflib
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
@@ -8,12 +9,14 @@ from typing import Any
 
 import yaml
 
+from stopgo.bounds import LEAST_SPEED, MOST_FACTOR, MOST_SPEED
 from stopgo.errors import InputError
 from stopgo.files import read_yaml, write_text
-from stopgo.model.checks import finite, positive
+from stopgo.model.checks import finite, positive, within
 
 FORMAT_VERSION = 1
 _STOP_FORMS = ("mu_I_star", "mu_I")
+_STEEPEST = 1000  # of an exponent: even 2 to this power nearly overflows
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +67,14 @@ class Parameters:
         _refuse_unknown(list(values), _NAMES)
         dropped: dict[str, Any] = dict.fromkeys(_STOP_FORMS) if values.keys() & set(_STOP_FORMS) else {}
         return replace(self, **(dropped | values))
+
+    def bounded(self) -> "Parameters":
+        """Itself, if a user could mean these values. Draws from a poor fit can lie further out."""
+        for name, value in self.as_dict().items():
+            exponent = name.startswith(("beta", "gamma"))
+            limits = (-_STEEPEST, _STEEPEST) if exponent else (0, MOST_FACTOR)
+            within(name, value, *((LEAST_SPEED, MOST_SPEED) if name == "v" else limits))
+        return self
 
     def minimal(self) -> "Parameters":
         """The paper's minimal model: both `beta` 1 and both `gamma` 0."""
@@ -122,7 +133,7 @@ def read_parameters(path: str | Path) -> Parameters:
             raise InputError(
                 f"no value for {', '.join(map(repr, missing))}. Add a 'key: value' line for each."
             )
-        return Parameters(**{name: parse_number(name, text) for name, text in values.items()})
+        return Parameters(**{name: parse_number(name, text) for name, text in values.items()}).bounded()
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -133,7 +144,7 @@ def read_fitted_sizes(path: str | Path) -> list[int]:
 
 
 def _sizes(given: Any) -> list[int]:
-    if not isinstance(given, list) or not all(str(size).isdecimal() for size in given):
+    if not isinstance(given, list) or not all(re.fullmatch(r"\d{1,6}", str(size)) for size in given):
         raise InputError(f"'fitted_sizes' is {given!r}: write a list of group sizes, such as [2, 4].")
     return [int(size) for size in given]
 

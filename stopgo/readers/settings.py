@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from stopgo.bounds import Coordinate, Length
 from stopgo.readers.files import composed
 from stopgo.schema import Section
 
@@ -56,8 +57,10 @@ class Columns(Section):
 class ControlPoint(Section):
     """A mark whose place is known both in the picture and on the ground."""
 
-    pixel: tuple[float, float] = Field(description="Its x and y in the picture, as in the track files.")
-    ground: tuple[float, float] = Field(description="Its x and y on the ground, in metres.")
+    pixel: tuple[Coordinate, Coordinate] = Field(
+        description="Its x and y in the picture, as in the track files."
+    )
+    ground: tuple[Coordinate, Coordinate] = Field(description="Its x and y on the ground, in metres.")
     groups: Names = Field(default=["*"], description="Groups filmed from this view; `*` matches any text.")
 
 
@@ -80,7 +83,8 @@ class InputSettings(Section):
     )
     frame_rate: float | None = Field(
         default=None,
-        gt=0,
+        ge=1e-7,
+        le=1e7,
         description="Frames per second of real time; overrides a rate stored in the files.",
     )
     time_unit: Literal["ns", "us", "ms", "s", "min", "h", "d"] | None = Field(
@@ -105,9 +109,7 @@ class InputSettings(Section):
     unit: Literal["m", "cm", "mm", "km", "ft", "in"] | None = Field(
         default=None, description="Unit of x and y. By default that of the header or format, or else metres."
     )
-    scale: float | None = Field(
-        default=None, gt=0, description="Metres per pixel, for a camera that looks down."
-    )
+    scale: Length | None = Field(default=None, description="Metres per pixel, for a camera that looks down.")
     control_points: list[ControlPoint] = Field(
         default=[],
         description="Four or more ground marks, for a camera that looks at flat ground from an angle.",

@@ -2,8 +2,9 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, model_validator
+from pydantic import Field, model_validator
 
+from stopgo.bounds import Distance, Duration, Length, Wait
 from stopgo.schema import Section
 
 MOST_FIXES = 100_000_000
@@ -11,15 +12,18 @@ GRAZING_TIME = 60.0  # s
 SETTLING = 0.25  # of a herd's record: simulated before it and thrown away, since all begin at rest
 LONGEST_FRAME = 300.0  # s, in simulating bouts: a daily routine changes little in that time
 
+Size = Annotated[int, Field(ge=2, le=1000)]
+Count = Annotated[int, Field(ge=1, le=100_000)]
+
 
 class Groups(Section):
     """How many groups are recorded, for how long and how often, in seconds. By default, as in the paper."""
 
-    sizes: tuple[Annotated[int, Field(ge=2, le=1000)], ...] = Field(default=(2, 3, 4, 8), min_length=1)
-    groups: tuple[Annotated[int, Field(ge=1)], ...] = Field(default=(8, 8, 8, 6), min_length=1)
+    sizes: tuple[Size, ...] = Field(default=(2, 3, 4, 8), min_length=1)
+    groups: tuple[Count, ...] = Field(default=(8, 8, 8, 6), min_length=1)
     """Groups of each size; one number serves for all sizes."""
-    duration: float = Field(default=1800, gt=0)
-    interval: float = Field(default=1, gt=0)
+    duration: Duration = 1800
+    interval: Duration = 1
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -47,28 +51,28 @@ class Groups(Section):
 class Design(Groups):
     """Groups and how they are observed, in metres and seconds. The default is the paper's design."""
 
-    noise: float = Field(default=0.03, ge=0)
+    noise: Distance = 0.03
     """Standard deviation of the error on each coordinate."""
-    noise_time: float = Field(default=0, ge=0)
+    noise_time: Wait = 0
     """Correlation time of that error, as in GPS; 0 makes each fix's error independent."""
-    grazing: float = Field(default=0.15, ge=0)
+    grazing: Distance = 0.15
     """Standard deviation of the slow drift of a grazing animal about its place."""
-    pen: float = Field(default=80, gt=0)
+    pen: Length = 80
     """Side of the square pen in which the path winds."""
 
 
 class Plan(Groups):
     """A study of herds in two dimensions, or a log of their behaviour, in metres and seconds."""
 
-    sizes: tuple[Annotated[int, Field(ge=2, le=1000)], ...] = Field(default=(12,), min_length=1)
-    groups: tuple[Annotated[int, Field(ge=1)], ...] = Field(default=(1,), min_length=1)
-    collars: int | None = Field(default=None, ge=2)
+    sizes: tuple[Size, ...] = Field(default=(12,), min_length=1)
+    groups: tuple[Count, ...] = Field(default=(1,), min_length=1)
+    collars: Size | None = None
     """The most animals of a group that are tracked; by default, all."""
-    noise: dict[NonNegativeFloat, NonNegativeFloat] = Field(default_factory=dict)
+    noise: dict[Wait, Distance] = Field(default_factory=dict)
     """Errors of position, which add up: for each correlation time, the standard deviation of a coordinate."""
-    pen: float | None = Field(default=None, gt=0)
+    pen: Length | None = None
     """Side of a square pen, if there is one."""
-    effect: float | None = Field(default=None, gt=0)
+    effect: float | None = Field(default=None, ge=1e-6, le=1e6)
     """The factor by which a treatment, given to every second group, multiplies what `effect_on` names."""
     effect_on: Literal["start", "stop", "start_strength", "stop_strength"] = "start"
     recorded: Literal["bouts", "scans"] | None = None

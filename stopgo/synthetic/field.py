@@ -4,12 +4,20 @@ import cmath
 
 import numpy as np
 
+from stopgo.errors import InputError
 from stopgo.observation.noise import wander
+
+_MOST_STEPS = 20_000_000  # of a route, each of which takes 150 bytes
 
 
 def follow_route(rng: np.random.Generator, s: np.ndarray, beside: np.ndarray, pen: float) -> np.ndarray:
     """Positions (x + iy) at abscissae `s`, `beside` metres left of a random route that stays in the pen."""
     step, tightest = pen / 160, pen / 11
+    if (walked := float(np.ptp(s))) > _MOST_STEPS * step:
+        raise InputError(
+            f"the design: a group walks {walked:.3g} m, too far to wind through a pen of {pen:g} m. Widen "
+            "the pen, or shorten the duration."
+        )
     arc = np.arange(s.min() - step, s.max() + 2 * step, step)
     bends = (wander(rng, arc.shape, 30) * 0.4 * step / tightest).tolist()
     place, heading = 0j, cmath.exp(2j * np.pi * rng.random())

@@ -7,39 +7,46 @@ from typing import Any, Self
 
 import numpy as np
 import yaml
-from pydantic import Field, PositiveFloat, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
+from stopgo.bounds import MOST_FACTOR, MOST_SECONDS, Brief, Factor, Length, Place, Speed
 from stopgo.errors import InputError
 from stopgo.files import read_yaml, write_text
 from stopgo.influence.herd.model import Herd, Movement
 from stopgo.influence.terms import Term
 from stopgo.influence.terms.built_in import in_turn
+from stopgo.influence.terms.cues import Cued, Imposed
 from stopgo.model.parameters import FORMAT_VERSION
+from stopgo.readers.limits import MAX_ANIMALS
 from stopgo.schema import Section, validate
 from stopgo.settings import KINDS
 from stopgo.synthetic.design import Plan
+from stopgo.synthetic.doubt import Doubt, names_in
 from stopgo.synthetic.switching import Switching
+
+# In one group's record. These two bound the memory that simulating it takes.
+_MOST_KNOTS, _MOST_NOTED = 10_000_000, 1_000_000
 
 
 class Walking(Section):
     """As `Movement`. By default a heading strays for as long as it takes to walk 1 / `cohesion`."""
 
-    speeds: tuple[PositiveFloat, ...] = Field(min_length=1)
-    cohesion: PositiveFloat
-    straying: float = Field(default=0.3, ge=0)
-    straying_time: PositiveFloat | None = None
-    bending: float = Field(default=0, ge=0)
-    agility: PositiveFloat = Movement.agility
-    partners: tuple[int, ...] = ()
-    gap: PositiveFloat | None = None
+    speeds: tuple[Speed, ...] = Field(min_length=1)
+    cohesion: float = Field(ge=1 / MOST_FACTOR, le=MOST_FACTOR)
+    straying: float = Field(default=0.3, ge=0, le=1000)
+    straying_time: Brief | None = None
+    bending: float = Field(default=0, ge=0, le=MOST_FACTOR)
+    agility: Factor = Movement.agility
+    partners: tuple[Place, ...] = Field(default=(), max_length=MAX_ANIMALS)
+    gap: Length | None = None
 
     @model_validator(mode="after")
     def _led(self) -> Self:
         count, ahead = len(self.partners), np.array([*self.partners, -1])
         if bool(count) != bool(self.gap) or not np.isin(ahead, range(-1, count)).all():
             raise ValueError("give 'gap' with 'partners', each an animal counted from 0, or -1 for none")
-        for _ in range(count):
-            ahead = np.array([*self.partners, -1])[ahead]
+        for _ in range(count.bit_length()):  # each round looks twice as far ahead
+            ahead = ahead[ahead]
         if ahead.max() >= 0:
             raise ValueError("the 'partners' follow each other in a ring, so nobody leads")
         return self
@@ -62,7 +69,7 @@ class Walking(Section):
 class SlowTerm(Section):
     """The seconds between its knots, and the `correlation` between that of starts and that of stops."""
 
-    interval: PositiveFloat
+    interval: float = Field(ge=1e-4, le=10 * MOST_SECONDS)  # it can outlast the record
     correlation: float = Field(default=0, ge=-1, le=1)
 
 
@@ -70,7 +77,8 @@ class HerdModel(Section):
     """The animals, and the `design` of the study that is simulated unless another is asked for.
 
     `notes` say what to be careful of, and are shown whenever the file is used. Animals that are tracked
-    have `walking`. Those of a log have no space, and begin and end a `behaviour`.
+    have `walking`. Those of a log have no space, and begin and end a `behaviour`. `doubt` is how unsure a
+    pilot left the numbers.
     """
 
     notes: tuple[str, ...] = ()
@@ -80,6 +88,7 @@ class HerdModel(Section):
     walking: Walking | None
     slow: SlowTerm | None = None
     design: Plan = Plan()
+    doubt: Doubt | None = None
 
     @field_validator("behaviour")
     @classmethod
@@ -115,6 +124,19 @@ class HerdModel(Section):
 
     def misfit(self, plan: Plan) -> str | None:
         """Why these animals cannot be recorded in that way, if they cannot."""
+        if self.slow and plan.duration / self.slow.interval > _MOST_KNOTS:
+            return (
+                f"a 'slow.interval' of {self.slow.interval:g} s is too short for a duration of "
+                f"{plan.duration:g} s. Make it at least {plan.duration / _MOST_KNOTS:.2g} s"
+            )
+        for kind in KINDS:
+            for term in getattr(self, kind).built_in:
+                noted = isinstance(term, Cued | Imposed) and term.every
+                if noted and plan.duration / term.every * max(1, len(term.times)) > _MOST_NOTED:
+                    return (
+                        f"'{kind}.{term.key}' would come over {_MOST_NOTED:,} times in {plan.duration:g} s. "
+                        "Lengthen its 'every'"
+                    )
         if self.walking:
             return "'recorded' is for a log, but this herd walks and gives tracks" if plan.recorded else None
         spatial = [name for name in ("noise", "pen") if getattr(plan, name)]
@@ -125,6 +147,15 @@ class HerdModel(Section):
         if (self.start.spreads.slow or self.stop.spreads.slow) and not self.slow:
             raise ValueError("a spread 'slow' needs the seconds over which it changes: slow: {interval: 300}")
         return self
+
+    def stray_doubts(self) -> list[str]:
+        """The names under `doubt` that these animals have no number for, as when the rule was changed."""
+        laws = self.herd(2, np.random.default_rng(0)).laws if self.doubt else {}
+        return [
+            f"doubt.{kind}.errors.{name}"
+            for kind, law in laws.items()
+            for name in sorted(getattr(self.doubt, kind).errors.keys() - names_in(law))
+        ]
 
     def herd(self, size: int, rng: np.random.Generator) -> Herd:
         """A new group of these animals."""
@@ -141,7 +172,7 @@ def is_herd_file(path: str | Path) -> bool:
 
 
 def read_herd(path: str | Path, terms: Iterable[Term | type[Term]] = ()) -> HerdModel:
-    """Raises InputError, which names each wrong key. `terms` are any of your own that the file names."""
+    """Raises InputError, which names the wrong key. `terms` are any of your own that the file names."""
     values = read_yaml(path)
     if (version := values.pop("format_version", FORMAT_VERSION)) not in (FORMAT_VERSION, str(FORMAT_VERSION)):
         raise InputError(f"{path}: 'format_version' is {version!r}, but this stopgo reads {FORMAT_VERSION}.")

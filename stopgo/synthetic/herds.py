@@ -1,6 +1,7 @@
 """Simulate a study of herds in two dimensions, or with no space, from a model of who prompts whom."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,13 +9,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import yaml
+from scipy.integrate import cumulative_trapezoid, trapezoid
 
+from stopgo.bounds import LEAST_SECONDS
 from stopgo.errors import InputError
 from stopgo.files import write_text
 from stopgo.influence.herd.model import Herd
 from stopgo.influence.herd.simulation import NORMALS, simulate_herd
+from stopgo.influence.herd.walk import MOST_SWITCHES
 from stopgo.observation.noise import even_noise, make_errors
 from stopgo.synthetic.design import SETTLING, Plan
+from stopgo.synthetic.doubt import Logs, moved
 from stopgo.synthetic.herd_file import HerdModel
 from stopgo.synthetic.logs import logged, run_in_place
 from stopgo.synthetic.notes import named_by, notes_of
@@ -22,6 +27,7 @@ from stopgo.synthetic.study import write_simulated
 
 TREATMENT = "treatment"
 _LEVELS = ("control", "treated")
+_AGES = 200  # at which the mean length of a bout is summed
 
 
 def generate_herds(model: HerdModel, plan: Plan | None = None, seed: int = 1) -> pd.DataFrame:
@@ -32,15 +38,25 @@ def generate_herds(model: HerdModel, plan: Plan | None = None, seed: int = 1) ->
     return generate_noted(model, plan or model.design, seed)[0]
 
 
-def generate_noted(model: HerdModel, plan: Plan, seed: int) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
-    """The fixes or the log, and any side tables that the model's terms call for, by the setting of each."""
+def generate_noted(
+    model: HerdModel, plan: Plan, seed: int, truth: Mapping[str, Logs] | None = None
+) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
+    """The fixes or the log, and any side tables that the model's terms call for, by the setting of each.
+
+    A `truth` is a draw from the model's doubt, by which every group is moved.
+    """
     if fault := model.misfit(plan):
         raise InputError(f"the design: {fault}.")
     tables, notes = [], defaultdict(list)
     for order, (name, size, number) in enumerate(_groups(plan)):
         rng = np.random.default_rng([seed, size, number])
         herd = model.herd(size, rng)
+        if truth:
+            herd = replace(
+                herd, start=moved(herd.start, truth["start"]), stop=moved(herd.stop, truth["stop"])
+            )
         herd = _treated(herd, plan) if order % 2 else herd
+        _check_switches(herd, plan)
         if model.behaviour:
             run = run_in_place(herd, size, plan, rng)
             ids = _collared(size, plan, rng)
@@ -53,6 +69,23 @@ def generate_noted(model: HerdModel, plan: Plan, seed: int) -> tuple[pd.DataFram
             notes[key].append(own.assign(group=name))
     rows = pd.concat(tables, ignore_index=True).astype({"group": "category", "id": "category"})
     return rows, {key: pd.concat(own, ignore_index=True) for key, own in notes.items()}
+
+
+def _check_switches(herd: Herd, plan: Plan) -> None:
+    """By the unprompted rates of typical animals, held back as far as they can be."""
+    ages = np.geomspace(LEAST_SECONDS, plan.duration, _AGES)
+    cycle = 0.0
+    for law in herd.laws.values():
+        rate = law.memory(ages) * np.median(law.habits) * min(1, np.median(law.strengths))
+        cycle += trapezoid(np.exp(-cumulative_trapezoid(rate, ages, initial=0)), ages)
+    animals = sum(size * count for size, count in plan.counts.items())
+    # Only a log of bouts keeps the switches of every group.
+    kept = animals if plan.recorded == "bouts" else len(herd.start.habits)
+    if (switches := 2 * kept * plan.duration / (cycle + LEAST_SECONDS)) > MOST_SWITCHES:
+        raise InputError(
+            f"the design: its animals would switch about {switches:.2g} times, and at most {MOST_SWITCHES:,} "
+            "can be held. Check that the rates are per second, or shorten the duration."
+        )
 
 
 def _tracked(
@@ -102,7 +135,7 @@ def write_herds(
     """Generate a study, save it as a folder that is labelled as simulated, and return its rows."""
     fixes, tables = generate_noted(model, plan, seed)
     settings = settings_for(plan, model, **{key: f"{key}.csv" for key in tables})
-    made_with = model.model_dump(mode="json", exclude={"design"}) | plan.model_dump(mode="json")
+    made_with = model.model_dump(mode="json", exclude={"design", "doubt"}) | plan.model_dump(mode="json")
     step = min(model.walking.speeds) * plan.interval if model.walking else None
     lines = yaml.safe_dump(settings) if settings else ""
     write_simulated(fixes, folder, made_with | {"seed": seed}, step, compress, lines)

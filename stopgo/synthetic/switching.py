@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from pydantic import (
     Field,
-    PositiveFloat,
     TypeAdapter,
+    ValidationError,
     ValidationInfo,
     create_model,
     field_serializer,
@@ -18,12 +18,13 @@ from pydantic import (
     model_validator,
 )
 
+from stopgo.bounds import Brief, Factor, Rate, breach
 from stopgo.errors import InputError
 from stopgo.files import plain
 from stopgo.influence.stated import make_terms
 from stopgo.influence.terms import BUILT_IN, OPTIONAL, RULE_FORMS, RULES, Law, Memory, Response, Term, Whom
 from stopgo.influence.terms.built_in import BuiltIn
-from stopgo.schema import Section
+from stopgo.schema import Section, explain, shown
 
 _RULE_KEYS: dict[str, Any] = {key: own for form in RULE_FORMS for key, own in form.file_keys().items()}
 _TERM_KEYS: dict[str, Any] = {
@@ -31,6 +32,7 @@ _TERM_KEYS: dict[str, Any] = {
     for form in BUILT_IN
 }
 _WITHOUT_SPACE = {"time", "others", "animal", "source", "since"}  # the measures that need no positions
+_MOST_OWN = 1e100  # of a number in a user's term, whose unit is theirs
 
 
 class Spreads(Section):
@@ -49,11 +51,11 @@ class _Switching(Section):
     `terms` are added ones: in Python the terms themselves, and in a file each one's fields under its name.
     """
 
-    rate: PositiveFloat
-    memory: dict[PositiveFloat, PositiveFloat] = Field(default_factory=dict)
+    rate: Rate
+    memory: dict[Brief, Factor] = Field(default_factory=dict)
     rule: str | None = None
-    strength: PositiveFloat | None = None
-    power: PositiveFloat = 1
+    strength: Factor | None = None
+    power: float = Field(default=1, ge=1e-6, le=1000)
     terms: tuple[Any, ...] = ()
     spreads: Spreads = Spreads()
 
@@ -189,4 +191,14 @@ def _term(form: type[Term], given: Mapping[str, Any]) -> Term:
         raise InputError(f"'{form.name}' has no value for '{missing[0]}'")
     if stray := given.keys() - {own.name for own in fields(form)}:
         raise InputError(f"'{form.name}' has no field '{min(stray)}'")
-    return TypeAdapter(form).validate_python(dict(given))
+    try:
+        term = TypeAdapter(form).validate_python(dict(given))
+    except ValidationError as error:
+        raise InputError(f"in '{form.name}', {explain(error, given)}") from None
+    positive = {own.name for own in form.parameters()}
+    for name in given:
+        value, least = getattr(term, name), 1 / _MOST_OWN if name in positive else -_MOST_OWN
+        for number in value if isinstance(value, tuple | list) else [value]:
+            if isinstance(number, int | float) and (cause := breach(number, least, _MOST_OWN)):
+                raise InputError(f"in '{form.name}', '{name}' is {shown(value)}: {cause}")
+    return term

@@ -77,7 +77,7 @@ def test_pulse_gives_no_number_when_there_is_none(stopgo):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        (f"{SIMULATE} --size 0", "'size' is 0"),
+        (f"{SIMULATE} --size 0", "--size is 0"),
         (f"{SIMULATE} --params none.yaml", "none.yaml: cannot be read"),
         (f"{SIMULATE} --set alpha=1", "--set: unknown parameter 'alpha'"),
         (f"{SIMULATE} --set alpha_A", "not KEY=VALUE"),
@@ -86,11 +86,11 @@ def test_pulse_gives_no_number_when_there_is_none(stopgo):
         (f"{SIMULATE} --positions 1 2", "--positions has 2 values"),
         (f"{SIMULATE} --change alpha_A=0", "--change TIME"),
         (f"{SIMULATE} --change 900", "before 200 s"),
-        (f"{PDE} --duration nan", "'duration'"),
+        (f"{PDE} --duration nan", "--duration is nan"),
         (f"{PDE} --every 10", "needs --out"),
         (f"{PDE} --every 1e-9 --out p.csv", "Raise it"),
         (f"{PDE} --start bad.csv", "bad.csv, line 3: 'stopped' is 'many'"),
-        ("pulse --size -2", "'size'"),
+        ("pulse --size -2", "--size is -2"),
     ],
 )
 def test_bad_input_ends_with_its_cause(stopgo, tmp_path, line, message):

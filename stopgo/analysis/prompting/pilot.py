@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from stopgo.analysis.outcome import NoEstimate, attempt, need
+from stopgo.analysis.prompting.pilot_doubt import unsure
 from stopgo.analysis.results import Results
 from stopgo.analysis.results.prompting import FittedHerd
 from stopgo.cleaning.account import printable
-from stopgo.errors import NotEstimable
+from stopgo.errors import InputError, NotEstimable
 from stopgo.observation.noise import sds_by_memory
+from stopgo.schema import S, validate
 from stopgo.synthetic.design import LONGEST_FRAME, MOST_FIXES
 from stopgo.synthetic.herd_file import HerdModel, write_herd
 from stopgo.synthetic.switching import Switching, stated
@@ -35,11 +37,15 @@ def pilot_model(results: Results) -> HerdModel:
     values: dict[str, Any] = {
         "slow": {"interval": herd.start.slow_interval, "correlation": herd.slow_correlation},
         "design": design,
+        "doubt": {
+            kind: unsure(own, fitted, kind, bool(influence.behaviour))
+            for kind, own in influence.kinds.items()
+        },
     }
     if influence.behaviour:
         values["behaviour"] = printable(influence.behaviour)
         for kind, law in laws.items():
-            if spatial := Switching.model_validate(law).in_space:
+            if spatial := _checked(Switching, law).in_space:
                 raise NotEstimable(
                     f"For {kind}s, {spatial[0]} rests on the positions beside the log, and a simulated log "
                     "has none. To plan a study, fit the log without them."
@@ -48,7 +54,15 @@ def pilot_model(results: Results) -> HerdModel:
         movement = herd.movement.among(np.array(members))
         alone = {} if movement.trailing else {"partners": (), "gap": None}
         values["walking"] = vars(movement) | {"speeds": movement.speeds.tolist()} | alone
-    return HerdModel.model_validate(laws | _rounded(values))
+    return _checked(HerdModel, laws | _rounded(values))
+
+
+def _checked(form: type[S], values: dict[str, Any]) -> S:
+    """A fit that ran beyond what a file may state is no fault of the user's input."""
+    try:
+        return validate(form, values, "The fitted herd cannot be written as a model")
+    except InputError as error:
+        raise NotEstimable(f"{error}.") from None
 
 
 def _design(results: Results, fitted: FittedHerd) -> dict[str, Any]:

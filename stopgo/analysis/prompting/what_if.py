@@ -10,6 +10,7 @@ import pandas as pd
 from stopgo.analysis.outcome import need
 from stopgo.analysis.prompting.herd import observer_of, passing_lag
 from stopgo.analysis.results import Results
+from stopgo.bounds import MOST_STUDIES
 from stopgo.errors import InputError, NotEstimable
 from stopgo.influence.herd.checks import STATISTICS, describe, for_log
 from stopgo.influence.herd.model import Herd
@@ -38,8 +39,10 @@ def what_if(
         raise InputError("Give either a size, or the animal to do without.")
     if size is not None and not (isinstance(size, Integral) and 2 <= size <= _LARGEST):
         raise InputError(f"size is {size!r}: give a whole number from 2 to {_LARGEST}.")
-    if not isinstance(replicates, Integral) or replicates < _DRAWS:
-        raise InputError(f"replicates is {replicates!r}: give a whole number from {_DRAWS}.")
+    if not (isinstance(replicates, Integral) and _DRAWS <= replicates <= MOST_STUDIES):
+        raise InputError(
+            f"replicates is {replicates!r}: give a whole number from {_DRAWS} to {MOST_STUDIES:,}."
+        )
     influence = need(results.influence)
     fitted = need(influence.fitted)
     if fitted.errors is None:

@@ -7,8 +7,9 @@ import numpy as np
 from stopgo.errors import NotEstimable
 from stopgo.influence.herd.model import Herd
 from stopgo.influence.herd.tables import Extent, tabulate
-from stopgo.influence.herd.walk import Steering, Tables, walk
+from stopgo.influence.herd.walk import MOST_SWITCHES, Steering, Tables, walk
 from stopgo.influence.terms.slow import fresh_courses
+from stopgo.progress import check_cancelled
 from stopgo.record.group import Switches
 
 NORMALS = np.exp(2j * np.pi * np.arange(16) / 16)  # an arena has a wall square to each: a circle, within 2 %
@@ -57,6 +58,7 @@ def simulate_herd(
     slow terms. The clock `begins` at so many seconds. Animals that do not move by themselves can have
     places `played`, as frames by animals. Raises NotEstimable if they would switch too often to compute.
     """
+    check_cancelled()
     slow_rng = rng if slow_seed is None else np.random.default_rng(slow_seed)
     played = np.empty((0, len(place)), complex) if played is None else np.array(played, complex, order="C")
     place = played[0] if len(played) else place
@@ -99,6 +101,10 @@ def simulate_herd(
         played,
         rng,
     )
+    if len(timed) > 3 * MOST_SWITCHES:
+        raise NotEstimable(
+            f"The rates are too high to simulate: a group switches over {MOST_SWITCHES:,} times."
+        )
     if not finished:
         raise NotEstimable("The rates are too high to simulate: animals could switch many times in a frame.")
     time, animal, kind = timed.reshape(-1, 3).T

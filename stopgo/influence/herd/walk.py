@@ -21,6 +21,7 @@ _SOURCE, _DISTANCE, _BEYOND, _RANK, _AHEAD, _LEFT, _AHEAD_OF_OWN, _SINCE, _BEARI
     _ANIMAL + 1, len(MEASURES)
 )
 _MOST_HASTE = 1.5  # a follower's pace over its partner's, and the converse: it must still be seen to walk
+MOST_SWITCHES = 30_000_000  # of one run: each takes about 50 bytes
 _LONG_AGO = 1e9  # seconds: when the animals last switched, as a run begins
 
 
@@ -85,7 +86,7 @@ def walk(
     rng: np.random.Generator,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, bool]:
     """Places and states by frame; each animal's switches and prompted switches by kind; the time, animal and
-    kind of every switch, end to end; and whether it finished within the `most` candidates.
+    kind of every switch, end to end; and whether it finished within the `most` candidates, and switches.
 
     There are `steps` in a frame. Neighbours are sought on a grid of `cells` by `cells`, each `cell` wide,
     which wraps around so that no herd can leave it. `place` and `walking` are changed. If there are places
@@ -149,7 +150,7 @@ def walk(
             starting = running[0, n] * tables.slow[0, frame]
             total = starting + running[1, n] * tables.slow[1, frame]
             most -= total * step
-            if not most > 0:
+            if not most > 0 or len(timed) > 3 * MOST_SWITCHES:
                 return places, states, switches, prompted, np.array(timed), False
 
             begun, now = (frame * steps + part) * step, 0.0

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
 
+from stopgo.bounds import Factor
 from stopgo.estimate import Estimate
 from stopgo.influence.covariates import Covariate
 from stopgo.influence.risk import AtRisk
@@ -101,7 +102,7 @@ class BuiltIn(Term):
 class Factors(BuiltIn):
     """A term with as many parameters as the data call for. Those at the places `fixed` stay as they are."""
 
-    factors: tuple[float, ...] = field(default=(), kw_only=True)
+    factors: tuple[Factor, ...] = field(default=(), kw_only=True)
     several = True
 
     @property

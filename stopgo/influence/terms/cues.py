@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from stopgo.bounds import Moment, Place, Wait
 from stopgo.estimate import Estimate
 from stopgo.influence.bands import over_expected
 from stopgo.influence.risk import AtRisk
@@ -49,12 +50,12 @@ class Cued(Curve):
     """
 
     key = "cues"
-    seconds: tuple[float, ...]
-    times: tuple[float, ...]
+    seconds: tuple[Moment, ...]
+    times: tuple[Moment, ...]
     kind: str = "cue"
-    every: float = 0.0
-    groups: tuple[int, ...] = ()
-    group: tuple[int, ...] = ()
+    every: Wait = 0.0
+    groups: tuple[Place, ...] = ()
+    group: tuple[Place, ...] = ()
 
     @property
     def label(self) -> str:
@@ -173,9 +174,9 @@ class Imposed(BuiltIn):
     """
 
     key, acts_on = "imposed", "rate"
-    animals: tuple[int, ...]
-    times: tuple[float, ...]
-    every: float = 0.0
+    animals: tuple[Place, ...]
+    times: tuple[Moment, ...]
+    every: Wait = 0.0
 
     def factor(self, time: np.ndarray, animal: np.ndarray) -> np.ndarray:
         """Over a grid of frames by animals."""

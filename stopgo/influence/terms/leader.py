@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field
 
+from stopgo.bounds import MOST_FACTOR
 from stopgo.influence.risk import AtRisk
 from stopgo.influence.scene import Scene
 from stopgo.influence.terms.whom import Whom
@@ -55,7 +56,7 @@ class Leader(Whom):
 
     @classmethod
     def file_keys(cls) -> dict[str, tuple[Any, Any]]:
-        return {"lead": (float, Field(default=1, ge=1))}
+        return {"lead": (float, Field(default=1, ge=1, le=MOST_FACTOR))}
 
     @classmethod
     def for_group(cls, size: int, **keys: Any) -> Self:

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from pydantic import PositiveInt
+from pydantic import Field
 
+from stopgo.bounds import MOST_COUNT
 from stopgo.influence.risk import AtRisk
 from stopgo.influence.scene import Scene
 from stopgo.influence.terms.near import Near
@@ -39,4 +40,4 @@ class Nearest(Whom):
 
     @classmethod
     def file_keys(cls) -> dict[str, tuple[Any, Any]]:
-        return {"nearest": (PositiveInt | None, None)}
+        return {"nearest": (int | None, Field(default=None, ge=1, le=MOST_COUNT))}

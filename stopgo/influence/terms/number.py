@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stopgo.bounds import Factor
 from stopgo.estimate import Estimate
 from stopgo.influence.covariates import Covariate
 from stopgo.influence.risk import AtRisk
@@ -39,8 +40,8 @@ class Number(BuiltIn):
     """A factor on the strength less 1, by `doubling` for twice as many. It is 1 among so many `others`."""
 
     key, acts_on, recasts = "number", "pull", True
-    others: float
-    doubling: float = 1.0
+    others: Factor
+    doubling: Factor = 1.0
 
     def parameters(self) -> list[Parameter]:  # type: ignore[override]
         return [Parameter(self.key_of("doubling"), "doubling", "", 1.0, 1.5)]
@@ -62,9 +63,6 @@ class Number(BuiltIn):
         made_of = {form(1).key_of("doubling"): 1.0 for form in (Number, Crowd)}
         doubling = fit.ratio(made_of, int(np.count_nonzero(fit.risk.scene.size > 1)) - 2)
         return Counts("", doubling, self.others, found).judged(), {"doubling": made_of}
-
-    def fault(self) -> str | None:
-        return None if min(self.others, self.doubling) > 0 else "its numbers must be above 0"
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 import pandas as pd
+from pydantic import Field
 
+from stopgo.bounds import Factor, Moment
 from stopgo.influence.bands import with_band
 from stopgo.influence.columns import Columns
 from stopgo.influence.risk import AtRisk, Moments, spells_in
@@ -14,7 +16,7 @@ from stopgo.influence.scene import Scene
 from stopgo.influence.skyline import Band
 from stopgo.influence.terms.built_in import BuiltIn, Fitted
 from stopgo.influence.terms.linear import Entry, Linear, chained, later_of
-from stopgo.record.day import DAY, HOUR, Offsets, hour_of_day
+from stopgo.record.day import DAY, HOUR, hour_of_day
 
 HOURS = 24
 _CELLS = 288  # of five minutes, in which the day is laid out
@@ -51,10 +53,10 @@ class Daily(BuiltIn):
     """
 
     key, acts_on = "routine", "rate"
-    hours: tuple[float, ...]
-    factors: tuple[float, ...]
+    hours: tuple[Annotated[float, Field(ge=0, le=24)], ...]
+    factors: tuple[Factor, ...]
     group: str = ""
-    offsets: Offsets = ()
+    offsets: tuple[tuple[Moment, ...], ...] = ()
 
     def factor(self, time: np.ndarray) -> np.ndarray:
         hour = hour_of_day(time, self.offsets)
@@ -67,7 +69,7 @@ class Daily(BuiltIn):
         rising = min(np.diff([-1e-9, *self.hours, HOURS])) > 0
         if len(self.hours) != len(self.factors) or not self.hours or not rising or self.offsets:
             return "it needs hours in rising order, from 0 up to 24, and a factor for each"
-        return None if min(self.factors) > 0 else "its factors must be above 0"
+        return None
 
 
 class Routine(Linear):

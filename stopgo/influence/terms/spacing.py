@@ -7,6 +7,7 @@ from typing import Literal, Self
 import numpy as np
 import pandas as pd
 
+from stopgo.bounds import Coordinate
 from stopgo.estimate import Estimate
 from stopgo.influence.bands import over_expected
 from stopgo.influence.covariates import Covariate
@@ -47,7 +48,7 @@ class Spaced(Curve):
 
     key = "spacing"
     measure: Literal["apart", "behind"]
-    metres: tuple[float, ...]
+    metres: tuple[Coordinate, ...]
     covariate: str | None = None
     level: str | None = None
     applies: tuple[bool, ...] = ()

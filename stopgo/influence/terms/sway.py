@@ -1,9 +1,10 @@
 """How much each animal is followed, beyond what the rule gives it."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
+from pydantic import Field
 
 from stopgo.influence.terms.built_in import BuiltIn, in_turn
 from stopgo.influence.view import looked_up
@@ -16,7 +17,7 @@ class Sway(BuiltIn):
     """Each animal has a weight of its own in the eyes of the others. These are their `logs`."""
 
     key, acts_on = "sway", "weight"
-    logs: tuple[float, ...]
+    logs: tuple[Annotated[float, Field(ge=-50, le=50)], ...]
 
     def factor(self, source: np.ndarray) -> np.ndarray:
         return looked_up(np.exp(self.logs), source)

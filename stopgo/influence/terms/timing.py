@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 import pandas as pd
+from pydantic import Field
 from scipy.special import log_ndtr
 
+from stopgo.bounds import MOST_FACTOR, Wait
 from stopgo.estimate import Estimate
 from stopgo.influence.bands import FEWEST_EXPECTED, added_by
 from stopgo.influence.covariates import Covariate
@@ -63,10 +65,10 @@ class Fading(BuiltIn):
     """
 
     key, acts_on, recasts = "timing", "prompting", True
-    delay: float
-    fade: float
-    kept: float = 0.0
-    least: float = 0.0
+    delay: Wait
+    fade: Wait
+    kept: Annotated[float, Field(ge=0, le=MOST_FACTOR)] = 0.0
+    least: Wait = 0.0
 
     def parameters(self) -> list[Parameter]:  # type: ignore[override]
         names = ["delay", "fade", *["kept"] * (self.kept > 0)]
@@ -125,7 +127,7 @@ class Fading(BuiltIn):
         return replace(self, kept=0.0) if self.kept and 1 / LEAST_EFFECT < lasting < LEAST_EFFECT else None
 
     def fault(self) -> str | None:
-        return None if self.fade > 0 <= min(self.delay, self.kept) else "fade must be above 0, and none below"
+        return None if self.fade > 0 else "fade must be above 0"
 
     def _blurred(self, since: np.ndarray, blur: float) -> np.ndarray:
         """As it looks when each time has a normal error, whose standard deviation is the `blur`."""

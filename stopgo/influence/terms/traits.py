@@ -1,16 +1,19 @@
 """Who weighs most: by a covariate of the animal that is seen, or by the tie of the pair."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 import numpy as np
 
+from stopgo.bounds import Place, Value
 from stopgo.estimate import Estimate
 from stopgo.influence.terms.built_in import Factors, in_turn
 from stopgo.influence.terms.whom import Weighing
 from stopgo.influence.view import View
 from stopgo.record.lookup import last_before
 
+_MOST_LOG = 700  # of a weight: the largest number that can be held
 _MUCH = 10.0  # times the weight, for one level of a tie or for two standard deviations of a number
 
 
@@ -52,12 +55,12 @@ class Trait(Factors, Weighing):
     key, acts_on = "weights", "weight"
     covariate: str
     of: Literal["source", "tie"]
-    values: tuple[tuple[float, ...], ...]
+    values: tuple[tuple[Value, ...], ...]
     levels: tuple[str, ...] = ()
-    unit: float = 1.0
-    middle: float = 0.0
-    first: tuple[int, ...] = ()
-    changes: tuple[tuple[float, ...], ...] = ()
+    unit: Value = 1.0
+    middle: Value = 0.0
+    first: tuple[Place, ...] = ()
+    changes: tuple[tuple[Value, ...], ...] = ()
 
     @property
     def label(self) -> str:
@@ -144,6 +147,9 @@ class Trait(Factors, Weighing):
             return "it needs a factor for each level, or one factor and a unit above 0"
         if self.levels and not np.isin(self.values, range(len(self.levels))).all():
             return "its values must count the levels from 0"
+        units = 0 if self.levels else float(np.abs(np.subtract(self.values, self.middle)).max()) / self.unit
+        if not units * abs(math.log(self.factors[0])) <= _MOST_LOG:
+            return "its values lie so many units from the middle that their weights overflow"
         return super().fault()
 
     def _weight(self, values: np.ndarray) -> np.ndarray:
@@ -167,7 +173,7 @@ class Trait(Factors, Weighing):
         return seen
 
 
-def _rows(values: np.ndarray) -> tuple[tuple[float, ...], ...]:
+def _rows(values: np.ndarray) -> tuple[tuple[Value, ...], ...]:
     return tuple(map(tuple, values.tolist()))
 
 

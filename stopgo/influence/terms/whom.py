@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from pydantic import PositiveFloat
 
+from stopgo.bounds import Factor
 from stopgo.influence.risk import AtRisk
 from stopgo.influence.scene import Scene
 from stopgo.influence.terms import share
@@ -70,7 +70,7 @@ class Whom(Term, Weighing):
     @classmethod
     def file_keys(cls) -> dict[str, tuple[Any, Any]]:
         """The type and default of each of its keys in `herd.yaml`. One whose default is None is required."""
-        return {own.name: (PositiveFloat | None, None) for own in cls.parameters()}
+        return {own.name: (Factor | None, None) for own in cls.parameters()}
 
     @classmethod
     def for_group(cls, size: int, **keys: Any) -> Self:
