@@ -7,14 +7,12 @@ of two hours that were analysed as a user's would be. The seeds were fixed befor
 import argparse
 import os
 from dataclasses import replace
-from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 from scipy.stats import norm
 
-from benchmarks.influence import SHARED, reference_herds
+from benchmarks.generators import herds
 from benchmarks.simulator_timing import run, show
 from stopgo.analysis.prompting.pilot import pilot_model
 from stopgo.chain.memory import InMemory
@@ -58,7 +56,7 @@ def written(herd: Any) -> HerdModel:
     return HerdModel(**laws, walking=walking | {"speeds": list(speeds)}, design={"noise": noise})
 
 
-def succeeds(herds: ModuleType, plan: Plan, seed: int, settling: int = 0) -> bool:
+def succeeds(plan: Plan, seed: int, settling: int = 0) -> bool:
     """Whether a reference study of this design finds the effect, or else reaches `selective` for starts.
 
     Its animals all begin at rest. The first `settling` seconds are thrown away.
@@ -87,21 +85,20 @@ def predicted(model: HerdModel, design: dict[str, Any], seeds: range) -> Estimat
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--shared", type=Path, default=SHARED)
     parser.add_argument("--first", type=int, default=1, help="the first seed")
     parser.add_argument("--studies", type=int, default=200)
     parser.add_argument("--designs", type=int, default=len(DESIGNS), help="only the first so many")
     parser.add_argument("--settling", type=int, default=0, help="seconds before a real study begins")
     arguments = parser.parse_args()
     os.environ["STOPGO_QUIET"] = "1"
-    herds, first = reference_herds(arguments.shared), arguments.first
+    first = arguments.first
     near, seeds = herds.HERDS["near"], range(first, first + arguments.studies)
     pilots = [
         pilot_model(InMemory("pilot", herds.make(near, seed).drop(columns="truly_walking"), Settings()))
         for seed in range(PILOT_SEED + first, PILOT_SEED + first + PILOTS)
     ]
     for name, design in [*DESIGNS.items()][: arguments.designs]:
-        real = np.mean([succeeds(herds, Plan(**design), seed, arguments.settling) for seed in seeds])
+        real = np.mean([succeeds(Plan(**design), seed, arguments.settling) for seed in seeds])
         by_hand = predicted(written(near), design, seeds).median
         shares = [predicted(pilot, design, seeds[k::PILOTS]) for k, pilot in enumerate(pilots)]
         each = [share.median for share in shares]

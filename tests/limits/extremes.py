@@ -76,7 +76,9 @@ def of_the_paper(values):
 
 def cases(numbers, rng, mixes):
     """Each is some numbers, with their values."""
-    yield from ([(own, end)] for own in numbers for end in (own.least, own.most))
+    yield from ([(own, own.most)] for own in numbers)
+    # A least that is 0, or a count, is an everyday value.
+    yield from ([(own, own.least)] for own in numbers if own.least and not own.whole)
     for _ in range(mixes):
         chosen = [numbers[k] for k in rng.choice(len(numbers), 3, replace=False)]
         sizes = (

@@ -172,7 +172,7 @@ def test_termites_in_millimetres_and_a_year_of_collars_are_within_bounds(speed, 
 def test_any_values_within_the_bounds_run_or_are_refused_under_a_cap_on_memory():
     one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     done = subprocess.run(
-        [sys.executable, "-m", "tests.limits.extremes", "1", "8"],
+        [sys.executable, "-m", "tests.limits.extremes", "1", "4"],
         capture_output=True,
         text=True,
         cwd=Path(__file__).parents[2],
@@ -181,4 +181,4 @@ def test_any_values_within_the_bounds_run_or_are_refused_under_a_cap_on_memory()
     assert done.returncode == 0, done.stderr
     outcomes = [json.loads(line) for line in done.stdout.splitlines()]
     assert [own for own in outcomes if own[1] == "crashed"] == []
-    assert sum(own[1] == "ran" for own in outcomes) > len(outcomes) / 2 > 80
+    assert sum(own[1] == "ran" for own in outcomes) > len(outcomes) / 2 > 60

@@ -10,6 +10,7 @@ import pytest
 import yaml
 from scipy.special import ndtr
 
+from stopgo.analysis.prompting.pilot import write_pilot
 from stopgo.analysis.prompting.pilot_doubt import unsure
 from stopgo.analysis.results import PARTS
 from stopgo.chain import planning
@@ -55,6 +56,22 @@ def test_a_pilots_doubt_is_that_of_its_intervals_and_of_its_few_animals(fit, cor
         assert told.median * np.exp(1.96 * found.errors[name]) == pytest.approx(told.high, rel=0.01)
     assert found.errors["rate"] > np.hypot(0.1412 / 20**0.5, 0.1482 / 4**0.5)  # 20 animals, in 4 groups
     assert -1 < found.with_strength["rate"] < 0
+
+
+def test_studies_that_scatter_widely_leave_the_rate_an_error_of_its_own(fit):
+    rows = np.outer(np.linspace(-1, 1, 9), [1, 0, *[-0.1] * len(fit.start.law.memory.ages)])
+    found = unsure(fit.start, replace(fit.fitted, errors={"start": rows}), "start", False)
+    by_fit = rows[:, -1].std(ddof=1)
+    assert found["with_strength"]["rate"] == pytest.approx(-by_fit / found["errors"]["rate"], abs=0.01)
+
+
+def test_a_pilots_file_has_its_doubt(study, tmp_path):
+    write_pilot(study, tmp_path / "herd.yaml")
+    model, told = read_herd(tmp_path / "herd.yaml"), study.influence.start.strength
+    assert model.doubt.start.errors["strength"] == pytest.approx(
+        np.log(told.high / told.low) / 3.92, abs=0.001
+    )
+    assert model.doubt.stop.errors["rate"] > 0 and model.stray_doubts() == []
 
 
 def test_generate_ignores_the_doubt_and_a_file_keeps_it(tmp_path):

@@ -24,8 +24,7 @@ from stopgo.influence.herd import simulation
 from stopgo.model import SHEEP, simulate, thinning
 from stopgo.progress import CANCELLED, Threads, check_cancelled, result_of
 from stopgo.settings import Settings
-from stopgo.synthetic import Design, HerdModel, generate_herds
-from tests.limits.extremes import PLAIN
+from stopgo.synthetic import Design
 
 ENDLESS = 10**9  # rounds of a loop: only a failing test sees the end of them
 SCRIPT = """
@@ -69,16 +68,6 @@ def cancelling_at(monkeypatch, holder, name, work):
     with pytest.raises(CancelledError):
         context.run(work)
     return len(calls)
-
-
-@pytest.fixture(scope="module")
-def study():
-    design = {"sizes": [4], "duration": 900, "noise": {0: 0.02}}
-    laws = {kind: PLAIN[kind] | {"rate": 0.02, "strength": 10} for kind in ("start", "stop")}
-    tracks = generate_herds(HerdModel(**PLAIN | laws | {"design": design}))
-    found = InMemory("study", tracks, Settings(influence={"correct": False}))
-    assert found.influence.start.rule
-    return found
 
 
 @pytest.mark.parametrize("step", ["sham", "influence", "cuts", "passes"])

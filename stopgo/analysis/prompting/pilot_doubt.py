@@ -28,7 +28,8 @@ def unsure(found: Prompting, fitted: FittedHerd, kind: str, logged: bool) -> dic
             for key, own in missed.items()
             if key != STRENGTH and STRENGTH in missed
         }
-        by_fit = float(missed[STRENGTH].std(ddof=1)) if STRENGTH in missed else 0.0
+        # So few studies can scatter by more than the interval allows.
+        by_fit = min(float(missed[STRENGTH].std(ddof=1)), errors[STRENGTH]) if STRENGTH in missed else 0.0
         shared = alike.get(RATE, 0) * errors.get(RATE, 0) * by_fit
     else:
         # The number of switches is known well, so what the strength gains the unprompted rate must lose.
@@ -40,7 +41,7 @@ def unsure(found: Prompting, fitted: FittedHerd, kind: str, logged: bool) -> dic
         alike[RATE] = shared / errors[RATE] / errors[STRENGTH]
     return {
         "errors": {name_of(key): round(min(own, MOST_ERROR), _DECIMALS) for key, own in errors.items()},
-        "with_strength": {name_of(key): round(min(max(own, -1), 1), 2) for key, own in alike.items()},
+        "with_strength": {name_of(key): round(own, 2) + 0.0 for key, own in alike.items()},
     }
 
 
