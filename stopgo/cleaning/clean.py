@@ -46,6 +46,8 @@ from stopgo.readers.fixes import Fault, RawFixes
 from stopgo.readers.limits import check_animals, check_fixes
 from stopgo.readers.wording import FRAME, for_frame, worded_for
 
+_MOST_FRAMES_A_FIX = 1000  # more would only fill the memory with straight lines
+
 
 @dataclass(frozen=True)
 class CleanFixes:
@@ -225,6 +227,11 @@ def _clean_group(
         drop_duplicates(track, place, raw.clock == "date")
     if clock is None:
         raise _Unusable("no animal has fixes at two different times")
+    if clock.native > _MOST_FRAMES_A_FIX * clock.interval:
+        raise InputError(
+            f"{place}: cleaning.interval is {clock.interval:g} s, but fixes come every {clock.native:g} s, "
+            "so nearly every frame would be made up. Raise it, or leave it out."
+        )
     tracks = _seen(tracks, "all its fixes contradict each other")
     max_gap = max(5 * clock.native, 1.0) if settings.max_gap is None else settings.max_gap
     reach = max(max_gap + clock.tolerance, 1.5 * clock.native)

@@ -6,8 +6,11 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from stopgo.bounds import MOST_CORES, MOST_SEED, breach
 from stopgo.errors import StopgoError
 from stopgo.paper import PARTS
+
+_RANGES = {"seed": (0, MOST_SEED), "cores": (1, MOST_CORES), "effort": (1e-6, 100)}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -21,6 +24,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser.parse_args(argv)
     if unknown := [step for step in arguments.steps if step not in (*PARTS, "page")]:
         parser.error(f"unknown step '{unknown[0]}': choose from {', '.join(PARTS)} and page")
+    for flag, (least, most) in _RANGES.items():
+        if fault := breach(getattr(arguments, flag), least, most):
+            parser.error(f"--{flag} is {getattr(arguments, flag)}: {fault}")
     try:
         for step in arguments.steps or (*PARTS, "page"):
             print(f"paper: {step}", file=sys.stderr)

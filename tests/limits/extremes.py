@@ -102,13 +102,11 @@ def outcome(run, base, case):
 def main(seed, mixes):
     tracks, log = (generate_herds(HerdModel(**values)) for values in (PLAIN, LOG))
     settings = numbers_of(Settings)
-    # Frames far finer than the fixes are made up to the limit of 100 million, which is beyond the cap.
-    of_tracks = [own._replace(least=0.1) if own.name == "cleaning.interval" else own for own in settings]
     of_logs = [own for own in settings if own.path[0] == "cleaning" or own.name == "influence.block"]
     of_herds = [own for own in numbers_of(HerdModel) if own.path[0] != "stop" and own.name not in SLOW]
     of_designs = [own for own in numbers_of(Design) if f"design.{own.name}" not in SLOW]
     trials = [
-        (analysed(tracks), {}, of_tracks),
+        (analysed(tracks), {}, settings),
         (analysed(log, "lying"), {}, of_logs),
         (generated, HERD, of_herds),
         (of_the_paper, {"sizes": [3], "groups": [1], "duration": 400}, of_designs),

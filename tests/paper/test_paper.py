@@ -128,3 +128,12 @@ def test_the_workflow_plans_every_part_and_shows_why_a_step_fails(tmp_path):
     failed = snakemake("paper")
     assert failed.returncode and "Compute those parts first" in failed.stderr
     assert "Compute those parts first" in (tmp_path / "logs/paper/page.log").read_text()
+
+
+@pytest.mark.parametrize(
+    "flag", [["--effort", "nan"], ["--effort", "1e9"], ["--cores", "0"], ["--seed", "-1"]]
+)
+def test_a_flag_out_of_range_is_refused(flag, tmp_path, capsys):
+    with pytest.raises(SystemExit):
+        main(["--out", str(tmp_path), *flag])
+    assert f"{flag[0]} is" in capsys.readouterr().err and not list(tmp_path.iterdir())
