@@ -8,7 +8,7 @@ BIN := .venv/bin
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 BENCHMARKS ?= $(filter-out recovery,$(basename $(notdir $(shell grep -l __main__ benchmarks/*.py))))
 
-.PHONY: run test lint bench validate slurm lowest wheels pins
+.PHONY: run test lint docs reference bench validate slurm lowest wheels pins
 .NOTPARALLEL:
 
 run: .venv/has-run  ## analyse the studies in config.yaml
@@ -25,6 +25,13 @@ lint: .venv/has-dev
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
+
+docs: .venv/has-docs  ## the manual as a site that opens offline; a broken link fails it
+	$(BIN)/mkdocs build
+	@echo "Open site/index.html"
+
+reference: .venv/has-run  ## rewrite docs/reference/ from the code
+	$(BIN)/python docs/tools/reference.py
 
 bench: .venv/has-bench  ## every benchmark, even after one has missed its mark
 	@missed=; for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name || missed="$$missed $$name"; done; \
@@ -57,4 +64,4 @@ $(BIN)/uv: | $(BIN)/activate
 .venv/has-%: pyproject.toml requirements.txt | $(BIN)/activate
 	@echo "Installing into .venv; the first time takes a few minutes."
 	@$(PIP_INSTALL) --constraint requirements.txt --editable ".$(if $(filter run,$*),,[$*])"
-	@touch $@
+	@touch $@ $(if $(filter dev,$*),.venv/has-docs .venv/has-run)

@@ -3,7 +3,7 @@
 studies:
   - example
 
-# Settings for every study. A study's own study.yaml overrides them; docs/settings.md lists them all.
+# Settings for every study. A study's own study.yaml overrides them; docs/reference/settings.md lists them all.
 seed: 1
 
 states:

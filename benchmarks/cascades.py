@@ -1,4 +1,8 @@
-"""Temporal cascades beside GillesPy2's exact solvers. Wall-clock time, since its C++ solver is a process."""
+"""Temporal cascades beside GillesPy2's exact solvers. Wall-clock time, since its C++ solver is a process.
+
+It needs the `bench` extra and a C++ compiler. GillesPy2 is a general solver, and its time includes building
+its results. A cascade's rates are known beforehand, so stopgo only draws exponential numbers.
+"""
 
 import os
 import sys

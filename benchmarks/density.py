@@ -1,4 +1,8 @@
-"""The density solver beside the paper's scheme, its order, its hard cases, and the steady pulse. CPU time."""
+"""The density solver beside the paper's scheme, its order, its hard cases, and the steady pulse. CPU time.
+
+The paper's scheme is explicit Euler with a step of 0.01 s and an 80 m window. Errors are against the steady
+pulse. The hard cases are the minimal model at N = 100, and no coupling.
+"""
 
 from functools import partial
 from itertools import pairwise

@@ -1,6 +1,10 @@
 """How well do default settings recover the states, events, distance and places of simulated studies?
 
 python -m benchmarks.segmentation
+
+Each has the paper's design and parameters, 1 m/s, 1 Hz and 3 cm of noise, with one thing changed. An event
+counts if its kind is right and its end is within 2 s. Place is the root mean square error of an animal's
+abscissa within its group.
 """
 
 from stopgo.events import extract_events

@@ -56,6 +56,9 @@ def analyse(
     folder's `study.yaml`. `name` heads the report. `cores` defaults to all, and does not change the results.
 
     Raises InputError for wrong input. What the data cannot estimate is left out, with the reason.
+
+    Progress and warnings go to standard error, and `STOPGO_QUIET=1` hides the progress. Nothing is saved
+    until you ask. For the same seed, it gives the estimates of `stopgo run`.
     """
     frame = None if isinstance(tracks, str | os.PathLike) else as_pandas(tracks)
     if frame is None and not isinstance(tracks, str | os.PathLike):
@@ -109,7 +112,12 @@ def compare(*analyses: "Analysis", **named: "Analysis") -> pd.DataFrame:
 
 
 class Analysis:
-    """What `analyse` found. `results` has every step's own typed result."""
+    """What `analyse` found. `results` has every step's own typed result.
+
+    The fields of `results` may change between releases. In a notebook, an analysis shows as the answers and a
+    table of estimates. What the data cannot give is a `NoEstimate`, which is false and has a `reason`. A log
+    has no `tracks` or `parameters`, and its events are those of the main behaviour.
+    """
 
     def __init__(self, results: Results, inputs: list[Path], refitted: bool = False) -> None:
         self.results, self._inputs, self._refitted = results, inputs, refitted
@@ -185,6 +193,18 @@ class Analysis:
         """For `start` or `stop`, a row for each switch and each sampled moment, with every term of the fit.
 
         The log-likelihood of any rate is Σ switched × log rate − Σ seconds × rate.
+
+        kind, group, id, time: which switch, who, and when.
+        switched, seconds: 1 and 0 for a switch; for a moment, 0 and the time that it stands for.
+        age, age_known: seconds since the animal's last switch; a least value if that was not seen.
+        share, others: the share of the others that prompt, by the fitted rule; and how many were seen.
+        span: rows of different spans are taken as independent.
+        rate: as fitted, before the correction: `unprompted` × (1 + (`strength` − 1) × `response`).
+        keenness: the animal's own `strength`, over that which is reported.
+        by_memory, by_animal, by_group, by_slow: and so on for each term. Their product is `unprompted`.
+        hour, comes_from: with a routine, the time of day; and in a log, what else the animal was doing.
+
+        Covariates and the terms' measures follow. One whose name is taken is prefixed with `covariate_`.
         """
         return at_risk(picked(self._study, self._study.settings.influence, behaviour), kind)
 
@@ -312,6 +332,10 @@ class Analysis:
         """One figure of the report. Raises NotEstimable if the study has nothing for it to show.
 
         `width` lays it out for a journal, in millimetres: 85 suits one column, and 170 two.
+
+        It may be from 75 to 300. Under 130, panels are stacked, and the type is 6 or 7 pt. `savefig` embeds
+        TrueType fonts, keeps an SVG's text as text, and uses 300 dpi; `bbox_inches="tight"` would change the
+        width. For one behaviour of a log, the name is as in `influence-response:lying`.
         """
         from stopgo.report.figures import draw
 

@@ -59,6 +59,12 @@ class CleanFixes:
     `quality` is what `stopgo check --json` prints.
 
     A log of behaviour also gives its bouts (`log`), when each animal was `seen`, and its `points` events.
+
+    In `quality`, each of `groups` has `name`, `animals`, `rows` read, `fixes` kept, `interval`, `duration`,
+    `bouts`, `events_only`, `max_gap`, `max_speed`, `faults`, and `zero`, the seconds since 1970 at which its
+    clock reads 0. Beside them are `files`, `left_out`, `warnings`, `artefacts`, `simulated`, `time_zone` and
+    `control_residual` (m). For a log, `log` has its `behaviours`, the groups `scanned`, `between_bouts`, the
+    `cut` of counts, `points`, `notes`, `positions` and `position_groups`.
     """
 
     table: pd.DataFrame

@@ -1,4 +1,8 @@
-"""A group's common clock: the interval and the instants that most of its fixes share."""
+"""A group's common clock: the interval and the instants that most of its fixes share.
+
+A fix moves onto its frame if it is within 2 % of an interval, or within the rounding of the times. The
+interval is the median animal's, and the slower of two. Frames in which nobody is seen take no room.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

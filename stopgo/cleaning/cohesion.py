@@ -1,4 +1,9 @@
-"""What positions alone say about whether a group suits the method."""
+"""What positions alone say about whether a group suits the method.
+
+Animals do not travel as one if their displacements correlate below 0.5, or some stay far from the rest. A
+group seems tracked only during events if it has three or more stretches of unequal length, mostly of travel,
+and is found again about where it was left.
+"""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""A collar that has fallen off: it lies still to the end of its record, while the group goes on."""
+"""A collar that has fallen off: it lies still to the end of its record, while the group goes on.
+
+The others must go three times farther away than usual (a lone partner, six), for a tenth of the record, taken
+as 60 to 1000 fixes.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

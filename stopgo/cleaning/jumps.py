@@ -1,4 +1,8 @@
-"""Positions that the animal cannot have had."""
+"""Positions that the animal cannot have had.
+
+By default the limit is three times the top speed that any animal keeps up for four steps, or ten times the
+upper quartile of speed if that is more. In metres, a fix at 0,0 stays if the animal can have walked there.
+"""
 
 from collections.abc import Sequence
 

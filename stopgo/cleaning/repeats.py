@@ -2,6 +2,10 @@
 
 An animal that stands still repeats its position too, once that is rounded. But it walks off with an
 ordinary step, whereas a fix that is regained has to catch up.
+
+So a repeat is a lost fix if it ends in a step over 2.5 times a brisk one, or lasts 20 fixes in a track whose
+rests otherwise jitter. Where rounding makes repeats usual, the animal must reappear along its way or back in
+its group.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,7 @@
-"""Every animal's position at each frame of the group's clock."""
+"""Every animal's position at each frame of the group's clock.
+
+A lone fix between two long gaps is dropped.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

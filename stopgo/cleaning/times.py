@@ -1,4 +1,7 @@
-"""Faults of time: wild stamps, the time window, and instants that are given twice."""
+"""Faults of time: wild stamps, the time window, and instants that are given twice.
+
+Of conflicting duplicates, that nearest to its neighbours stays; in a stretch of more than five, none.
+"""
 
 import datetime as dt
 from collections.abc import Sequence

@@ -2,6 +2,9 @@
 
 A sample chooses the rule and the terms. The whole record is then passed over in parts, each of which keeps
 only what those terms make of the others, and how that changes with their parameters.
+
+At most 200,000 moments are viewed at once, and 16 million sightings of one animal by another, or 5 million
+with no positions. A larger study has 2 to 7 moments for each switch.
 """
 
 from collections.abc import Callable, Iterator, Sequence

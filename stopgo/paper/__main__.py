@@ -1,4 +1,9 @@
-"""`python -m stopgo.paper`: compute parts of the paper's theory, and gather them into a page."""
+"""`python -m stopgo.paper`: compute parts of the paper's theory, and gather them into a page.
+
+It is the only public part of `stopgo.paper`, and reads no study. `index.html` holds every picture, and
+`claims.csv` each claim with its test and verdict. Each part has a folder of figures, movies and their
+numbers. Where the paper leaves a choice open, the caption says what was chosen.
+"""
 
 import argparse
 import importlib

@@ -1,4 +1,8 @@
-"""What makes several points one body: their names, and that they keep together."""
+"""What makes several points one body: their names, and that they keep together.
+
+Parts may be in rows, in columns or in the ids, under anatomical or numbered names. You are warned if they
+wander apart, and if columns named alike keep one distance but were taken for animals.
+"""
 
 import re
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,11 @@
-"""A pandas data frame, read like a table in a file. The frame itself is never changed."""
+"""A pandas data frame, read like a table in a file. The frame itself is never changed.
+
+With no header that means time, the one index or column of datetimes or timedeltas is taken. The keys of
+`pd.concat` are animals, or groups and animals. Another index with no name is unused, unless `input.columns`
+names it as `index` or `level_0`. Levels of columns are a wide table, or DeepLabCut's. Shapely points are x
+and y, in a GeoDataFrame's system. Messages give a row's label where the index numbers the rows, and otherwise
+its position.
+"""
 
 import hashlib
 import re

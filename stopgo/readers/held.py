@@ -1,4 +1,9 @@
-"""What Python users hold, as a pandas data frame. The libraries that made it are never imported."""
+"""What Python users hold, as a pandas data frame. The libraries that made it are never imported.
+
+Positions of movement are pixels unless they have a `space_unit`, and its other variables of time or
+individual become columns. In MovingPandas, the animal is the moving object if one is named, else the
+trajectory; pieces from a splitter are joined if there are several animals and no pieces of one overlap.
+"""
 
 import re
 from itertools import pairwise

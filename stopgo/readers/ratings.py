@@ -1,4 +1,10 @@
-"""A tracker's confidence in its points, whatever the format calls it."""
+"""A tracker's confidence in its points, whatever the format calls it.
+
+That is `likelihood`, `confidence` or `conf`, or a `score` beside frames or body parts. A point placed by hand
+in SLEAP is always kept. The default limit was made for DeepLabCut. So, except there and in rows of keypoints,
+it takes a third of the points or more only if they stray twice as far as the rest. Ratings that are all 0 or
+run above 1.5 are not used, nor are idtracker.ai's, which rate identities.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,9 @@
-"""Slots are not animals: a detector that was never asked who is who lists them in any order."""
+"""Slots are not animals: a detector that was never asked who is who lists them in any order.
+
+A group is refused if its points run on while the names change places in over a fifth of about 100 frames; or
+if the names always keep the order of x or y, and change places where animals cross. With shuffled names, all
+86 groups of six densely tracked studies were refused; with their true names, none.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,10 @@
-"""A large study's groups, shared among jobs. `abscissa` and `states` join the shares."""
+"""A large study's groups, shared among jobs. `abscissa` and `states` join the shares.
+
+There is a job for each 250 MB of tracks, about 9 million fixes; `STOPGO_MEGABYTES_PER_JOB` changes that. Over
+that size, starts and stops are fitted as two jobs. Elsewhere, a log has three jobs for each behaviour, which
+a dry run cannot yet count; `checks.replicates` has one for each 250; and `simulation.replicates` one for each
+100,000.
+"""
 
 import pandas as pd
 

@@ -3,6 +3,10 @@
 A leader is followed more than it follows, but nobody responds before being prompted. So the switches are
 fitted with a sway for every animal, first on their own clocks and then with each clock free. Offsets and
 delays are in ticks, and gains in log likelihood.
+
+Clocks are named if freeing them gains 20, starts and stops each gain 8, and responses run both ways between
+animals whose clocks are further apart than a response takes. They may be about 32 frames apart, or 3 usual
+bouts. Groups of over 24 are checked in parts.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,9 @@
-"""The smoothing, threshold and walking speed that a study's own speeds call for."""
+"""The smoothing, threshold and walking speed that a study's own speeds call for.
+
+Smoothing grows only while the noise on a speed is over a fifth of its room to the threshold, and the next
+window removes a quarter of the crossings; or until a walker spans six steps of any rounding. The threshold is
+lowered where steady slow walking below it would exceed 2 % of the time in the rarer state.
+"""
 
 from dataclasses import replace
 

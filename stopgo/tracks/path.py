@@ -1,4 +1,9 @@
-"""The multi-segment path of a group's centre."""
+"""The multi-segment path of a group's centre.
+
+A vertex is set each time the centre has moved one ruler; an unseen animal keeps its place in the group. The
+ruler is just above the finest at which doubling changes the length by under 1.5 %, and at least a quarter of
+the group's radius. A turn of over 120° for four rulers begins a new leg.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,8 @@
-"""Stretches in which an animal, or its collar alone, is carried in a vehicle."""
+"""Stretches in which an animal, or its collar alone, is carried in a vehicle.
+
+Such spells must take under a fifth of the time, and be five times as fast as the walks in the rest. Animals
+that show no movement besides keep them as their walks.
+"""
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d

@@ -2,6 +2,9 @@
 
 Real bouts come in all lengths, so a longer window loses some and leaves the rest as hard to resolve as
 before. Flicker lies on a scale of its own: a longer window removes it, and leaves bouts that are plain.
+
+Windows of up to 5 s are tried, and the first is taken at which the starts have fallen by a third and levelled
+off, or else to a fifth. Setting `states.smoothing`, `threshold` or `walking_speed` turns this off.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,7 @@
-"""Stopped or walking at each frame, and the time of each switch, finer than the frame."""
+"""Stopped or walking at each frame, and the time of each switch, finer than the frame.
+
+A lone fix that strays and comes straight back, by over twice the steps around it, is not taken for a walk.
+"""
 
 from collections.abc import Sequence
 

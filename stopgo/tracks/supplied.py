@@ -1,4 +1,8 @@
-"""The user's own states, held against the movement."""
+"""The user's own states, held against the movement.
+
+If most animals move faster when "stopped" than when "walking", there are no states. If the "stopped" go at
+full pace over 15 % as often as the "walking", no rung is given.
+"""
 
 from collections.abc import Iterator
 

@@ -108,6 +108,8 @@ def with_trials(fit: InfluenceFit, cuts: Cuts | NoEstimate, passes: Passes | NoE
 
 @dataclass(frozen=True)
 class CheckFigures:
+    """Whether a model `fits`, and the `statistics` of the study beside those of simulated ones."""
+
     fits: bool
     statistics: pd.DataFrame
 
@@ -126,7 +128,10 @@ class BehaviourFigures:
 
 @dataclass(frozen=True)
 class InfluenceFigures(BehaviourFigures):
-    """`influence` in `summary.json`. A behaviour of a log that could not be fitted is None."""
+    """`influence` in `summary.json`. A behaviour of a log that could not be fitted is None.
+
+    `block` is in seconds. A kind with too few switches is None.
+    """
 
     behaviour: str | None = None
     behaviours: dict[str, BehaviourFigures | None] = field(default_factory=dict)

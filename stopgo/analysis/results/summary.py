@@ -23,6 +23,8 @@ NOT_THE_ANSWER = (
 
 @dataclass(frozen=True)
 class LikelihoodNotes:
+    """Whether the likelihood was corrected, and the parameters that were left `at_prior`."""
+
     correction: Correction
     at_prior: list[str]
 
@@ -36,6 +38,8 @@ class StateFigures(Gait):
 
 @dataclass(frozen=True)
 class Verdict:
+    """The `chosen` rule within the paper's model. `synchrony` is the time-shift test."""
+
     chosen: str
     ranking: pd.DataFrame
     imitation: pd.DataFrame
@@ -45,6 +49,8 @@ class Verdict:
 
 @dataclass(frozen=True)
 class HandedOn:
+    """The `parameters` that fed the simulations, their `source`, and a `note` on it."""
+
     source: str
     note: str
     parameters: dict[str, float]
@@ -52,6 +58,8 @@ class HandedOn:
 
 @dataclass(frozen=True)
 class Provenance:
+    """What it takes to repeat the analysis. `inputs` has the SHA-256 of each."""
+
     versions: dict[str, str]
     settings: Settings
     seed: int
@@ -60,7 +68,15 @@ class Provenance:
 
 @dataclass(frozen=True, kw_only=True)
 class Summary:
-    """A field for each key of `summary.json`. None stands for what the data could not give."""
+    """A field for each key of `summary.json`. None stands for what the data could not give.
+
+    answers, cautions: those of the first screen. `paper_cautions` are on the paper's model.
+    influence: who prompts whom. `estimates`, `comparison` and `checks` are of the paper's model.
+    calibrated_mu_A: from distance, with the `regression`'s and with the `likelihood`'s other parameters.
+    distance: metres along the path, by group.
+    parameters, predictions: those that fed the simulations, and the distances that they give.
+    warnings: sentences, which say why anything is missing. Four or more of one kind are told as one.
+    """
 
     format_version: int
     study: str

@@ -1,4 +1,9 @@
-"""Bouts: their faults, and what the time between them means."""
+"""Bouts: their faults, and what the time between them means.
+
+Behaviours fill the time if half of the bouts follow on at once, or they cover 90 % of it. An end within 2 s
+of the next start (or a tenth of the median bout, if that is less) is then one switch. So is an end that is
+always one unit of time early.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

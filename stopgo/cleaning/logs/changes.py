@@ -1,4 +1,7 @@
-"""Rows that are not what their columns suggest: changes with one time each, and epochs with two."""
+"""Rows that are not what their columns suggest: changes with one time each, and epochs with two.
+
+Rows are taken for changes if they come at uneven times and seldom repeat a behaviour.
+"""
 
 from collections.abc import Sequence
 

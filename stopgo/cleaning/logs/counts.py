@@ -1,4 +1,9 @@
-"""Counts of activity: the cut between active and not, and animals that give no sign of life."""
+"""Counts of activity: the cut between active and not, and animals that give no sign of life.
+
+The cut is 0, unless under a tenth of the counts are. It is then the value that best parts their logarithms
+into two sets (Otsu's method), with a warning. An animal is taken for dead if it has only 0, or has it for 12
+hours and 3 times the usual longest rest (1.5 times at the record's end).
+"""
 
 from collections.abc import Sequence
 from typing import Any

@@ -1,4 +1,7 @@
-"""What the user asks to be done to a log: a time window, and bouts joined across short breaks."""
+"""What the user asks to be done to a log: a time window, and bouts joined across short breaks.
+
+A break is joined only if the animal was seen throughout. A bout of another behaviour within it is dropped.
+"""
 
 import datetime as dt
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,8 @@
-"""Long stretches in which nothing is written. They are more likely a break in the record than a rest."""
+"""Long stretches in which nothing is written. They are more likely a break in the record than a rest.
+
+For a group, that is over 6 hours and 10 times a usual long silence, or over 30 minutes and 200 times. For one
+animal, it is over a day and 10 times.
+"""
 
 from collections.abc import Sequence
 

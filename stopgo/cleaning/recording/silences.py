@@ -1,4 +1,8 @@
-"""Loggers that fall silent at rest: their gaps begin and end in one place."""
+"""Loggers that fall silent at rest: their gaps begin and end in one place.
+
+Gaps are named if they take over a tenth of the time, and end elsewhere at most a quarter as often as spans of
+the same lengths just before them.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple

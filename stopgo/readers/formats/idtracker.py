@@ -1,4 +1,8 @@
-"""idtracker.ai trajectories, as HDF5, as CSV and as plain arrays. Its pickles are never opened."""
+"""idtracker.ai trajectories, as HDF5, as CSV and as plain arrays. Its pickles are never opened.
+
+Of version 5's files, `validated` is read, else `without_gaps`, else `with_gaps`. Older CSV files have no
+times, and need `frame_rate`. A plain NumPy array of frames by animals by 2 is read too.
+"""
 
 import re
 from typing import Any

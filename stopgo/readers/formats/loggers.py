@@ -1,4 +1,8 @@
-"""GPS loggers whose tables need more than their headers say."""
+"""GPS loggers whose tables need more than their headers say.
+
+Vectronic's collar is the animal where `AnimalID` is `N/A`, and `SCTS` is never the fix's time. Ornitela's
+rows of other sensors are no fixes. Columbus's `TAG` is a kind of point.
+"""
 
 from stopgo.readers.formats.sheets import Sheet
 from stopgo.readers.settings import InputSettings

@@ -1,4 +1,8 @@
-"""NMEA 0183 sentences, as GPS receivers log them: RMC, GGA and GLL for positions, RMC and ZDA for dates."""
+"""NMEA 0183 sentences, as GPS receivers log them: RMC, GGA and GLL for positions, RMC and ZDA for dates.
+
+Those that are void, estimated or fail their checksum are not used. One date, from RMC or ZDA, is enough,
+since later sentences are dated by the midnights that pass.
+"""
 
 import io
 import re

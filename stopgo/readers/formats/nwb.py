@@ -1,4 +1,7 @@
-"""Poses in NWB files (the ndx-pose extension), as SLEAP, DeepLabCut and movement export them."""
+"""Poses in NWB files (the ndx-pose extension), as SLEAP, DeepLabCut and movement export them.
+
+Files of one animal each are one group if they name one video, or else start in the same minute.
+"""
 
 from pathlib import PureWindowsPath
 from typing import Any

@@ -1,4 +1,7 @@
-"""Delimited text as people save it: any encoding, separator and line end, and ragged rows."""
+"""Delimited text as people save it: any encoding, separator and line end, and ragged rows.
+
+Text that is not Unicode is read as Western European, unless `input.encoding` is set.
+"""
 
 import csv
 import io

@@ -1,4 +1,8 @@
-"""trackR's tables, before and after trackFixer."""
+"""trackR's tables, before and after trackFixer.
+
+The animal is `track_fixed`, or else `track`. Columns such as `x_cm` are used unless a scale or control points
+are given.
+"""
 
 from stopgo.readers.formats.sheets import Sheet
 from stopgo.readers.settings import InputSettings

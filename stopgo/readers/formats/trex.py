@@ -1,4 +1,7 @@
-"""TRex exports, a file per animal, as NumPy archives and as CSV."""
+"""TRex exports, a file per animal, as NumPy archives and as CSV.
+
+The position is the body's centre (`wcentroid`), unless `body_part` is `centroid`, `pcentroid` or `head`.
+"""
 
 import re
 import zipfile

@@ -1,4 +1,8 @@
-"""Positions that lie beside a log: whether the log comes first, and whose they are."""
+"""Positions that lie beside a log: whether the log comes first, and whose they are.
+
+Beside tracks in files of their own, a log is used unasked only if fixes are 5 s or more apart, and it covers
+half of the animals and of the time, with bouts or with scans no slower than the fixes.
+"""
 
 from dataclasses import replace
 

@@ -1,4 +1,9 @@
-"""BORIS's aggregated and tabular exports, with a banner as up to version 7, or without."""
+"""BORIS's aggregated and tabular exports, with a banner as up to version 7, or without.
+
+Modifiers do not split a behaviour. States of no focal subject are left out, unless the file names no subject
+at all. A project is read before its own exports, and its observations by scan sampling are scans; for an
+export of those, set `rows: scans`. Independent variables can be covariates.
+"""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,8 @@
-"""TriKinetics DAM monitor files: no header, ten columns about the reading, then a count for 32 channels."""
+"""TriKinetics DAM monitor files: no header, ten columns about the reading, then a count for 32 channels.
+
+The animals are `ch01` to `ch32`. A reading whose status is not 1 is unknown. Of several kinds of row, those
+of `CT` are read, or else `MT`.
+"""
 
 import re
 from collections.abc import Sequence

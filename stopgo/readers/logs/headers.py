@@ -1,4 +1,8 @@
-"""Which columns of a log hold what, from the header alone."""
+"""Which columns of a log hold what, from the header alone.
+
+A group may also be a pen, cage or tank, and an animal a cow, bird, focal, RFID or transponder. A start may be
+a begin, onset or entry, and an end a stop, offset or exit. A count may be an activity count or motion index.
+"""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,9 @@
-"""The times of a side table, written in any way that the tracks' may be, on the clean tracks' clock."""
+"""The times of a side table, written in any way that the tracks' may be, on the clean tracks' clock.
+
+`input.time_unit` does not apply to plain numbers. A time of day needs no date in a record of at most a day.
+`cleaning.shift` moves rows of `table` and `cues` that have an `id` and a time, unless they are plainly on the
+right clock; it never moves ties. A covariate that changes only outside the record is left out.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress

@@ -1,4 +1,9 @@
-"""Whether a covariate or a tie is a number or a category, and its values."""
+"""Whether a covariate or a tie is a number or a category, and its values.
+
+`Female` and `female` are one level, but `AA`, `Aa` and `aa` stay apart. Codes such as -99 and -999 are
+missing where no other value is negative or they lie far from the rest, as are 99, 999.9, -9 and -1 if far
+from it. A value five times the others' range beyond them is kept, with a warning.
+"""
 
 import numpy as np
 import pandas as pd

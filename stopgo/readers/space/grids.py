@@ -1,4 +1,8 @@
-"""Eastings and northings from several map grids, such as two UTM zones, brought onto one."""
+"""Eastings and northings from several map grids, such as two UTM zones, brought onto one.
+
+A group that crosses UTM zones is joined, if a column gives the zone and either its band (`31T`) or `crs` the
+hemisphere.
+"""
 
 import re
 from collections import defaultdict

@@ -1,4 +1,8 @@
-"""Pixels to ground through the inverse projective geometry of a camera that looks at a plane."""
+"""Pixels to ground through the inverse projective geometry of a camera that looks at a plane.
+
+It needs four marks on flat ground, no three on a line; from five on, the error can be measured. With several
+cameras, each mark names its `groups`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,10 @@
-"""Positions with three axes: the plane in which the animals move, if there is one."""
+"""Positions with three axes: the plane in which the animals move, if there is one.
+
+If x or y spreads under a fifth as far as the other two, z takes its place. A plane that is tilted by over 25°
+is measured within itself. If over 1 % of the brisk, straight runs lose half their speed in the plane there is
+a warning, and over 5 % a refusal, unless `columns.x` and `y` are named. Heights beside degrees, a map grid or
+control points are never used.
+"""
 
 from typing import NamedTuple
 

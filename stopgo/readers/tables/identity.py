@@ -1,4 +1,8 @@
-"""Which columns name the animal and its group, judged by their values as well as their names."""
+"""Which columns name the animal and its group, judged by their values as well as their names.
+
+A column is passed over if it holds only `N/A` or kinds of point, counts the rows, or puts an animal in two
+places at once.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -1,4 +1,7 @@
-"""A source's own marks on its rows: no fix, an outlier, or a reading of another sensor."""
+"""A source's own marks on its rows: no fix, an outlier, or a reading of another sensor.
+
+No fix is marked by words such as `No fix`, a `V` among `A`s, or 0 satellites.
+"""
 
 import numpy as np
 

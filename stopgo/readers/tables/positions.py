@@ -1,4 +1,8 @@
-"""Which of several pairs of columns are the positions, judged by their values."""
+"""Which of several pairs of columns are the positions, judged by their values.
+
+A pair is passed over if it is empty or constant, or if X, Y and Z add up to gravity, as an accelerometer's
+do.
+"""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress

@@ -1,4 +1,9 @@
-"""Frames are not seconds: a column called `time` that only counts the pictures of a film."""
+"""Frames are not seconds: a column called `time` that only counts the pictures of a film.
+
+It is in doubt if the table shows signs of a film and, as seconds, no animal would keep up 0.3 m/s. Pixels
+with body parts or confidence, and movement's rows, are then refused until `frame_rate` or `time_unit` is set.
+One sign alone gives a warning.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,4 +1,7 @@
-"""Times that were rounded too coarsely for their frames, made exact from the frame numbers beside them."""
+"""Times that were rounded too coarsely for their frames, made exact from the frame numbers beside them.
+
+They are taken from the frame numbers beside them, if one rate gives every time.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace

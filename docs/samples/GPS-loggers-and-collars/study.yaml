@@ -1,0 +1,3 @@
+input:
+  date_order: mdy
+  time_zone: Europe/Paris

@@ -1,0 +1,3 @@
+input:
+  frame_rate: 25
+  scale: 0.04

@@ -1,0 +1,3 @@
+input:
+  frame_rate: 5
+  unit: cm

@@ -1,0 +1,2 @@
+input:
+  active_above: 2

@@ -1,0 +1,2 @@
+input:
+  scale: 0.04

@@ -1,0 +1,3 @@
+input:
+  columns: {time: Heure, id: Brebis, x: Est, y: Nord}
+  crs: EPSG:32631

@@ -1,0 +1,2 @@
+cleaning:
+  join: 300        # seconds; or for each behaviour, as {feeding: 300}

@@ -1,0 +1,4 @@
+input:
+  columns: {state: activity}
+  walking: [walk, trot]
+  stopped: [graze, stand]
