@@ -1,4 +1,12 @@
-"""Every analysis setting, with its default. `config.yaml` sets them; a study's `study.yaml` overrides."""
+"""Every analysis setting, with its default. `config.yaml` sets them; a study's `study.yaml` overrides.
+
+Give a section as a keyword of `analyse`, or keep it in a `study.yaml` beside the tracks. In the keys, a dot
+is a level of indentation. A misspelt key is refused by name.
+
+Each of these overrides the one before, key by key: `config.yaml`; Snakemake's `--configfile` and `--config`;
+`study.yaml`; the keywords of `analyse`. Only the workflow reads `config.yaml`, which applies to every study
+and also lists the `studies`, as folders in `data/raw/` or as paths.
+"""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -126,18 +134,18 @@ class InfluenceSettings(Section):
     )
     table: str | None = Field(
         default=None,
-        description="A CSV file of covariates, absolute or relative to the study folder; or, from Python, a "
-        "data frame. Its columns `group`, `id` and `time`, or some of them, say whom each row is for and "
+        description="A side table of covariates, absolute or relative to the study folder; or, from Python, "
+        "a data frame. Its columns `group`, `id` and `time`, or some of them, say whom each row is for and "
         "from when.",
     )
     ties: str | None = Field(
         default=None,
-        description="A CSV file or data frame of pairs: `from` (the one that is seen), `to`, perhaps `group` "
+        description="A file or data frame of pairs: `from` (the one that is seen), `to`, perhaps `group` "
         "and `time`, and a column for each tie, such as kinship.",
     )
     cues: str | None = Field(
         default=None,
-        description="A CSV file or data frame of noted cues: `time`, and perhaps `group`, `kind`, and the "
+        description="A file or data frame of noted cues: `time`, and perhaps `group`, `kind`, and the "
         "`id` of an animal that was made to switch.",
     )
     same_animals: bool | None = Field(
@@ -147,8 +155,8 @@ class InfluenceSettings(Section):
     )
     behaviours: Names = Field(
         default=[],
-        description="In a [log](logs.md), those to ask about, as `[lying, feeding]`. Default: each that has "
-        "enough bouts.",
+        description="In a [log](../guide/logs.md), those to ask about, as `[lying, feeding]`. "
+        "Default: each that has enough bouts.",
     )
     routine: bool = Field(
         default=True, description="Allow for each group's daily routine, in a record of several days."
@@ -164,8 +172,8 @@ class InfluenceSettings(Section):
     )
     terms: list[Any] | dict[str, list[Any]] = Field(
         default=[],
-        description="From Python, [terms of your own](your-model.md#a-term-of-your-own) to fit as well: "
-        "a list for both kinds of switch, or one for each.",
+        description="From Python, [terms of your own](../guide/own-model.md#a-term-of-your-own) "
+        "to fit as well: a list for both kinds of switch, or one for each.",
     )
     block: Duration | None = Field(
         default=None,

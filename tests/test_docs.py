@@ -116,7 +116,9 @@ def test_each_figure_of_the_readme_is_in_the_section_that_it_cites():
         return set(re.findall(r"\d+ (?:of|to) \d+|\d+(?:\.\d+)?", " ".join(text.split())))
 
     claims = re.findall(
-        r"^- \[.*?\]\((.*?)#(.*?)\)(.*?)(?=^- |\Z)", sections_of("README.md")["how-well-it-works"], re.S | re.M
+        r"^- \[.*?\]\((.*?)#(.*?)\)(.*?)(?=^- |\Z)",
+        sections_of("README.md")["how-well-it-works"],
+        re.S | re.M,
     )
     assert len(claims) == 3
     for page, anchor, claim in claims:
@@ -167,8 +169,8 @@ def sisters(tmp_path_factory):
 
 
 def test_the_page_on_kin_finds_the_sisters_weight(sisters):
-    [weight] = sisters.analysis.influence.start.weights
-    assert weight.level == "yes" and weight.ratio.low > 1 and weight.ratio.covers(10)
+    [weight] = [own for own in sisters.analysis.influence.start.weights if own.level == "yes"]
+    assert weight.ratio.low > 1 and weight.ratio.covers(10)
     assert sisters.larger["extrapolated"].all()
 
 

@@ -31,6 +31,7 @@ PACKAGES += [".analysis", ".report"]
 NAMES = {
     ".errors": ["StopgoError", "InputError", "NotEstimable"],
     ".settings": ["Settings", "load_settings", "merge_settings"],
+    ".synthetic.herd_file": ["write_herd"],
     ".readers": ["read_study", "RawFixes"],
     ".readers.files": ["study_files"],
     ".readers.frames": ["frame_hash"],
@@ -52,7 +53,8 @@ def prose(docstring: str | None) -> str:
             blocks.append(f"```text\n{textwrap.dedent(paragraph)}\n```")
             continue
         lines = re.sub(r"\n +", " ", paragraph).splitlines()
-        for listed, own in groupby(lines, key=lambda line: bool(_DEFINITION.match(line))):
+        for listed, run in groupby(lines, key=lambda line: bool(_DEFINITION.match(line))):
+            own = list(run)
             text = "\n".join(map(_definition, own)) if listed else " ".join(own)
             blocks.append(re.sub(r"(`[^`]*`)|<", lambda found: found[1] or "&lt;", text))
     return "\n\n".join(blocks)
@@ -109,7 +111,8 @@ def entry(title: str, thing: Any) -> Iterator[str]:
         yield from (signature(name, thing), docstring_of(thing))
     else:
         yield docstring_of(thing)
-        if names := list(fields_of(thing)):
+        declared = dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else ()
+        if names := [own.name for own in declared] or list(getattr(thing, "model_fields", ())):
             yield f"Fields: {codes(names)}."
         if thing is Analysis:
             for own, member in members(thing):
@@ -154,7 +157,10 @@ def commands() -> Iterator[str]:
     yield "# Commands"
     yield prose(cli.__doc__).partition("\n\n")[2]
     for name, summary in cli.COMMANDS.items():
-        module, parser = importlib.import_module(f"stopgo.cli.{name}"), argparse.ArgumentParser(add_help=False)
+        module, parser = (
+            importlib.import_module(f"stopgo.cli.{name}"),
+            argparse.ArgumentParser(add_help=False),
+        )
         module.add_arguments(parser)
         yield from (f"## stopgo {name}", f"{summary[0].upper()}{summary[1:]}.")
         yield table(["argument", "meaning"], [option(action) for action in parser._actions])
@@ -190,9 +196,9 @@ def takes(kind: Any, metadata: Iterable[Any] = ()) -> str:
     if origin is Literal:
         return codes(inner)
     if origin in (list, tuple):
-        return f"list of ({takes(inner[0])})" if takes(inner[0]) else "list"
+        return f"list: {takes(inner[0])}" if takes(inner[0]) else "list"
     if origin is dict:
-        return f"({takes(inner[0])}): ({takes(inner[1]) or 'value'})"
+        return f"keys: {takes(inner[0])}; values: {takes(inner[1]) or 'any'}"
     if origin:
         return ", or ".join(dict.fromkeys(filter(None, (takes(own, metadata) for own in inner))))
     if fields_of(kind):
@@ -242,7 +248,12 @@ def every_setting() -> Iterator[str]:
     sections = {own.annotation: name for name, own in fields.items() if fields_of(own.annotation)}
     for form in forms_in(settings.Settings, [])[1:]:
         if name := sections.get(form):
-            yield from (f"## {name}", f"### {form.__name__}", f"In `{form.__module__}`.", keys(form, f"{name}."))
+            yield from (
+                f"## {name}",
+                f"### {form.__name__}",
+                f"In `{form.__module__}`.",
+                keys(form, f"{name}."),
+            )
         else:
             yield from (f"### {form.__name__}", docstring_of(form), keys(form))
 
@@ -271,17 +282,26 @@ def summary() -> Iterator[str]:
 
 def samples() -> Iterator[str]:
     yield "# Sample files"
-    yield "Each is made up, and is a folder of `docs/samples/`. [Formats](../formats.md) has the rules."
+    yield (
+        "Each is made up, and is a folder of `docs/samples/`. They are too short to have states, so what is "
+        "said of that is left out here, as are the warnings. [Formats](../formats.md) has the rules."
+    )
     for folder in sorted((ROOT / "docs/samples").iterdir(), key=lambda own: own.name.lower()):
         yield f"## {folder.name[0].upper()}{folder.name[1:].replace('-', ' ')}"
         for file in sorted(folder.iterdir(), key=lambda own: (own.name == "study.yaml", own.name)):
             language = "yaml" if file.suffix == ".yaml" else "text"
             yield f"`{file.name}`:\n\n```{language}\n{file.read_text(encoding='utf-8')}```"
-        printed = io.StringIO()
-        with contextlib.chdir(folder), contextlib.redirect_stdout(printed):
-            if cli.main(["check", "."]):
-                raise ValueError(f"stopgo check refuses {folder}")
-        yield f"`stopgo check` prints:\n\n```text\n{printed.getvalue()}```"
+        printed, warned = io.StringIO(), io.StringIO()
+        with (
+            contextlib.chdir(folder),
+            contextlib.redirect_stdout(printed),
+            contextlib.redirect_stderr(warned),
+        ):
+            status = cli.main(["check", "."])
+        if status:
+            raise ValueError(f"stopgo check refuses {folder}: {warned.getvalue()}")
+        account = printed.getvalue().partition("\nStates cannot be found")[0].rstrip()
+        yield f"`stopgo check` prints:\n\n```text\n{account}\n```"
 
 
 def module_docstring(file: Path) -> str:
@@ -290,7 +310,7 @@ def module_docstring(file: Path) -> str:
 
 def details() -> Iterator[str]:
     yield "# Details of each step"
-    yield "The finer rules behind [Formats](../formats.md), [Cleaning](../cleaning.md) and [Methods](../methods.md)."
+    yield "Finer rules of [formats](../formats.md), [cleaning](../cleaning.md) and [methods](../methods.md)."
     for package in DETAILED.split():
         yield f"## {package}"
         for file in sorted((ROOT / "stopgo" / package).rglob("*.py"), key=Path.as_posix):

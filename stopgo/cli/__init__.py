@@ -1,4 +1,9 @@
-"""The `stopgo` command: a module per subcommand, each with `add_arguments` and `run`."""
+"""The `stopgo` command: a module per subcommand, each with `add_arguments` and `run`.
+
+Progress and warnings go to standard error, and `STOPGO_QUIET=1` hides the progress. Bad input exits with a
+non-zero status. Write a path that starts with a dash as `./-herd`. `power` and `simulate` use no more cores
+than the job is allowed, whatever `--cores` says.
+"""
 
 import argparse
 import codecs

@@ -1,4 +1,9 @@
-"""`stopgo generate`: write a simulated study."""
+"""`stopgo generate`: write a simulated study.
+
+The paper's animals walk winding paths in a square pen, stand 0.4 m to the side of the path, and drift as they
+graze. `data/raw/example` has every default, and `--compress`. The `herd.yaml` of a log gives `log.csv`, in
+seconds since a midnight, and takes no option that needs space.
+"""
 
 import argparse
 from pathlib import Path

@@ -1,4 +1,8 @@
-"""`stopgo influence`: who prompts whom, without Snakemake and without the paper's stages."""
+"""`stopgo influence`: who prompts whom, without Snakemake and without the paper's stages.
+
+Without `--thorough` it makes no checks. Its text then gives the observed strength, and the corrected one
+marked as not checked; in its JSON, `strength` is corrected and `checks` is null.
+"""
 
 import argparse
 import sys

@@ -1,4 +1,14 @@
-"""`stopgo pde`: the density equations."""
+"""`stopgo pde`: the density equations.
+
+moving_fraction, mass: at the end, the share of animals walking, and their number.
+peak, sd, skew: the highest density (animals/m), and the profile's standard deviation (m) and skewness.
+centre, distance: the centre of mass, and how far it moved (m).
+dt, error: the step taken (s), and an estimate of the largest relative error in these figures.
+
+The step is halved until two grids agree. If the work runs out first, as at very high rates, a result within 1
+% comes with a warning, and a worse one is refused. With a negative `beta`, the true error can be twice
+`error`. `--out` writes `time,x,stopped,moving`.
+"""
 
 import argparse
 import csv

@@ -1,4 +1,9 @@
-"""`stopgo power`: how precise the estimates will be for a design, or how often it will succeed."""
+"""`stopgo power`: how precise the estimates will be for a design, or how often it will succeed.
+
+With a `herd.yaml`, `--try` takes `sizes`, `groups`, `collars`, `duration`, `interval`, `noise` and `effect`,
+in up to 200 mixes. Each share has Wilson's 95 % interval, and a study with no answer counts as a failure.
+With the paper's parameters, it also says how often imitation is found.
+"""
 
 import argparse
 

@@ -1,4 +1,12 @@
-"""`stopgo pulse`: the steady pulse, without time stepping."""
+"""`stopgo pulse`: the steady pulse, without time stepping.
+
+It prints `moving_fraction`, `peak`, `sd` and `skew` of the slowest pulse, and all under `pulses`. The sheep
+have one. With a stable, an unstable and a stable one, a group ends slow or fast by how it starts. Beyond an
+unstable first or last, it tends to a standstill or an unbroken walk. With none, nothing holds it together, or
+it ends all stopped or all walking. This has three:
+
+    stopgo pulse --size 8 --set alpha_A=0.4 beta_A=1 beta_I=1 gamma_I=0.7
+"""
 
 import argparse
 import sys

@@ -1,4 +1,9 @@
-"""`stopgo regress`: the paper's regression, on a table of rates or latencies."""
+"""`stopgo regress`: the paper's regression, on a table of rates or latencies.
+
+The table has a row for each follower or each cell, and `R` includes the follower. Every cell is kept, as in
+the paper, so the estimates can differ from a whole analysis. Latencies are taken as exact, so for scans, give
+the log itself to `stopgo run`.
+"""
 
 import argparse
 import sys

@@ -1,4 +1,8 @@
-"""`stopgo run`: the Snakemake workflow, on any folder."""
+"""`stopgo run`: the Snakemake workflow, on any folder.
+
+Only paths go to standard output, and the exit status is 0 only if every study was analysed. `--out` may hold
+the study, but not lie inside it. A `config.yaml` there gives settings for every study.
+"""
 
 import argparse
 import hashlib

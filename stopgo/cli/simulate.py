@@ -1,4 +1,16 @@
-"""`stopgo simulate`: the individual-based model."""
+"""`stopgo simulate`: the individual-based model.
+
+distance, distance_sd: how far a group's centre moves (m), as the mean and the deviation between groups.
+spread: the root of the mean squared distance to the centre, at the end (m).
+moving_fraction: the share of time spent walking. Names that end in `_se` are standard errors.
+switches: starts and stops, in all groups together.
+
+The largest group is 100,000, and one that would need over 3e8 proposed switches is refused. `v` cannot
+change. This turns interactions off at 1000 s, and restores them at 2000 s:
+
+    stopgo simulate --size 32 --replicates 100 --duration 9000 --seed 1 \\
+        --change 1000 alpha_A=0 alpha_I=0 --change 2000
+"""
 
 import argparse
 import math

@@ -1,4 +1,8 @@
-"""emcee, seeded, and run until its own autocorrelation time says that it has converged."""
+"""emcee, seeded, and run until its own autocorrelation time says that it has converged.
+
+It runs 64 walkers until the chain is 50 autocorrelation times long and worth 12,000 independent draws, or
+4000 for the likelihood. A chain that does not get there gives no estimate.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

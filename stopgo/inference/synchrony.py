@@ -1,4 +1,8 @@
-"""Whether animals walk at the same time more than chance would have them, with no model at all."""
+"""Whether animals walk at the same time more than chance would have them, with no model at all.
+
+Animals released together all begin alike, so it skips a bout's first three correlation times, or a quarter of
+a short one.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

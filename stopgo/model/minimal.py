@@ -1,4 +1,10 @@
-"""The minimal model's pulse in closed form: both `beta` 1 and both `gamma` 0."""
+"""The minimal model's pulse in closed form: both `beta` 1 and both `gamma` 0.
+
+With `C = N (alpha_A - alpha_I) / 2`, the density `n` and the moving fraction `b` obey
+
+    n(y) = (N g / 2) sech²(g y),  g = N (alpha_A + alpha_I) / (4 v)
+    C b² - (C - mu_A - mu_I) b = mu_A
+"""
 
 from typing import Any
 

@@ -1,4 +1,17 @@
-"""The exact stationary state of a group of two. docs/model.md derives it."""
+"""The exact stationary state of a group of two.
+
+In the long run its gap is exponential, and
+
+    mean gap = 2 v / (alpha_A + alpha_I)        spread = mean gap / sqrt(2)
+    moving fraction = (1 + w) / (2 + s + w)
+    s = (2 mu_I + alpha_I) / (2 mu_A)           w = (2 mu_A + alpha_A) / (2 mu_I)
+
+The gap `d` grows at `v` while only the leader walks, and shrinks at `v` while only the other does. No
+probability flows through any `d`, so those two states have the same density `p(d)`. Balance gives `s p` to
+both stopped, and `w p` to both walking. Then
+
+    v p' = mu_A s p + mu_I w p - (mu_A + alpha_A + mu_I + alpha_I) p = -(alpha_A + alpha_I) p / 2
+"""
 
 import math
 from dataclasses import dataclass

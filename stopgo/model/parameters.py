@@ -118,7 +118,11 @@ def phases(parameters: Parameters, changes: Changes, duration: float) -> list[tu
 
 
 def read_parameters(path: str | Path) -> Parameters:
-    """Read a YAML file of all nine parameters. Nothing is filled in: a missing key is an error."""
+    """Read a YAML file of all nine parameters. Nothing is filled in: a missing key is an error.
+
+    The file has a `key: value` line for each of the nine fields of `Parameters`, with `mu_I_star` or `mu_I`.
+    `source`, `fitted_sizes` and `format_version` are optional. Exponents may be negative.
+    """
     values = read_yaml(path)
     try:
         _refuse_unknown(list(values), (*_NAMES, "source", "fitted_sizes", "format_version"))

@@ -6,6 +6,10 @@ In a steady pulse the moving fraction `b` is uniform. With `m` the mass behind a
 
 Both `b` and `m / N` are handled as logits: the rate law's powers are smooth in them, and the trapezoid
 rule converges geometrically.
+
+Each `b` from 1e-13 to 1 - 1e-13 is found at which the right side integrates to zero, with `n > 0`. A pulse is
+`stable` when a slightly higher `b` makes stops outnumber starts. That would miss a growing oscillation, so
+the tests also nudge pulses in the time-stepped solver.
 """
 
 from collections.abc import Mapping

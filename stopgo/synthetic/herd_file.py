@@ -1,4 +1,9 @@
-"""A model of who prompts whom as a file, `herd.yaml`: fitted to a pilot study, or written by hand."""
+"""A model of who prompts whom as a file, `herd.yaml`: fitted to a pilot study, or written by hand.
+
+Units are metres and seconds. If no herd could be fitted, the file holds only the reason; so does that of a
+log whose fit rests on positions. Lists by animal describe one group, and a larger group is made of copies of
+it, with the commonest tie between two copies. Every group has the same cues.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -29,7 +34,14 @@ _MOST_KNOTS, _MOST_NOTED = 10_000_000, 1_000_000
 
 
 class Walking(Section):
-    """As `Movement`. By default a heading strays for as long as it takes to walk 1 / `cohesion`."""
+    """As `Movement`. By default a heading strays for as long as it takes to walk 1 / `cohesion`.
+
+    speeds: each walk draws one.
+    cohesion: the pull towards the group's centre, per metre from it.
+    straying, straying_time: how far (radians) and how long a walker strays from its way.
+    bending, agility: the variance that the course gains in a metre; the fastest turn, in radians a second.
+    partners, gap: whom each animal walks after, counted from 0, or -1; and at how many metres.
+    """
 
     speeds: tuple[Speed, ...] = Field(min_length=1)
     cohesion: float = Field(ge=1 / MOST_FACTOR, le=MOST_FACTOR)

@@ -49,6 +49,23 @@ class _Switching(Section):
     """`rate` is unprompted and per second, and `memory` has factors on it by age (s).
 
     `terms` are added ones: in Python the terms themselves, and in a file each one's fields under its name.
+
+    rule, strength: who counts, and how strongly. Without them, animals ignore each other. A log has only
+        `everyone` and `leader`.
+    power: the exponent of the share.
+    reach, nearest: for `near`, the metres over which weight falls to 1/e, or how many neighbours count.
+    own_heading: for `ahead` and `behind`, go by the animal's direction and not the group's.
+    lead: for `leader`, how many times the first animal outweighs the rest together.
+
+    The other keys are written like these:
+
+        timing: {delay: 1.5, fade: 3, kept: 0.1}
+        spacing: [{measure: behind, metres: [-6, 6], factors: [0.3, 3]}]
+        weights: [{covariate: rank, of: source, levels: [high, low], factors: [1, 0.25], values: [[0, 1, 1]]}]
+        cues: [{kind: horn, seconds: [0, 2, 10], factors: [1, 20, 1], times: [100], every: 300}]
+        imposed: {animals: [0], times: [250], every: 300}
+        routine: {hours: [2, 14], factors: [2.5, 0.4]}
+        terms: {left_behind: {per_5_m: 1.6}}
     """
 
     rate: Rate

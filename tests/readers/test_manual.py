@@ -17,88 +17,46 @@ PAGES = ("guide/tracks.md", "formats.md", "cleaning.md")
 MANUAL = "".join((DOCS / name).read_text(encoding="utf-8") for name in PAGES)
 # What must be said of each sample. tests/test_docs.py holds the page of samples to what is really printed.
 PROMISED = {
-    "long-tables": [
-        "Group pen1: 2 animals, 4 fixes kept, a frame every 1 s for 1 s, 1 bout"
-    ],
+    "long-tables": ["Group pen1: 2 animals, 4 fixes kept, a frame every 1 s for 1 s, 1 bout"],
     "other-headers-and-map-grids": [
         "troupeau.csv: table (text with semicolons), 4 rows",
-        "  positions: EPSG:32631"
+        "  positions: EPSG:32631",
     ],
-    "wide-tables": [
-        "Group all: 2 animals, 4 fixes kept, a frame every 0.5 s for 0.5 s, 1 bout"
-    ],
-    "body-parts": [
-        "  body part: back, of back, head"
-    ],
-    "GPS-loggers-and-collars": [
-        "  time: dates and times, taken as Europe/Paris",
-        "  unchanged: collar-07"
-    ],
-    "NMEA": [
-        "ewe1.log: NMEA, 2 rows"
-    ],
-    "Movebank": [
-        "  Bella: fixes flagged by their source: 1; frames filled in short gaps: 1"
-    ],
-    "GPX": [
-        "Bella.gpx: GPX, 2 rows"
-    ],
+    "wide-tables": ["Group all: 2 animals, 4 fixes kept, a frame every 0.5 s for 0.5 s, 1 bout"],
+    "body-parts": ["  body part: back, of back, head"],
+    "GPS-loggers-and-collars": ["  time: dates and times, taken as Europe/Paris", "  unchanged: collar-07"],
+    "NMEA": ["ewe1.log: NMEA, 2 rows"],
+    "Movebank": ["  Bella: fixes flagged by their source: 1; frames filled in short gaps: 1"],
+    "GPX": ["Bella.gpx: GPX, 2 rows"],
     "DeepLabCut": [
         "pen1DLC_el.csv: DeepLabCut, 6 rows",
-        "  ewe2: fixes flagged by their source: 1; frames filled in short gaps: 1"
+        "  ewe2: fixes flagged by their source: 1; frames filled in short gaps: 1",
     ],
-    "SLEAP": [
-        "  body part: thorax, of head, thorax"
-    ],
-    "idtracker.ai": [
-        "trajectories.csv: idtracker.ai (text with commas), 4 rows"
-    ],
-    "TRex": [
-        "  arena_id0: rows with no position: 1; frames filled in short gaps: 1"
-    ],
-    "trackR": [
-        "  columns: id = 'track_fixed', frame = 'frame', x = 'x', y = 'y'"
-    ],
-    "TrackMate": [
-        "  positions: mm"
-    ],
-    "A-camera-at-an-angle": [
-        "Control points miss their places by 0.073 m (root mean square)."
-    ],
-    "your-own-states": [
-        "  columns: id = 'id', time = 'time', x = 'x', y = 'y', state = 'activity'"
-    ],
+    "SLEAP": ["  body part: thorax, of head, thorax"],
+    "idtracker.ai": ["trajectories.csv: idtracker.ai (text with commas), 4 rows"],
+    "TRex": ["  arena_id0: rows with no position: 1; frames filled in short gaps: 1"],
+    "trackR": ["  columns: id = 'track_fixed', frame = 'frame', x = 'x', y = 'y'"],
+    "TrackMate": ["  positions: mm"],
+    "A-camera-at-an-angle": ["Control points miss their places by 0.073 m (root mean square)."],
+    "your-own-states": ["  columns: id = 'id', time = 'time', x = 'x', y = 'y', state = 'activity'"],
     "bouts": [
         "Group pen1: 2 animals, 4 rows kept, timed to 1 s, over 60 minutes, 4 bouts",
-        "  lying: 2 bouts, with a median of 44.2 minutes, 73.7% of the time seen"
+        "  lying: 2 bouts, with a median of 44.2 minutes, 73.7% of the time seen",
     ],
     "visits": [
         "  412: breaks joined: 1",
-        "Time between bouts is out of the behaviour, since there is only one; input.between_bouts sets that."
+        "Time between bouts is out of the behaviour, since there is only one; input.between_bouts sets that.",
     ],
     "scans-and-epochs": [
         "Group all: 2 animals, 7 rows kept, a scan every 300 s, over 15 minutes, 4 bouts",
-        "Rows of 'out of sight' are unknown: the animal was not seen."
+        "Rows of 'out of sight' are unknown: the animal was not seen.",
     ],
-    "changes": [
-        "  vigilant: 1 bout, with a median of 8 s, 2.7% of the time seen"
-    ],
-    "counts-of-activity": [
-        "An animal is 'active' when its count is above 2, as set."
-    ],
-    "BORIS": [
-        "events.csv: BORIS (text with commas), 3 rows",
-        "Point events: bark (1)"
-    ],
-    "IceTag": [
-        "  lying: 1 bout, with a median of 70 s, 38.9% of the time seen"
-    ],
-    "TriKinetics-DAM": [
-        "Group Monitor1: 2 animals, 4 rows kept, a scan every 60 s, over 60 s, 2 bouts"
-    ],
-    "positions-beside-a-log": [
-        "Positions in group all, for who is near: 1 animal, every 180 s"
-    ]
+    "changes": ["  vigilant: 1 bout, with a median of 8 s, 2.7% of the time seen"],
+    "counts-of-activity": ["An animal is 'active' when its count is above 2, as set."],
+    "BORIS": ["events.csv: BORIS (text with commas), 3 rows", "Point events: bark (1)"],
+    "IceTag": ["  lying: 1 bout, with a median of 70 s, 38.9% of the time seen"],
+    "TriKinetics-DAM": ["Group Monitor1: 2 animals, 4 rows kept, a scan every 60 s, over 60 s, 2 bouts"],
+    "positions-beside-a-log": ["Positions in group all, for who is near: 1 animal, every 180 s"],
 }
 
 

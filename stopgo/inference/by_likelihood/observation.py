@@ -1,4 +1,7 @@
-"""The paper's model, run on a straight path and tracked as the study was."""
+"""The paper's model, run on a straight path and tracked as the study was.
+
+All walk at exactly `v`. Of a larger study, a million fixes or 150 bouts from all over it are simulated.
+"""
 
 from collections.abc import Mapping, Sequence
 

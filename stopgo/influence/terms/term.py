@@ -44,6 +44,25 @@ class Term:
     A subclass is a frozen dataclass that sets `acts_on`, declares each `parameter`, and has a method
     `factor`, whose arguments name the one or two measures that it reads. Its `name` comes from that of the
     class, and its `words` from its docstring.
+
+    Its `factor` works on NumPy arrays, entry by entry, and is smooth in its parameters. On the rate, it may
+    read:
+
+    apart: metres to the nearest neighbour.
+    behind, off_centre: metres behind the group's centre along its course; and from that centre.
+    others, time: how many others are seen; and seconds, as in `analysis.tracks`.
+
+    On a weight, which multiplies that of the rule, it may read:
+
+    distance, beyond: metres to the neighbour; and how much further that is than the nearest.
+    rank: 0 for the nearest.
+    ahead, left: metres, along the group's course and across it.
+    bearing: degrees from the animal's own heading, 0 in front and 90 to the left.
+
+    Where a measure is unknown, the factor is its average. A term takes the place of a built-in one on the
+    same measure. The tests of evidence allow for terms on the rate, and ignore weights. A parameter gets no
+    estimate if over a tenth of what is known of it comes from the guess. The simulator reads the factor from
+    a table, which is coarse for two measures.
     """
 
     acts_on: ClassVar[str] = ""

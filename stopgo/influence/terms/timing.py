@@ -1,4 +1,8 @@
-"""How fast: whether it is a neighbour's state that counts, or its switch."""
+"""How fast: whether it is a neighbour's state that counts, or its switch.
+
+In the fit it is blurred by a normal error of 0.41 windows, and cannot fade in under half a window. It is not
+tried where nine in ten of the others' bouts are under four windows old, since every state is then recent.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
