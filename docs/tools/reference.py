@@ -40,7 +40,7 @@ NAMES = {
 }
 DETAILED = "readers cleaning tracks record influence observation inference model paper stages"
 
-_DEFINITION = re.compile(r"(\w+(?:, \w+)*): (.*)", re.S)
+_DEFINITION = re.compile(r"([a-z]\w*(?:, \w+)*): (.*)", re.S)
 _KINDS = {bool: "true or false", int: "whole number", float: "number", str: "text"}
 _LIMITS = {"gt": "above", "ge": "from", "lt": "below", "le": "up to"}
 

@@ -62,7 +62,10 @@ class Answer:
 
 @dataclass(frozen=True)
 class Caution:
-    """Something to be careful of, the `section` of the page that explains it, and one of `THREATS`."""
+    """Something to be careful of, the `section` of the page that explains it, and one of `THREATS`.
+
+    From the gravest, those are `verdict`, `size`, `data`, `scope`, `detail` and `paper`.
+    """
 
     text: str
     section: str

@@ -1,6 +1,6 @@
 """Which groups have a fault of recording, and its mending. A study's short records are judged together.
 
-A study's groups are judged together. Of over 600,000 positions, stretches from all over the record are
+Of over 600,000 positions, stretches from all over the record are
 searched. A column of states moves with exchanged positions, and covariates stay with the id. Steadied
 positions are relative to the camera's first frame, and may drift slowly from it.
 """

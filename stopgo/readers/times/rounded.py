@@ -1,7 +1,4 @@
-"""Times that were rounded too coarsely for their frames, made exact from the frame numbers beside them.
-
-They are taken from the frame numbers beside them, if one rate gives every time.
-"""
+"""Times that were rounded too coarsely for their frames, made exact from the frame numbers beside them."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
