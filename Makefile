@@ -16,7 +16,7 @@ run: .venv/has-run  ## analyse the studies in config.yaml
 
 # The workers already fill the cores, and threads of linear algebra would only fight them.
 test: .venv/has-dev
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup --no-loadscope-reorder
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .
@@ -64,4 +64,5 @@ $(BIN)/uv: | $(BIN)/activate
 .venv/has-%: pyproject.toml requirements.txt | $(BIN)/activate
 	@echo "Installing into .venv; the first time takes a few minutes."
 	@$(PIP_INSTALL) --constraint requirements.txt --editable ".$(if $(filter run,$*),,[$*])"
+	@$(BIN)/python -m compileall -q stopgo  # or each job of the workflow may have to
 	@touch $@ $(if $(filter dev,$*),.venv/has-docs .venv/has-run)

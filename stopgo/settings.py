@@ -316,6 +316,11 @@ class CheckSettings(Section):
     permutations: int = Field(
         default=999, ge=99, le=100_000, description="Shuffles behind each permutation test."
     )
+    cuts: bool = Field(
+        default=True,
+        description="Find who prompts whom again at four other thresholds and smoothings. It takes about as "
+        "long as the first fit.",
+    )
 
 
 class SimulationSettings(Section):

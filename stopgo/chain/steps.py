@@ -132,7 +132,7 @@ STEPS = {
         "analysis.prompting.cuts.try_cuts",
         "cuts",
         f"{_BOUTS} covariates cues influence",
-        "seed events.exclude groups influence",
+        "seed events.exclude groups influence checks.cuts",
         on_path=True,
     ),
     "passes": Step(

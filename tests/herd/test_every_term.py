@@ -44,7 +44,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def analysis(folder):
-    quick = {"checks": {"replicates": 20, "permutations": 99}, "calibration": {"draws": 20}}
+    quick = {"checks": {"replicates": 20, "permutations": 99, "cuts": False}, "calibration": {"draws": 20}}
     return stopgo.analyse(folder, simulation={"replicates": 10}, likelihood={"correct": False}, **quick)
 
 
@@ -118,7 +118,9 @@ def test_groups_of_several_sizes_tell_the_share_from_the_number(written, doublin
     written["start"] |= {"rule": "everyone", "reach": None, "number": {"others": 3, "doubling": doubling}}
     model, plan = HerdModel(**written), Plan(sizes=[2, 4, 8], groups=[4], duration=3600, noise={0: 0.05})
     settings = Settings(influence={"correct": False, "look_for": ["number"]})
-    influence = InMemory("herd", generate_herds(model, plan), settings).influence
+    study = InMemory("herd", generate_herds(model, plan), settings)
+    influence = study.influence
+    assert study.artefacts == []  # the largest groups march nearly all the time, and that is no camera
     assert (influence.start.counts.what, influence.start.counts.found) == (what, doubling == 2)
     assert any("taken for different animals: 56, not 8" in warning for warning in influence.warnings)
 

@@ -21,7 +21,7 @@ from stopgo.settings import Settings
 from stopgo.synthetic import Design, HerdModel, generate_herds, generate_study, read_herd
 from stopgo.words import number
 
-QUICK = {"checks": {"replicates": 60, "permutations": 99}, "calibration": {"draws": 20}}
+QUICK = {"checks": {"replicates": 60, "permutations": 99, "cuts": False}, "calibration": {"draws": 20}}
 
 
 @pytest.fixture(scope="module")

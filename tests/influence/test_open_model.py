@@ -5,7 +5,7 @@ import re
 import subprocess
 import sys
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +28,7 @@ from tests.influence.own_terms import InSight, LeftBehind
 START = {"rate": 0.006, "rule": "near", "strength": 12, "reach": 4, "memory": {1: 0.3, 4: 5, 40: 1}}
 STOP = {"rate": 0.06, "rule": "everyone", "strength": 6, "memory": {3: 0.03, 15: 1}}
 WALKING = {"speeds": [0.8, 1.0, 1.2], "cohesion": 0.06, "straying": 0.4, "bending": 0.01}
-QUICK = {"checks": {"replicates": 20, "permutations": 99}, "calibration": {"draws": 20}}
+QUICK = {"checks": {"replicates": 20, "permutations": 99, "cuts": False}, "calibration": {"draws": 20}}
 
 
 def herds(plan=None, **start):
@@ -39,7 +39,7 @@ def herds(plan=None, **start):
 def lazily(tracks, **influence):
     """An analysis that runs only the steps that are asked for."""
     settings = Settings(influence={"correct": False} | influence, input={"simulated": True}, **QUICK)
-    return stopgo.Analysis(InMemory("herd", tracks, settings), [])
+    return stopgo.Analysis(InMemory("herd", tracks, settings), [], refitted=True)
 
 
 def within_three_errors(estimate, truth):
@@ -69,7 +69,9 @@ def test_a_stated_rule_changes_the_figures_of_its_kind_and_not_the_evidence(plai
     was, other = plain.influence, plain.refit(rule={"start": "everyone"})
     now = other.influence
     assert (now.start.rule, now.start.stated, now.start.reach) == ("everyone", True, None)
-    assert now.start.tests == was.start.tests and now.start.strength != was.start.strength
+    for new, old in zip(now.start.tests, was.start.tests, strict=True):
+        assert replace(new, rule=old.rule, strength=old.strength) == old  # those two are of the stated rule
+    assert now.start.strength != was.start.strength
     assert (now.stop.stated, now.stop.strength) == (False, was.stop.strength)
     assert any("predicts clearly worse than 'near'" in warning for warning in now.warnings)
     assert plain.refit(rule="near").influence.start.strength == was.start.strength

@@ -180,8 +180,8 @@ def test_its_stored_fit_opens_whole():
     assert fit.fitted.herd.stop.strengths.tolist() == was["fitted"]["herd"]["stop"]["strengths"]
 
 
-def test_analyse_gives_the_workflows_summary_and_page(out, release, tmp_path):
-    analysis = stopgo.analyse(release / "study")
+def test_analyse_gives_the_workflows_summary_and_page(outs, tmp_path):
+    analysis, out = stopgo.analyse(SECOND / "study"), outs[SECOND]
     assert analysis.to_dict() == recorded(out / "results/study", "summary")
     assert (
         analysis.report(tmp_path / "a.html").read_bytes() == (out / "results/study/report.html").read_bytes()

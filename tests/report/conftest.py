@@ -27,7 +27,7 @@ def awkward_fixes():
 @pytest.fixture(scope="session")
 def results(folder, awkward_fixes):
     """A whole run, with one group and the last event left out."""
-    given = {"input": {"simulated": True, "leave_out": {"n3-4": REASON}}, "seed": 7}
+    given = {"input": {"simulated": True, "leave_out": {"n3-4": REASON}}, "seed": 7, "checks": {"cuts": True}}
     run(folder, STUDY, awkward_fixes, ANALYSIS[:4], **given)
     event = pd.read_csv(folder / "data/processed" / STUDY / "events.csv")["name"].iloc[-1]
     return run(folder, STUDY, awkward_fixes, events={"exclude": {event: REASON}}, **given)

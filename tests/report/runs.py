@@ -27,7 +27,7 @@ ANALYSIS = _ANALYSIS.split()
 REPORT = ["report.data_figures", "report.model_figures", "report.report"]
 QUICK = {
     "calibration": {"draws": 20},
-    "checks": {"replicates": 20, "permutations": 199},
+    "checks": {"replicates": 20, "permutations": 199, "cuts": False},
     "simulation": {"replicates": 50},
 }
 STUDY = """=chèvres & "co" $x^$ 'a' <B>#1"""

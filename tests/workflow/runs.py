@@ -13,7 +13,7 @@ from stopgo.synthetic import Design, generate_study, write_study
 ROOT = Path(__file__).resolve().parents[2]
 STOPGO = [sys.executable, "-m", "stopgo", "run"]
 SNAKEMAKE = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
-QUICK = {"calibration": {"draws": 20}, "checks": {"replicates": 20, "permutations": 99}}
+QUICK = {"calibration": {"draws": 20}, "checks": {"replicates": 20, "permutations": 99, "cuts": False}}
 
 
 def small_study(folder, seed=1, duration=600):

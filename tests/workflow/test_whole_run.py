@@ -80,8 +80,8 @@ def test_an_unchanged_rerun_does_nothing_even_if_dates_changed(project):
         ({"events": {"quorum": 0.8}}, AFTER_STATES),
         ({"regression": {"min_events": 4}}, {"regression", "calibration", "summary"} | PREDICTIONS | PAGES),
         (
-            {"checks": {"replicates": 21, "permutations": 99}},
-            {"replicates", "checks", "summary", "model_figures", "study_report"} | HERD_CHECKS,
+            {"checks": {"replicates": 21, "permutations": 99, "cuts": False}},
+            {"replicates", "checks", "passes", "summary"} | HERD_CHECKS | PAGES,
         ),
         (
             {"simulation": {"replicates": 250_000}},

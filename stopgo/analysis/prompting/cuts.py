@@ -24,6 +24,8 @@ _MOST_SWITCHES, _PIECES = 24_000, 12  # a larger study is sampled, since each cu
 
 def try_cuts(study: Study) -> Cuts:
     """Find who prompts whom again, at other thresholds and smoothings."""
+    if not study.settings.checks.cuts:
+        return Cuts({})
     gait, influence = need(study.gait), need(study.influence)
     if gait.scored:
         raise NotEstimable(

@@ -100,7 +100,7 @@ def with_trials(fit: InfluenceFit, cuts: Cuts | NoEstimate, passes: Passes | NoE
             for test in own.own_tests
         ]
         own = replace(own, holding_tests=tests) if own.holding else replace(own, tests=tests)
-        return replace(own, cuts=cuts.found[kind] if cuts else [])
+        return replace(own, cuts=cuts.found.get(kind, []) if cuts else [])
 
     each = {name: own and with_trials(own, cuts, passes) for name, own in fit.behaviours.items()}
     return replace(fit, start=tried("start", fit.start), stop=tried("stop", fit.stop), behaviours=each)

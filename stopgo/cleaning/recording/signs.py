@@ -54,9 +54,14 @@ def signs(places: Places, clear: Scale) -> Iterator[tuple[str, Sign]]:
     longer = scale_at(places, _SMOOTHEST * clear.lag, shared=True)
     if not longer or longer.pace < _PERSISTENT * clear.pace:
         return
+    # If they hardly ever rest, the noise over a long lag is the wavering of their walk, and a march is rigid
+    # to within that. Only sudden changes then tell of a camera.
+    rest = longer.noise < longer.change_noise or not longer.measured
     for scale in scales_of_jolts(places, clear):
-        yield f"jolts over {scale.lag}", _jolted(places, scale)
-    yield "carried", _carried(places, longer)
+        if rest or scale.lag <= clear.lag:
+            yield f"jolts over {scale.lag}", _jolted(places, scale)
+    if rest:
+        yield "carried", _carried(places, longer)
     if clear.measured:
         yield "shifts", _shifted(places, clear, longer)
 
