@@ -59,7 +59,8 @@ def try_states(
     scales = find_scales(scene, settings.block)
     asked = gather(scene, scales, settings, covariates, None, cues, [])
     _check_count(asked.scene, kind, settings)
-    risk, rng = sample_risk(asked.scene, kind, scales, seed)
+    rng = np.random.default_rng([seed, kind == "stop", 2])
+    risk = time_at_risk(asked.scene, kind == "stop", scales, rng, rough=True)
     check_spans(risk, scales)
     bare = Asked(asked.scene, settings.model_copy(update={"look_for": []}), asked.covariates, [], [], {})
     unknowns = bare.unknowns(risk, scales, found.law.added, [])[0]

@@ -166,11 +166,20 @@ def spells_in(scene: Scene, moving: bool) -> pd.DataFrame:
 
 
 def time_at_risk(
-    scene: Scene, moving: bool, scales: Scales, rng: np.random.Generator, whole: bool = False
+    scene: Scene,
+    moving: bool,
+    scales: Scales,
+    rng: np.random.Generator,
+    whole: bool = False,
+    rough: bool = False,
 ) -> AtRisk:
-    """All of it if that can be held at once, or is wanted `whole`. Else spells from all over the record."""
+    """All of it if that can be held at once, or is wanted `whole`. Else spells from all over the record.
+
+    A `rough` one has the fewest moments, however few the switches.
+    """
     spells = spells_in(scene, moving)
     each = np.clip(_AMPLE_MOMENTS / spells["closed"].sum(), _FEWEST_PER_SWITCH, MOMENTS_PER_SWITCH)
+    each = _FEWEST_PER_SWITCH if rough else each
     most = most_moments(scene) if scene.placed else min(MOST_MOMENTS, _MOST_UNPLACED // scene.size.max())
     kept = 1.0 if whole else min(1.0, most / _moments_in(spells, each))
     if kept < 1:

@@ -107,6 +107,7 @@ rule herd_checks_share:
         files("herd_replicates"),
     log:
         "logs/{study}/herd-replicates-{part}.log",
+    priority: 9
     conda:
         ENVIRONMENT
     threads: 1
@@ -132,6 +133,7 @@ rule herd_checks:
         files("herd"),
     log:
         "logs/{study}/herd_checks.log",
+    priority: 9
     conda:
         ENVIRONMENT
     threads: 1
