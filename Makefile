@@ -8,15 +8,20 @@ BIN := .venv/bin
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 BENCHMARKS ?= $(filter-out recovery,$(basename $(notdir $(shell grep -l __main__ benchmarks/*.py))))
 
-.PHONY: run test lint docs reference bench validate slurm lowest wheels pins
+.PHONY: run test test-long lint docs reference bench validate slurm lowest wheels pins
 .NOTPARALLEL:
 
 run: .venv/has-run  ## analyse the studies in config.yaml
 	@$(BIN)/stopgo run --out . --cores $(CORES)
 
 # The workers already fill the cores, and threads of linear algebra would only fight them.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup --no-loadscope-reorder
+
 test: .venv/has-dev
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup --no-loadscope-reorder
+	$(PYTEST) -m "not long"
+
+test-long: .venv/has-dev  ## the rest: further whole runs, which would take CI past its 20 minutes
+	$(PYTEST) -m long
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

@@ -35,6 +35,7 @@ def analysis(fixes):
     return stopgo.analyse(fixes, name=NAME, cores=2, input={"simulated": True}, **QUICK)
 
 
+@pytest.mark.long
 def test_the_order_of_rows_and_the_cores_change_nothing_and_the_frame_is_untouched(fixes, analysis):
     shuffled = fixes.sample(frac=1, random_state=1)
     before = shuffled.copy(deep=True)

@@ -61,6 +61,7 @@ def test_each_command_but_run(python, command):
     assert done.returncode == 0, done.stderr
 
 
+@pytest.mark.long
 def test_analyse_and_its_report(python):
     quick = "calibration={'draws': 20}, checks={'replicates': 20, 'cuts': False}"
     code = f"import stopgo; print(stopgo.analyse('herd', {quick}).report('a.html').read_bytes()[-8:])"

@@ -30,13 +30,15 @@ class _Source(NamedTuple):
     frames: np.ndarray
 
 
-def sham_record(record: Record, apart: float, seed: int = 1, cued: bool = False) -> tuple[str, Record]:
+def sham_record(
+    record: Record, apart: float, seed: int = 1, cued: bool = False, draw: int = 0
+) -> tuple[str, Record]:
     """Its kind, and the record. Times that are `apart` by so many seconds are taken as independent.
 
     Sliding by whole days keeps the daily routine, and drawing from different groups keeps the course of a
     trial, so both come before rotating in time. If trials were `cued`, the analysis allows for that course.
     """
-    groups, rng = [own for own in record.groups if len(own.ids) > 1], np.random.default_rng([seed, 8])
+    groups, rng = [own for own in record.groups if len(own.ids) > 1], np.random.default_rng([seed, 8, draw])
     peers = _peers(groups)
     if all(own.time[-1] - own.time[0] > (_FEWEST_DAYS - 0.5) * DAY for own in groups):
         kind, shams = DAYS, [(own, each) for own in groups for each in _slid(own, rng)]

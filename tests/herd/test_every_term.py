@@ -52,6 +52,7 @@ def near(estimate, truth):
     return abs(np.log(estimate.median / truth)) < 3 * np.log(estimate.high / estimate.low) / 3.92
 
 
+@pytest.mark.long
 def test_each_is_recovered(analysis):
     start, stop = analysis.influence.start, analysis.influence.stop
     assert analysis.influence.correction.applied and start.timing.shape == "fading"
@@ -64,6 +65,7 @@ def test_each_is_recovered(analysis):
     assert not any(row.found for row in stop.spacing)
 
 
+@pytest.mark.long
 def test_the_words_say_whose_covariate_it_is_and_the_page_keeps_them_text(analysis, tmp_path):
     said = " ".join(analysis.summary().split())
     assert "“=rank” of the animal that is seen" in said and "“kin” of the pair" in said
@@ -81,6 +83,7 @@ def test_the_table_of_time_at_risk_has_the_terms_and_no_imposed_switch(analysis)
     assert risk["switched"].sum() == analysis.switches["moving"].sum() - start.experiment.imposed
 
 
+@pytest.mark.long
 def test_the_fitted_herd_is_written_and_simulated_with_them(analysis, tmp_path):
     analysis.write_herd(tmp_path / "herd.yaml")
     model = read_herd(tmp_path / "herd.yaml")

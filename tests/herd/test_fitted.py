@@ -53,6 +53,7 @@ def test_a_selective_test_gives_a_spatial_rule_even_if_its_lead_is_small(analysi
         assert (own.evidence, own.rule) == ("selective", "near")
 
 
+@pytest.mark.long
 def test_the_reach_that_drifting_positions_blur_is_restored(written):
     written["start"]["reach"] = 2
     # Under such drift a reach for stops is often beyond correction, and then nothing is corrected.

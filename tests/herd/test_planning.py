@@ -61,6 +61,7 @@ def test_a_treatment_multiplies_the_rate_of_every_second_group():
     assert walking.to_dict() == pytest.approx({"control": 0.25, "treated": 0.5}, abs=0.02)
 
 
+@pytest.mark.long
 def test_power_grows_with_the_hours_and_a_study_with_no_answer_fails(herd_file, capsys):
     short, long = power(capsys, herd_file, "--studies", "4", "--cores", "1", "--try", "duration=60,7200")
     assert (short["answered"], short["start"]["selective"]["median"]) == (0, 0) and short["reason"]
@@ -68,12 +69,14 @@ def test_power_grows_with_the_hours_and_a_study_with_no_answer_fails(herd_file, 
     assert short["start"]["selective"]["high"] == pytest.approx(1.96**2 / (4 + 1.96**2), abs=1e-3)  # Wilson
 
 
+@pytest.mark.long
 def test_a_large_effect_is_found_and_none_is_not(herd_file, capsys):
     design = ["--sizes", "4", "--groups", "8", "--duration", "900", "--studies", "4", "--cores", "1"]
     none, large = power(capsys, herd_file, *design, "--try", "effect=1,5")
     assert none["effect"]["median"] <= 0.25 and large["effect"]["median"] == 1
 
 
+@pytest.mark.long
 def test_the_table_is_the_same_on_two_cores(herd_file, capsys):
     words, printed = ["power", "--params", str(herd_file), "--duration", "1500", "--studies", "4"], []
     for cores in "12":

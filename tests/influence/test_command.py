@@ -32,6 +32,7 @@ def sheep(tmp_path_factory):
     return folder
 
 
+@pytest.mark.long
 def test_the_papers_sheep_start_with_those_ahead_and_stop_with_those_behind(sheep, tmp_path, capsys):
     found = printed(capsys, sheep, "--covariate", "batch", "--pairs", tmp_path / "pairs.csv")
     start, stop = found["influence"]["start"], found["influence"]["stop"]
@@ -67,6 +68,7 @@ def test_without_states_there_is_a_warning_and_no_answer(tmp_path, capsys):
     assert printed(capsys, tmp_path, "--thorough") == found
 
 
+@pytest.mark.long
 def test_a_termite_leader_waits_and_her_followers_response_fades(shared, tmp_path, capsys):
     tracks = pd.read_csv(shared / "data/termites-tandem/tracks.csv.gz")
     tracks[tracks["group"].isin(tracks["group"].unique()[:8])].to_csv(tmp_path / "tracks.csv", index=False)
@@ -82,6 +84,7 @@ def test_a_termite_leader_waits_and_her_followers_response_fades(shared, tmp_pat
     assert waiting["measure"] == "apart" and far and all(point["fitted"] < 0.5 for point in far)
 
 
+@pytest.mark.long
 def test_the_workflow_reads_a_side_table_and_reruns_when_it_changes(sheep, tmp_path):
     study, out = tmp_path / "flock", tmp_path / "out"
     study.mkdir()

@@ -84,6 +84,7 @@ def test_a_rule_that_the_data_cannot_show_gives_no_figures():
     assert (start.evidence, start.rule, start.strength) == ("none", None, None)
 
 
+@pytest.mark.long
 def test_a_refit_is_the_analysis_that_those_settings_give_and_keeps_the_rest(tracks):
     frame = tracks[tracks["group"].isin(["n5-1", "n5-2", "n5-3", "n5-4"])].copy()
     first = stopgo.analyse(frame, influence={"correct": False}, **QUICK)
@@ -97,6 +98,7 @@ def test_a_refit_is_the_analysis_that_those_settings_give_and_keeps_the_rest(tra
     assert "Assumed, not found." in again.summary()
 
 
+@pytest.mark.long
 def test_covariates_may_come_in_a_data_frame(plain, tracks):
     table = tracks.groupby("group", observed=True)[["treatment"]].first().set_axis(["diet"], axis=1)
     given, column = plain.refit(covariates=["diet"], table=table), plain.refit(covariates=["treatment"])
@@ -167,6 +169,7 @@ def test_compare_ranks_rules_as_the_choice_did_whatever_the_order(plain):
     assert not stopgo.compare(plain, plain)[["behind", "standard_error"]].any().any()
 
 
+@pytest.mark.long
 def test_compare_finds_a_treatment_and_not_an_idle_covariate(plain):
     treated = stopgo.compare(plain, plain.refit(covariates=["treatment"])).iloc[0]
     assert treated["held_out"] == "groups" and treated["behind"] > max(4, 2 * treated["standard_error"])
@@ -219,6 +222,7 @@ def test_the_command_writes_both_kinds_with_the_stated_rule(tracks, plain, tmp_p
         assert main(["influence", str(study), "--at-risk", str(wrong)]) != 0
 
 
+@pytest.mark.long
 def test_a_users_terms_are_recovered_from_herds_simulated_with_them(waiting):
     assert waiting.influence.correction.applied and waiting.influence.stop.terms == []
     behind, sight = waiting.influence.start.terms
@@ -229,6 +233,7 @@ def test_a_users_terms_are_recovered_from_herds_simulated_with_them(waiting):
     assert without["behind"] > 2 * without["standard_error"]
 
 
+@pytest.mark.long
 def test_they_are_reported_and_simulated(waiting, tmp_path):
     assert "per_5_m of “left_behind” is 1." in " ".join(waiting.summary().split())
     page = waiting.report(tmp_path / "a.html").read_text(encoding="utf-8")

@@ -187,3 +187,17 @@ def test_other_cuts_and_simulated_herds_bear_out_a_plain_case():
     assert start.cuts[0].strength == start.uncorrected.strength
     assert all(own.evidence in ("fast", "selective") and own.strength.low > 1 for own in start.cuts)
     assert (start.tests[0].power, start.tests[0].herds, start.sham.evidence) == (1, 4, "none")
+
+
+@pytest.mark.parametrize(("zs", "kept"), [([1.0], 1.0), ([3.4, 0.5, 1.2], 1.2), ([2.2, 3.3, 3.0], 3.0)])
+def test_a_sham_that_comes_close_is_drawn_again_and_the_middle_one_stands(monkeypatch, zs, kept):
+    left = {kind: list(zs) for kind in ("start", "stop")}
+
+    def drawn(design, scene, kind, *rest):
+        return Sham(
+            design, "none", "none", Estimate(1, 1, 1), ladder(0, left[kind].pop(0), 0), ladder(0, 0, 0)
+        )
+
+    monkeypatch.setattr("stopgo.analysis.prompting.sham.try_sham", drawn)
+    found = lying(pen(1, days=3.0)).sham.found["lying"]
+    assert left == {"start": [], "stop": []} and found["start"].tests[1].z == kept

@@ -2,6 +2,7 @@
 
 import _thread
 import os
+import signal
 import subprocess
 import sys
 import threading
@@ -100,8 +101,16 @@ def test_the_sampler_ends_within_a_few_of_its_hundreds_of_steps(monkeypatch):
     assert cancelling_at(monkeypatch, Normal, "density", work) < 20
 
 
-def test_ctrl_c_reaches_work_that_never_looks_for_it_in_threads_of_threads(monkeypatch):
-    begun, ends = threading.Barrier(2, _thread.interrupt_main), []
+@pytest.fixture
+def interruptible():
+    """A process that was started in the background ignores Ctrl-C."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_reaches_work_that_never_looks_for_it_in_threads_of_threads(monkeypatch, interruptible):
+    begun, ends = threading.Barrier(2, _thread.interrupt_main, timeout=60), []
 
     def deaf(_):
         try:

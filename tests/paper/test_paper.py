@@ -34,6 +34,7 @@ def copy(folder, tmp_path):
     return shutil.copytree(folder, tmp_path / "copy")
 
 
+@pytest.mark.long
 def test_every_figure_and_movie_is_on_a_page_that_needs_no_network(folder):
     page = (folder / "index.html").read_text(encoding="utf-8")
     links = {link for link in re.findall(r'href="([^"]+)"', page) if not link.startswith("#")}

@@ -33,6 +33,7 @@ def test_bad_studies_are_explained_last_and_cost_the_good_one_nothing(tmp_path):
             assert cause in line
 
 
+@pytest.mark.long
 def test_the_studies_that_finish_are_compared_without_one_that_fails(tmp_path):
     lone = "time,id,x,y\n" + "".join(f"{t},a,{t},0\n" for t in range(60))
     for name, text in [("north", lone), ("junk", "hello\n1\n"), ("south", lone)]:

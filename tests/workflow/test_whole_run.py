@@ -106,6 +106,7 @@ def test_a_file_swapped_for_one_of_the_same_size_and_date_reruns_it_all(project)
     assert set(planned(project)) == {"read", "covariates", "abscissa", "states"} | AFTER_STATES
 
 
+@pytest.mark.long
 def test_a_parameters_file_swapped_for_an_older_one_is_noticed(project):
     path = project / RAW / "own.yaml"
     write_parameters(path, SHEEP)
@@ -147,6 +148,7 @@ def running(command, cwd, until):
             process.wait()
 
 
+@pytest.mark.long
 def test_killed_runs_resume_on_one_core_to_the_same_bytes(finished, tmp_path):
     out = tmp_path / """-"out" {x} $HOME é'"""
     shutil.copytree(finished[0] / RAW, out / RAW)

@@ -67,6 +67,7 @@ def test_predictions_carry_the_draws():
     assert predict_pulse(ALONE, 4, [ALONE]).speed is None
 
 
+@pytest.mark.long
 def test_whole_studies_give_unbiased_estimates_with_honest_intervals():
     """The quick version of benchmarks/recovery.py; the bounds allow for the scatter of four studies."""
     trials = run_trials(SHEEP, Design(noise=0.04), range(4))
