@@ -14,6 +14,7 @@ from stopgo.words import number, span
 # and half of the second, or the block is the length of many true bouts.
 _FRAMES_PER_CYCLE, _WINDOWS_PER_CYCLE = 10, 5
 _FRAMES_PER_WALK = 2.5  # with fewer, about half of all walks hold no whole step
+_ONE_PACE = 0.15  # between the quartiles of steps, over their median: little more than noise
 _TOO_FEW_TO_MATTER = 0.1  # of the switches
 
 
@@ -26,7 +27,8 @@ def too_sparse(scene: Scene) -> list[Artefact]:
     for interval, own in framed.groupby(scene.interval[framed["group"]].round(6)):
         rest, walk = own.groupby("moving")["frames"].median().reindex([False, True])
         least = max(_FRAMES_PER_CYCLE, _WINDOWS_PER_CYCLE * scene.smoothing / interval)
-        if rest + walk < least or (scene.tracked and walk < _FRAMES_PER_WALK):
+        brief = scene.tracked and walk < _FRAMES_PER_WALK and not _at_one_pace(scene, own["group"].unique())
+        if rest + walk < least or brief:
             found.append((len(own), interval, rest, walk, own["group"].to_numpy()))
     if sum(count for count, *_ in found) <= _TOO_FEW_TO_MATTER * len(spells):
         return []
@@ -44,3 +46,17 @@ def too_sparse(scene: Scene) -> list[Artefact]:
     numbers = np.concatenate([own[-1] for own in found])
     names = scene.animals.loc[scene.animals["number"].isin(numbers), "group"].unique()
     return [Artefact("sparse", text, list(names), ceiling="slow")]
+
+
+def _at_one_pace(scene: Scene, groups: np.ndarray) -> bool:
+    """Whether the steps within walks are all of one length. They then show walking, however brief it is."""
+    steps = []
+    for group in groups:
+        fixes, size = slice(*scene.first_fix[group : group + 2]), scene.size[group]
+        place, walking = scene.position[fixes], scene.state[fixes] == 1
+        within = walking[size:] & walking[:-size]
+        steps.append(np.abs(place[size:][within] - place[:-size][within]))
+    if not np.isfinite(lengths := np.concatenate(steps)).any():
+        return False
+    low, middle, high = np.nanquantile(lengths, [0.25, 0.5, 0.75])
+    return bool(high - low < _ONE_PACE * middle)

@@ -76,6 +76,7 @@ def test_the_words_say_whose_covariate_it_is_and_the_page_keeps_them_text(analys
     )
 
 
+@pytest.mark.long
 def test_the_table_of_time_at_risk_has_the_terms_and_no_imposed_switch(analysis):
     risk, start = analysis.at_risk("start"), analysis.influence.start
     assert risk.filter(regex="^by_").prod(axis=1).to_numpy() == pytest.approx(risk["unprompted"])

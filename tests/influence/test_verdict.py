@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from stopgo.analysis.prompting.herd import record_of
+from benchmarks.generators import herds
+from stopgo.analysis.prompting.herd import real_scene, record_of
 from stopgo.analysis.results.reported import as_reported
 from stopgo.chain.memory import InMemory
 from stopgo.cleaning.artefacts import Artefact
@@ -20,11 +21,13 @@ from stopgo.influence.find import find_kind
 from stopgo.influence.passing import passing
 from stopgo.influence.results import RungTest, Sham
 from stopgo.influence.sparse import too_sparse
+from stopgo.model import SHEEP
 from stopgo.record.day import DAY
 from stopgo.record.group import UNKNOWN
 from stopgo.record.sham import sham_record
 from stopgo.record.tables import make_record
 from stopgo.settings import InfluenceSettings, Settings
+from stopgo.synthetic import Design, generate_study
 from tests.influence.herd import STRENGTH, found, herd, scene_of
 from tests.logs.pen import lying, pen
 
@@ -71,6 +74,15 @@ def test_sparse_fixes_would_turn_a_slow_cue_into_fast_evidence_and_are_not_let()
 def test_fixes_that_resolve_the_bouts_set_no_ceiling():
     assert too_sparse(scene_of("near", 1)) == too_sparse(scanned_each(2, None, 1)) == []
     assert found("near", 1)[0].start.ceiling is None
+
+
+def test_brief_walks_set_a_ceiling_unless_every_step_shows_one_pace():
+    sheep = generate_study(SHEEP, Design(sizes=(30,), groups=(2,), duration=1200, noise=0.03), 1).fixes
+    seldom = herds.make(replace(herds.HERDS["independent"], start=0.003), 1).drop(columns="truly_walking")
+    for tracks, sparse in (sheep, False), (seldom[seldom["time"] % 10 == 0], True):
+        scene = real_scene(InMemory("study", tracks, Settings()), Settings())
+        rest, walk = (scene.spells["end"] - scene.spells["begin"]).groupby(scene.spells["moving"]).median()
+        assert rest > 10 and walk < 2.5 and bool(too_sparse(scene)) == sparse
 
 
 @pytest.mark.parametrize("rung", ["none", "slow", "fast"])

@@ -21,6 +21,7 @@ from tests.released import record
 FIRST, SECOND = RELEASES = [Path(__file__).parent / number for number in "12"]
 # Another machine's linear algebra can give a sampler other draws. These parts involve none.
 EXACT = ("format_version", "study", "simulated", "states", "distance", "events")
+RUN = pytest.mark.parametrize("release", [pytest.param(FIRST, marks=pytest.mark.long), SECOND], ids="12")
 
 
 def recorded(release, name):
@@ -46,11 +47,15 @@ def release(request):
 
 @pytest.fixture(scope="module")
 def outs(tmp_path_factory):
-    """A run of today's workflow on each release's study."""
-    folders = {release: tmp_path_factory.mktemp("released") for release in RELEASES}
-    for release, folder in folders.items():
-        record.run(release / "study", folder)
-    return folders
+    """A run of today's workflow on each release's study, made when it is first asked for."""
+
+    class Runs(dict):
+        def __missing__(self, release):
+            folder = tmp_path_factory.mktemp("released")
+            record.run(release / "study", folder)
+            return self.setdefault(release, folder)
+
+    return Runs()
 
 
 @pytest.fixture
@@ -90,6 +95,7 @@ def test_settings_keep_their_names_and_defaults(release):
     assert {key: now[key] for key in was} == was
 
 
+@RUN
 def test_a_run_writes_the_same_files_with_the_same_columns(out, release):
     now = record.layout(out)
     for file, columns in recorded(release, "layout").items():
@@ -97,11 +103,13 @@ def test_a_run_writes_the_same_files_with_the_same_columns(out, release):
 
 
 @pytest.mark.parametrize("name", record.KEPT)
+@RUN
 def test_the_tables_hold_the_same_values(out, release, name):
     was, now = (pd.read_csv(folder / f"{name}.csv") for folder in (release, out / "data/processed/study"))
     pd.testing.assert_frame_equal(now[was.columns], was, rtol=1e-6)
 
 
+@RUN
 def test_the_summary_keeps_its_keys_and_its_numbers(out, release):
     was, now = recorded(release, "summary"), recorded(out / "results/study", "summary")
     values = dict(leaves(now))
