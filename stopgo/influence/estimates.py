@@ -44,9 +44,9 @@ def strength_of(fit: Fit, holding: bool) -> Estimate:
 
 
 def prompted_share(fit: Fit) -> Estimate:
-    """`Fit.prompted`, with an interval for its mean over such groups, recorded for as long.
+    """`Fit.prompted`, with an interval for the process and not just this record.
 
-    Another would have other cascades and other animals, as well as another fit.
+    Another would have other cascades as well as another fit. Other animals count too, to first order.
     """
     risk, size, share = fit.risk, fit.model.unknowns.size, fit.prompted
     each = risk.switched / risk.switched.sum()

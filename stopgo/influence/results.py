@@ -220,7 +220,8 @@ class Finding:
     reach: the metres over which a neighbour's weight falls to 1/e, if it falls with distance.
     nearest: how many neighbours count, if rank predicts clearly better than distance.
     leaders: each group's leader, under that rule.
-    prompted: the share of switches that is due to the others. Its interval is for the mean of such groups.
+    prompted: the share of switches that is due to the others. Its interval is for these groups, and
+        allows only in part for others of other animals.
     uncorrected: strength, reach and that share before the correction for observation, if one was made.
     corrected: the same after it, if it was then set aside because its simulated herds failed their checks.
         Every other figure is then as observed.

@@ -113,7 +113,7 @@ def how_sure(results: Results, each_kind: bool = True) -> Answer:
     assert log
     said = []
     if all(own.limit == "slow" for own in kinds.values()):
-        headline = "These data can rule out chance, but no cue that the animals share."
+        headline = "At best, these data can rule out chance, but no cue that the animals share."
     elif any(own.reachable == "selective" for own in kinds.values()):
         headline = "Data of this kind can rule out both a slow cue and a sudden one that all share."
     else:

@@ -33,7 +33,7 @@ _STRENGTH = (
     "response fades, at its peak."
 )
 _REACH = "Reach is the distance over which a neighbour's weight falls to 1/e."
-_BRACKETS = "Brackets hold 95 % intervals; that of the share is for the mean of such groups."
+_BRACKETS = "Brackets hold 95 % intervals; other groups can differ in the share by more than its own."
 _PER_SD = " The CSV also has the factors per unit."
 IF_SLOW = "Under “slow”, the rule and the figures say what the others would do if they were the cause."
 FINDINGS_NOTE = f"{_STRENGTH} {_REACH} {_BRACKETS}"
