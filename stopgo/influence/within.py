@@ -33,6 +33,7 @@ from stopgo.influence.view import View
 _SETTLED = 0.01  # in logs
 _WIDEST = 1.5  # of the log's error: the interval would span 400-fold, and say nothing
 _FURTHEST = 8.0  # in logs: a strength that gets there is running away
+_AS_THE_INTERVAL = 0.05
 _NEVER = 1e-300  # the weight of a moment that does not count
 
 
@@ -51,12 +52,20 @@ def with_strengths(
         "selective": (local, lambda: within_instants(local, scales, rng)),
     }
     found = {test.rung: ways[test.rung][1]() for test in ladder.tests if test.p is not None and not test.void}
+    if fit.model.unknowns.routine:
+        found = {rung: own for rung, own in found.items() if own and _borne_out(own, rung, ladder)}
 
     def told(test: RungTest) -> RungTest:
         rule, strength = ways[test.rung][0].rule, found.get(test.rung)
         return replace(test, rule=rule.name, strength=strength) if rule and strength else test
 
     return ladder.changed(told)
+
+
+def _borne_out(strength: Estimate, rung: str, ladder: Ladder) -> bool:
+    """The tests allow for more of a daily routine than a fit can, and what it leaves passes for strength."""
+    p = next(test.p for test in ladder.of(holding=strength.median < 1) if test.rung == rung)
+    return strength.covers(1) or (p is not None and p <= _AS_THE_INTERVAL)
 
 
 def overall(fit: Fit, holding: bool) -> Estimate | None:

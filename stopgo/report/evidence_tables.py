@@ -13,8 +13,9 @@ KIND: dict[str, Any] = {"Switch": lambda row: switch(row["kind"], row.get("behav
 _OF_A_STRENGTH = ("Strength", "Power", "Sham's strength")
 _IN_ORDER = "A test passes if p is at most its level. One that passed alone, above a miss, does not count."
 _WITHIN = (
-    "Its strength is as observed, within that comparison alone. That of “fast” runs low: about two thirds of "
-    "the truth in simulated herds that follow near neighbours, and far less for ahead and behind."
+    "Its strength is as observed, within that comparison alone, and is left out where a daily routine could "
+    "have made it. That of “fast” runs low: about two thirds of the truth in simulated herds that follow "
+    "near neighbours, and far less for ahead and behind."
 )
 _POWER = "Power is how many herds simulated from the fit pass, with the record at which four in five would."
 _SHAM = (

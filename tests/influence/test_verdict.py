@@ -213,3 +213,10 @@ def test_a_sham_that_comes_close_is_drawn_again_and_the_middle_one_stands(monkey
     monkeypatch.setattr("stopgo.analysis.prompting.sham.try_sham", drawn)
     found = lying(pen(1, days=3.0)).sham.found["lying"]
     assert left == {"start": [], "stop": []} and found["start"].tests[1].z == kept
+
+
+def test_what_a_fitted_routine_leaves_is_not_told_as_a_strength(shared):
+    settings = Settings(influence={"look_for": []})
+    flies = InMemory("flies", shared / "data/flies-in-tubes", settings).about("active")
+    slow = find_kind(real_scene(flies, settings), "stop", PLAIN).found.tests[0]
+    assert slow.p > 0.05 and slow.strength is None  # each is alone in its tube, yet the fit gives over 2
