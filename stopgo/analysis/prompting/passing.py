@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from stopgo.analysis.batches import side_by_side
 from stopgo.analysis.outcome import attempt, need
+from stopgo.analysis.prompting.each import by_behaviour
 from stopgo.analysis.prompting.herd import observer_of, real_scene
 from stopgo.analysis.results import Study
 from stopgo.analysis.results.prompting import Passes
@@ -28,10 +28,7 @@ _RUNGS = HEIGHTS[1:]
 def find_passes(study: Study) -> Passes:
     """Find how often simulated herds pass each test of evidence."""
     names = list(need(study.influence).behaviours)
-    each = side_by_side(
-        lambda own: attempt(_of_kinds, own) or {}, [*map(study.about, names)] or [study], study.threads
-    )
-    return Passes(dict(zip(names or [""], each, strict=True)))
+    return Passes(by_behaviour(study, names, _of_kinds))
 
 
 def _of_kinds(study: Study) -> dict[str, dict[str, Passing]]:

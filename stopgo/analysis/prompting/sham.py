@@ -1,8 +1,8 @@
 """The same analysis, of animals that cannot have seen each other."""
 
-from stopgo.analysis.batches import side_by_side
 from stopgo.analysis.data.behaviours import behaviours_of
 from stopgo.analysis.outcome import attempt
+from stopgo.analysis.prompting.each import by_behaviour
 from stopgo.analysis.prompting.herd import record_of, smoothing_of
 from stopgo.analysis.results import Study
 from stopgo.analysis.results.prompting import Shams
@@ -20,10 +20,7 @@ _CLOSE, _DRAWS = 0.02, 3
 def run_sham(study: Study) -> Shams:
     """Analyse animals that cannot have seen each other."""
     names = behaviours_of(study.quality, study.settings.influence)
-    each = side_by_side(
-        lambda own: attempt(_of_kinds, own) or {}, [*map(study.about, names)] or [study], study.threads
-    )
-    return Shams(dict(zip(names or [""], each, strict=True)))
+    return Shams(by_behaviour(study, names, _of_kinds))
 
 
 def _of_kinds(study: Study) -> dict[str, Sham]:
